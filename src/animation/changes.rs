@@ -1,0 +1,30 @@
+//! Finds what changed between two frames.
+
+use crate::pixel::rect::Rect;
+use crate::pixel::view::ImageView;
+
+/// The smallest rectangle that holds every pixel in which two images of one size and format differ.
+pub(crate) fn changed_rect(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
+    let pixel_bytes = new.format().bytes_per_pixel();
+    let (mut left, mut right, mut rows) = (new.row_len(), 0, None);
+    for y in (0..new.height()).filter(|&y| old.row(y) != new.row(y)) {
+        let (old, new) = (old.row(y), new.row(y));
+        // Only the margins that are still thought unchanged need a closer look.
+        if old[..left] != new[..left] {
+            left = old.iter().zip(new).take_while(|(old, new)| old == new).count();
+        }
+        if old[right..] != new[right..] {
+            right = new.len()
+                - old
+                    .iter()
+                    .rev()
+                    .zip(new.iter().rev())
+                    .take_while(|(old, new)| old == new)
+                    .count();
+        }
+        rows = Some((rows.map_or(y, |(top, _)| top), y));
+    }
+    let Some((top, bottom)) = rows else { return Rect::default() };
+    let (x, end) = ((left / pixel_bytes) as u32, right.div_ceil(pixel_bytes) as u32);
+    Rect { x, y: top, width: end - x, height: bottom - top + 1 }
+}

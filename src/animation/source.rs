@@ -1,0 +1,66 @@
+//! Where the jobs get composed frames from: any file, or another source with some change made.
+
+use super::rows::Rows;
+use crate::base::defect::Defect;
+use crate::base::error::Result;
+use crate::pixel::header::Header;
+use crate::pixel::image::Image;
+use crate::pixel::metadata::Metadata;
+
+/// What a source has to say besides its pixels.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    /// Each with the name of its file.
+    pub(crate) defects: Vec<(String, Defect)>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Remarks {
+    pub(crate) fn add_defects(&mut self, defects: &[Defect]) {
+        self.defects.extend(defects.iter().map(|defect| (String::new(), defect.clone())));
+    }
+}
+
+pub(crate) trait Source {
+    /// The frame count is what is known so far, and an animation's plays and storage may still change.
+    fn header(&self) -> &Header;
+
+    /// Moves to the next rows. Says `false` only once the whole input has been checked.
+    fn advance(&mut self) -> Result<bool>;
+
+    /// The rows that the last `advance` moved to.
+    fn rows(&self) -> Rows<'_>;
+
+    /// Whether all rows are sure to have the header's format and palette.
+    fn is_uniform(&self) -> bool {
+        true
+    }
+
+    /// The metadata so far. It only ever grows.
+    fn metadata(&self) -> &Metadata {
+        static NONE: Metadata = Metadata { entries: Vec::new() };
+        &NONE
+    }
+
+    /// An image that stands in for the animation, known once the first rows are.
+    fn default_image(&self) -> Option<&Image> {
+        None
+    }
+
+    fn remark(&self, remarks: &mut Remarks);
+}
+
+/// Implements the methods of [`Source`] that a wrapper leaves to the source in its field `inner`.
+macro_rules! forward_to_inner {
+    () => {
+        fn is_uniform(&self) -> bool {
+            self.inner.is_uniform()
+        }
+
+        fn metadata(&self) -> &$crate::pixel::metadata::Metadata {
+            self.inner.metadata()
+        }
+    };
+}
+pub(crate) use forward_to_inner;

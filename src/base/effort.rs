@@ -1,0 +1,37 @@
+//! The one knob that trades time for bytes.
+
+use super::error::{Error, Result};
+
+/// How hard an encoder searches for a smaller file, from 0 to 9. The pixels never depend on it.
+///
+/// For PNG and Deflate, 0 stores the data as it is and 1 is the fastest that compresses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Effort(u8);
+
+impl Effort {
+    /// Effort 0.
+    pub const MIN: Self = Self(0);
+    /// Effort 9.
+    pub const MAX: Self = Self(9);
+
+    /// Fails if `level` is above 9.
+    pub fn new(level: u8) -> Result<Self> {
+        if level > Self::MAX.0 {
+            return Err(Error::argument(format!("there is no effort {level}"))
+                .remedy("choose from 0 (fastest) to 9 (smallest)"));
+        }
+        Ok(Self(level))
+    }
+
+    /// The number from 0 to 9.
+    pub fn level(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Effort {
+    /// Effort 4.
+    fn default() -> Self {
+        Self(4)
+    }
+}

@@ -1,0 +1,16 @@
+//! What every other layer stands on: errors, defects, limits, effort, CPU dispatch, bits and threads.
+
+pub(crate) mod bits;
+pub(crate) mod cpu;
+pub(crate) mod defect;
+pub(crate) mod effort;
+pub(crate) mod error;
+pub(crate) mod feed;
+pub(crate) mod limits;
+pub(crate) mod loss;
+pub(crate) mod options;
+pub(crate) mod parallel;
+#[cfg(feature = "jobs")]
+pub(crate) mod stream;
+#[cfg(test)]
+pub(crate) mod testing;

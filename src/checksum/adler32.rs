@@ -1,0 +1,141 @@
+//! Adler-32 (RFC 1950, section 8): a sum of the bytes, and a sum of that sum after each byte.
+//!
+//! Over `n` bytes, the second sum gains `n` times the first plus the bytes weighted `n` down to 1.
+//! Cut into blocks of 32, a byte's weight is 32 for every later block plus its place from the end
+//! of its own. So the vector loop only adds: a total for each column of the blocks, and a running
+//! total of those totals. The multiplications wait until the end of a group of blocks.
+
+use fearless_simd::{prelude::*, u8x32, u16x16, u32x8};
+
+use crate::base::cpu::{Cpu, with_simd};
+
+const MODULUS: u64 = 65521;
+const BLOCK: usize = 32;
+/// The running totals reach 255 * n * (n - 1) / 2 after n blocks, and must fit in 16 bits.
+const BLOCKS_PER_GROUP: usize = 16;
+/// Our choice, low enough that nothing overflows 32 bits before it is reduced.
+const GROUPS_PER_REDUCTION: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Adler32 {
+    sum: u64,
+    sum_of_sums: u64,
+}
+
+impl Adler32 {
+    pub(crate) fn new() -> Self {
+        Self { sum: 1, sum_of_sums: 0 }
+    }
+
+    pub(crate) fn of(data: &[u8]) -> Self {
+        let mut adler = Self::new();
+        adler.update(data);
+        adler
+    }
+
+    pub(crate) fn value(self) -> u32 {
+        (self.sum_of_sums << 16 | self.sum) as u32
+    }
+
+    pub(crate) fn update(&mut self, data: &[u8]) {
+        with_simd!(Cpu::best(), simd => self.update_vector(simd, data));
+    }
+
+    /// Continues as if over `len` more bytes whose own checksum is `next`.
+    pub(crate) fn append(&mut self, next: Self, len: usize) {
+        let carried = (self.sum + MODULUS - 1) % MODULUS;
+        let weight = len as u64 % MODULUS;
+        self.sum_of_sums = (self.sum_of_sums + next.sum_of_sums + weight * carried) % MODULUS;
+        self.sum = (carried + next.sum) % MODULUS;
+    }
+
+    /// The definition, with one reduction at the end: good for any slice under a few megabytes.
+    fn update_plain(&mut self, data: &[u8]) {
+        for &byte in data {
+            self.sum += u64::from(byte);
+            self.sum_of_sums += self.sum;
+        }
+        self.sum %= MODULUS;
+        self.sum_of_sums %= MODULUS;
+    }
+
+    #[inline(always)]
+    fn update_vector<S: Simd>(&mut self, simd: S, data: &[u8]) {
+        let (blocks, tail) = data.as_chunks::<BLOCK>();
+        for stretch in blocks.chunks(BLOCKS_PER_GROUP * GROUPS_PER_REDUCTION) {
+            let (sum, weighted) = sum_blocks(simd, stretch);
+            let len = (stretch.len() * BLOCK) as u64;
+            self.sum_of_sums = (self.sum_of_sums + len * self.sum + weighted) % MODULUS;
+            self.sum = (self.sum + sum) % MODULUS;
+        }
+        self.update_plain(tail);
+    }
+}
+
+/// The sum of the bytes, and their sum weighted from their count down to 1.
+#[inline(always)]
+fn sum_blocks<S: Simd>(simd: S, blocks: &[[u8; BLOCK]]) -> (u64, u64) {
+    let [mut sums, mut earlier, mut by_place] = [u32x8::splat(simd, 0); 3];
+    let even_weights = u16x16::from_fn(simd, |lane| (BLOCK - 2 * lane) as u16);
+    for group in blocks.chunks(BLOCKS_PER_GROUP) {
+        // Each 16-bit lane covers two columns: `pairs` totals both, and `odd` the second.
+        let [mut pairs, mut odd, mut running] = [u16x16::splat(simd, 0); 3];
+        for block in group {
+            let bytes = u8x32::load_array_ref(simd, block);
+            running += pairs;
+            pairs += bytes.pairwise_widening_add();
+            odd += bytes.bitcast::<u16x16<S>>() >> 8;
+        }
+        earlier += sums * group.len() as u32 + running.pairwise_widening_add();
+        sums += pairs.pairwise_widening_add();
+        let weighted = pairs.cast_signed().pairwise_dot_product(even_weights.cast_signed());
+        by_place += weighted.cast_unsigned() - odd.pairwise_widening_add();
+    }
+    let total = |lanes: u32x8<S>| lanes.to_array().into_iter().map(u64::from).sum::<u64>();
+    (total(sums), BLOCK as u64 * total(earlier) + total(by_place))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::testing::{compressible, seeded};
+
+    fn assert_every_back_end_agrees_with_the_definition(data: &[u8]) {
+        let mut plain = Adler32::new();
+        plain.update_plain(data);
+        for cpu in Cpu::all() {
+            let mut vector = Adler32::new();
+            with_simd!(cpu, simd => vector.update_vector(simd, data));
+            assert_eq!(vector, plain, "{}", cpu.name());
+        }
+    }
+
+    #[test]
+    fn three_letters_give_the_sums_worked_by_hand() {
+        let (sum, sum_of_sums) = (1 + 97 + 98 + 99, 98 + 196 + 295);
+        assert_eq!(Adler32::of(b"abc").value(), sum_of_sums << 16 | sum);
+    }
+
+    #[test]
+    fn the_largest_bytes_overflow_nothing() {
+        assert_every_back_end_agrees_with_the_definition(&[255; 100_003]);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn the_vector_loop_agrees_with_its_plain_twin(data in compressible(150)) {
+            assert_every_back_end_agrees_with_the_definition(&data);
+        }
+
+        #[test]
+        fn checksums_of_parts_combine(head in compressible(20), tail in compressible(300)) {
+            let mut combined = Adler32::of(&head);
+            combined.append(Adler32::of(&tail), tail.len());
+            prop_assert_eq!(combined, Adler32::of(&[head, tail].concat()));
+        }
+    }
+}

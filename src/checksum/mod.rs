@@ -1,0 +1,7 @@
+//! The two checksums of a PNG: Adler-32 over the inflated data, and CRC-32 over each chunk.
+
+mod adler32;
+
+pub(crate) use adler32::Adler32;
+/// Fast CRC-32 needs carry-less multiplication, which safe portable code cannot reach.
+pub(crate) use crc32fast::Hasher as Crc32;

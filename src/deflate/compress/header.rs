@@ -1,0 +1,105 @@
+//! Writes the code lengths that open a dynamic block (RFC 1951, section 3.2.7).
+
+use crate::base::bits::BitWriter;
+use crate::deflate::alphabet::*;
+use crate::huffman::{code_lengths, codewords};
+
+/// A header that has been planned, so that its size is known before it is chosen.
+pub(super) struct Header {
+    litlen_count: usize,
+    distance_count: usize,
+    /// Precode symbols, each with the value of its extra bits.
+    items: [(u8, u8); LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+    item_count: usize,
+    precode: [u8; PRECODE_ORDER.len()],
+}
+
+impl Header {
+    pub(super) fn new(litlen: &[u8], distance: &[u8]) -> Self {
+        let used =
+            |lengths: &[u8]| lengths.iter().rposition(|&len| len > 0).map_or(0, |last| last + 1);
+        let mut header = Self {
+            litlen_count: used(litlen),
+            distance_count: used(distance),
+            items: [(0, 0); LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+            item_count: 0,
+            precode: [0; PRECODE_ORDER.len()],
+        };
+        let mut lengths = [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS];
+        let total = header.litlen_count + header.distance_count;
+        lengths[..header.litlen_count].copy_from_slice(&litlen[..header.litlen_count]);
+        lengths[header.litlen_count..total].copy_from_slice(&distance[..header.distance_count]);
+        for run in lengths[..total].chunk_by(|a, b| a == b) {
+            header.add_run(run[0], run.len() as u32);
+        }
+
+        let mut counts = [0; PRECODE_ORDER.len()];
+        for &(symbol, _) in header.items() {
+            counts[usize::from(symbol)] += 1;
+        }
+        code_lengths(&counts, MAX_PRECODE_LEN, &mut header.precode);
+        header
+    }
+
+    fn items(&self) -> &[(u8, u8)] {
+        &self.items[..self.item_count]
+    }
+
+    fn push(&mut self, symbol: usize, extra: u32) {
+        self.items[self.item_count] = (symbol as u8, extra as u8);
+        self.item_count += 1;
+    }
+
+    fn add_run(&mut self, len: u8, mut left: u32) {
+        if len > 0 {
+            self.push(len.into(), 0);
+            left -= 1;
+        }
+        while left >= 3 {
+            let symbol = match (len, left) {
+                (1.., _) => REPEAT_LAST,
+                (0, ..=10) => FEW_ZEROS,
+                (0, _) => MANY_ZEROS,
+            };
+            let span = repeat_span(symbol);
+            let most = span.base + (1 << span.extra_bits) - 1;
+            // Leave three, which can be one more repeat, rather than one or two.
+            let taken = if left <= most { left } else { most.min(left - 3) };
+            self.push(symbol, taken - span.base);
+            left -= taken;
+        }
+        (0..left).for_each(|_| self.push(len.into(), 0));
+    }
+
+    /// The precode lengths that must be sent: at least four, and none of the zeros at the end.
+    fn precode_count(&self) -> usize {
+        PRECODE_ORDER
+            .iter()
+            .rposition(|&symbol| self.precode[symbol] > 0)
+            .map_or(0, |last| last + 1)
+            .max(4)
+    }
+
+    pub(super) fn bits(&self) -> usize {
+        let item_bits = |&(symbol, _): &(u8, u8)| {
+            usize::from(self.precode[usize::from(symbol)])
+                + repeat_span(symbol.into()).extra_bits as usize
+        };
+        5 + 5 + 4 + 3 * self.precode_count() + self.items().iter().map(item_bits).sum::<usize>()
+    }
+
+    pub(super) fn write(&self, writer: &mut BitWriter<'_>) {
+        writer.add((self.litlen_count - FIRST_LENGTH) as u64, 5);
+        writer.add(self.distance_count as u64 - 1, 5);
+        writer.put(self.precode_count() as u64 - 4, 4);
+        for &symbol in &PRECODE_ORDER[..self.precode_count()] {
+            writer.put(self.precode[symbol].into(), 3);
+        }
+        let words = codewords(&self.precode);
+        for &(symbol, extra) in self.items() {
+            let symbol = usize::from(symbol);
+            writer.add(words[symbol].into(), self.precode[symbol].into());
+            writer.put(extra.into(), repeat_span(symbol).extra_bits);
+        }
+    }
+}

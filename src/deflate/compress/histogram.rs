@@ -1,0 +1,99 @@
+//! How often each symbol occurs in a stretch of data, and what that says about its size.
+
+use crate::deflate::alphabet::*;
+
+/// Our estimate of a dynamic header: a fixed part, and a part for each symbol in use.
+const HEADER_BITS: f32 = 100.0;
+const HEADER_BITS_PER_SYMBOL: f32 = 3.0;
+
+/// Both arrays are as long as the fixed codes, whose last two symbols are never used.
+#[derive(Clone)]
+pub(super) struct Histogram {
+    pub(super) litlen: [u32; 288],
+    pub(super) distance: [u32; 32],
+}
+
+impl Histogram {
+    pub(super) fn new() -> Self {
+        Self { litlen: [0; 288], distance: [0; 32] }
+    }
+
+    #[inline(always)]
+    pub(super) fn count_literals(&mut self, literals: &[u8]) {
+        for &byte in literals {
+            self.litlen[usize::from(byte)] += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn count_match(&mut self, len: usize, distance: usize) {
+        self.litlen[length_symbol(len)] += 1;
+        self.distance[distance_symbol(distance) % 32] += 1;
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.litlen.iter_mut().zip(&other.litlen).for_each(|(count, more)| *count += more);
+        self.distance.iter_mut().zip(&other.distance).for_each(|(count, more)| *count += more);
+    }
+
+    /// Whether two blocks, each with its own header, look smaller than one.
+    pub(super) fn is_better_apart_from(&self, next: &Self) -> bool {
+        let mut joined = self.clone();
+        joined.add(next);
+        self.estimated_bits() + next.estimated_bits() < joined.estimated_bits()
+    }
+
+    /// The entropy and the header. Extra bits are left out: no choice of blocks changes them.
+    fn estimated_bits(&self) -> f32 {
+        HEADER_BITS + code_bits(&self.litlen) + code_bits(&self.distance)
+    }
+
+    /// The exact bits of these symbols, extra bits included, under codes of the given lengths.
+    pub(super) fn bits_under(&self, litlen: &[u8; 288], distance: &[u8; 32]) -> usize {
+        let coded = |counts: &[u32], lengths: &[u8]| -> u32 {
+            counts.iter().zip(lengths).map(|(&count, &len)| count * u32::from(len)).sum()
+        };
+        let extra = |counts: &[u32], span: fn(usize) -> Span| -> u32 {
+            counts.iter().enumerate().map(|(slot, &count)| count * span(slot).extra_bits).sum()
+        };
+        (coded(&self.litlen, litlen)
+            + coded(&self.distance, distance)
+            + extra(&self.litlen[FIRST_LENGTH..LITLEN_SYMBOLS], length_span)
+            + extra(&self.distance[..DISTANCE_SYMBOLS], distance_span)) as usize
+    }
+}
+
+/// What one code's symbols and its share of the header take.
+fn code_bits(counts: &[u32]) -> f32 {
+    let total = counts.iter().sum::<u32>().max(1) as f32;
+    let log_total = log2(total);
+    // Eight sums in a fixed order: the compiler can use vectors, and every CPU rounds alike.
+    let mut sums = [0.0; 8];
+    for eight in counts.as_chunks::<8>().0 {
+        for (sum, &count) in sums.iter_mut().zip(eight) {
+            let count = count as i32 as f32;
+            *sum += count * (log_total - log2(count)) + count.min(1.0) * HEADER_BITS_PER_SYMBOL;
+        }
+    }
+    sums.iter().sum()
+}
+
+/// The base-two logarithm to within 0.0002, and finite for 0. Unlike the standard library's, it is
+/// the same on every platform, as our output must be.
+#[inline(always)]
+pub(super) fn log2(value: f32) -> f32 {
+    let bits = value.to_bits();
+    let exponent = ((bits >> 23) as i32 - 127) as f32;
+    let x = f32::from_bits(bits & 0x7F_FFFF | 127 << 23) - 1.0;
+    exponent + x * (1.438_07 + x * (-0.674_67 + x * (0.317 + x * -0.0804)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_logarithm_is_as_close_as_promised() {
+        for value in (1..100_000).map(|value| value as f32) {
+            assert!((super::log2(value) - value.log2()).abs() < 0.0002, "{value}");
+        }
+    }
+}

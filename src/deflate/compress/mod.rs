@@ -1,0 +1,101 @@
+//! Deflate's encoder: find matches, choose among them, cut the result into blocks, write them.
+//!
+//! Data is compressed in bands. A band may copy from the 32 KiB before it, but inherits nothing else
+//! and ends on a byte boundary, so bands can be compressed in any order and joined.
+//!
+//! Within a band, the parser turns a chunk of a few thousand symbols at a time into [`Sequence`]s.
+//! A chunk joins the block before it unless a code of its own would pay for its header, and the
+//! block's statistics then price the next chunk's matches.
+
+mod block;
+pub(crate) mod costs;
+mod finder;
+mod header;
+mod histogram;
+mod lazy;
+
+use crate::base::bits::BitSink;
+use crate::base::cpu::{Cpu, with_simd};
+use crate::base::effort::Effort;
+use costs::Costs;
+use finder::Finder;
+use histogram::Histogram;
+use lazy::Search;
+
+/// Some literals, which stay in the input, and then a match unless `len` is 0.
+#[derive(Clone, Copy)]
+struct Sequence {
+    literals: u32,
+    len: u16,
+    distance: u16,
+}
+
+/// A stretch of the input, parsed.
+struct Parsed<'a> {
+    /// The input, from the stretch's start to the band's end.
+    data: &'a [u8],
+    len: usize,
+    sequences: &'a [Sequence],
+    histogram: &'a Histogram,
+}
+
+/// Holds the tables that one thread needs, so that they are allocated once.
+pub(crate) struct Compressor {
+    /// `None` stores the data as it is.
+    search: Option<Search>,
+    finder: Finder,
+    sequences: Vec<Sequence>,
+}
+
+impl Compressor {
+    pub(crate) fn new(effort: Effort) -> Self {
+        Self { search: Search::of(effort), finder: Finder::default(), sequences: Vec::new() }
+    }
+
+    /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
+    pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+        let mut sink = BitSink::new(out);
+        let Some(search) = self.search else {
+            return block::write_stored(&mut sink, &data[start..], is_last);
+        };
+        self.finder.reset(data, start, &search);
+        self.sequences.clear();
+        let mut costs = Costs::guess(&data[start..]);
+        let mut block = Histogram::new();
+        let (mut block_start, mut pos) = (start, start);
+        while pos < data.len() {
+            let (chunk_start, block_sequences) = (pos, self.sequences.len());
+            let mut chunk = Histogram::new();
+            let (finder, sequences) = (&mut self.finder, &mut self.sequences);
+            pos = with_simd!(Cpu::best(), simd => {
+                lazy::parse(simd, finder, &search, &costs, data, pos, sequences, &mut chunk)
+            });
+            if chunk_start > block_start && block.is_better_apart_from(&chunk) {
+                let parsed = Parsed {
+                    data: &data[block_start..],
+                    len: chunk_start - block_start,
+                    sequences: &self.sequences[..block_sequences],
+                    histogram: &block,
+                };
+                block::write(&mut sink, &parsed, false);
+                self.sequences.drain(..block_sequences);
+                (block, block_start) = (Histogram::new(), chunk_start);
+            }
+            block.add(&chunk);
+            if pos < data.len() {
+                costs = Costs::from_counts(&block);
+            }
+        }
+        let (data, sequences) = (&data[block_start..], &self.sequences[..]);
+        block::write(
+            &mut sink,
+            &Parsed { data, len: data.len(), sequences, histogram: &block },
+            is_last,
+        );
+        if !is_last {
+            // An empty stored block is the only way to reach a byte boundary in mid-stream.
+            block::write_stored(&mut sink, &[], false);
+        }
+        sink.align();
+    }
+}

@@ -1,0 +1,120 @@
+//! Reads the code lengths that open a dynamic block (RFC 1951, section 3.2.7), a piece at a time.
+
+use super::Fault;
+use crate::base::bits::BitReader;
+use crate::deflate::alphabet::*;
+use crate::huffman::{CanonicalCode, Entries, Fullness, fill_table};
+
+/// A precode entry is its symbol above its length.
+struct PrecodeEntries;
+
+impl Entries for PrecodeEntries {
+    const INVALID: u32 = 0;
+
+    fn symbol(&self, symbol: u16, len: u32) -> u32 {
+        u32::from(symbol) << 8 | len
+    }
+
+    fn link(&self, _: usize, _: u32) -> u32 {
+        unreachable!("the precode's root is as wide as its longest codeword")
+    }
+}
+
+/// A dynamic block's header, as far as it has been read.
+pub(crate) struct DynamicHeader {
+    litlen_count: usize,
+    distance_count: usize,
+    precode_count: usize,
+    has_precode: bool,
+    precode: [u32; 1 << MAX_PRECODE_LEN],
+    /// The lengths of both codes are one list, and a repeat may cross the join.
+    lengths: [u8; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+    filled: usize,
+}
+
+impl DynamicHeader {
+    pub(crate) fn new() -> Self {
+        Self {
+            litlen_count: 0,
+            distance_count: 0,
+            precode_count: 0,
+            has_precode: false,
+            precode: [0; 1 << MAX_PRECODE_LEN],
+            lengths: [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
+            filled: 0,
+        }
+    }
+
+    /// The lengths of the literal/length code and of the distance code.
+    pub(crate) fn code_lengths(&self) -> (&[u8], &[u8]) {
+        self.lengths[..self.filled].split_at(self.litlen_count)
+    }
+
+    /// Reads on, and says whether the header is complete.
+    pub(crate) fn read(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
+        if self.litlen_count == 0 {
+            if !reader.has(14) {
+                return Ok(false);
+            }
+            self.litlen_count = reader.take(5) as usize + FIRST_LENGTH;
+            self.distance_count = reader.take(5) as usize + 1;
+            self.precode_count = reader.take(4) as usize + 4;
+            if self.litlen_count > LITLEN_SYMBOLS || self.distance_count > DISTANCE_SYMBOLS {
+                return Err(Fault::TooManyCodes);
+            }
+        }
+        Ok((self.has_precode || self.read_precode(reader)?) && self.read_lengths(reader)?)
+    }
+
+    fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
+        while self.filled < self.precode_count {
+            let Some(len) = reader.read(3) else { return Ok(false) };
+            self.lengths[PRECODE_ORDER[self.filled]] = len as u8;
+            self.filled += 1;
+        }
+        let lengths = &mut self.lengths[..PRECODE_ORDER.len()];
+        let code = CanonicalCode::new(lengths);
+        match code.fullness() {
+            Fullness::Complete => {}
+            Fullness::Incomplete => return Err(Fault::IncompleteCode),
+            Fullness::Overfull => return Err(Fault::OverfullCode),
+        }
+        fill_table(&mut self.precode, MAX_PRECODE_LEN, &code, &PrecodeEntries);
+        lengths.fill(0);
+        (self.has_precode, self.filled) = (true, 0);
+        Ok(true)
+    }
+
+    fn read_lengths(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
+        let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
+        while self.filled < lengths.len() {
+            if reader.count < 14 {
+                reader.has(14);
+            }
+            let entry = self.precode[reader.bits as usize % self.precode.len()];
+            let (symbol, len) = (entry as usize >> 8, entry & 255);
+            if symbol < REPEAT_LAST && len <= reader.count {
+                reader.skip(len);
+                lengths[self.filled] = symbol as u8;
+                self.filled += 1;
+                continue;
+            }
+            let span = repeat_span(symbol);
+            if len + span.extra_bits > reader.count {
+                return Ok(false);
+            }
+            reader.skip(len);
+            let end = self.filled + (span.base + reader.take(span.extra_bits)) as usize;
+            if end > lengths.len() || (symbol == REPEAT_LAST && self.filled == 0) {
+                return Err(Fault::BadRepeat);
+            }
+            // The list starts out as zeros, so only this kind of repeat has anything to write.
+            if symbol == REPEAT_LAST {
+                let last = lengths[self.filled - 1];
+                lengths[self.filled..end].fill(last);
+            }
+            self.filled = end;
+        }
+        Ok(true)
+    }
+}

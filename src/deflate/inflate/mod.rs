@@ -1,0 +1,340 @@
+//! Inflate (RFC 1951) as a machine that can stop after any input bit or output byte.
+//!
+//! The caller owns the output, and leaves the last 32 KiB in it for matches to copy from. Nearly
+//! all the work happens in `fast`. The careful loop here takes one symbol at a time and checks
+//! everything; it covers the ends of both buffers, and could do the whole job alone.
+
+mod fast;
+pub(crate) mod header;
+mod tables;
+
+use std::fmt;
+
+use super::alphabet::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK};
+use crate::base::bits::{BitBuffer, BitReader, low_bits};
+use crate::base::cpu::{Cpu, with_simd};
+pub(crate) use fast::OUTPUT_MARGIN;
+use header::DynamicHeader;
+use tables::*;
+
+/// Our choice: with less data than this in sight, table entries for pairs cost more than they save.
+const PAIRS_PAY_FROM: u64 = 2048;
+
+/// What can be wrong with a Deflate or zlib stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    BlockType,
+    StoredLength,
+    TooManyCodes,
+    OverfullCode,
+    IncompleteCode,
+    BadRepeat,
+    NoEndOfBlock,
+    BadSymbol,
+    DistanceTooFar,
+    ZlibHeader,
+    PresetDictionary,
+    Checksum,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::BlockType => "a Deflate block has the reserved type 3",
+            Self::StoredLength => "a stored Deflate block's length does not match its complement",
+            Self::TooManyCodes => "a Deflate block declares more symbols than exist",
+            Self::OverfullCode => "a Huffman code has more codewords than fit",
+            Self::IncompleteCode => "a Huffman code is incomplete",
+            Self::BadRepeat => "a repeat runs outside the list of Huffman code lengths",
+            Self::NoEndOfBlock => "a Deflate block has no code for its own end",
+            Self::BadSymbol => "the Deflate data holds an invalid symbol",
+            Self::DistanceTooFar => "a Deflate match reaches back before the start of the data",
+            Self::ZlibHeader => "the compressed data does not start with a zlib header",
+            Self::PresetDictionary => "the zlib data needs a preset dictionary",
+            Self::Checksum => "the data does not match its Adler-32 checksum",
+        })
+    }
+}
+
+/// Why the machine stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    /// All the input is taken.
+    NeedInput,
+    /// There is more to write, and no room.
+    OutputFull,
+    Done,
+    /// Everything before the fault has been written.
+    Failed(Fault),
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    BlockStart,
+    StoredLength,
+    Stored { left: usize },
+    CodeLengths,
+    Symbols,
+    Distance { len: usize },
+    Copy { len: usize, distance: usize },
+    Stopped(Status),
+}
+
+/// Either the next state, or the reason to stay in this one.
+type Transition = Result<State, Status>;
+
+pub(crate) struct Inflater {
+    state: State,
+    held: BitBuffer,
+    is_final_block: bool,
+    header: DynamicHeader,
+    tables: Box<Tables>,
+    /// The bitwise OR of every distance less one, which shows the window that the data needs.
+    reach: usize,
+    total_in: u64,
+    /// `None` leaves everything to the careful loop.
+    cpu: Option<Cpu>,
+}
+
+impl Inflater {
+    pub(crate) fn new() -> Self {
+        Self {
+            state: State::BlockStart,
+            held: BitBuffer::default(),
+            is_final_block: false,
+            header: DynamicHeader::new(),
+            tables: Tables::new(),
+            reach: 0,
+            total_in: 0,
+            cpu: Some(Cpu::best()),
+        }
+    }
+
+    /// Gets ready for another stream.
+    pub(crate) fn reset(&mut self) {
+        (self.state, self.held, self.reach) = (State::BlockStart, BitBuffer::default(), 0);
+    }
+
+    /// Whether a match has reached back further than `window`, a power of two.
+    pub(crate) fn has_reached_past(&self, window: usize) -> bool {
+        self.reach >= window
+    }
+
+    /// Takes from the front of `input` and writes to `out` from `*pos` on, moving both along.
+    /// Bytes of `out` past the new `*pos` may be overwritten.
+    pub(crate) fn inflate(&mut self, input: &mut &[u8], out: &mut [u8], pos: &mut usize) -> Status {
+        let mut reader = BitReader::new(input, self.held);
+        let status = loop {
+            match self.step(&mut reader, out, pos) {
+                Ok(next) => self.state = next,
+                Err(status) => break status,
+            }
+        };
+        if let Status::Failed(_) = status {
+            self.state = State::Stopped(status);
+        }
+        if status != Status::NeedInput {
+            reader.unread();
+        }
+        self.held = reader.held();
+        self.total_in += reader.pos as u64;
+        *input = &input[reader.pos..];
+        status
+    }
+
+    fn step(&mut self, reader: &mut BitReader<'_>, out: &mut [u8], pos: &mut usize) -> Transition {
+        match self.state {
+            State::BlockStart => self.start_block(reader),
+            State::StoredLength => {
+                let both = reader.read(32).ok_or(Status::NeedInput)?;
+                let (len, complement) = (both as u16, (both >> 16) as u16);
+                if len != !complement {
+                    return Err(Status::Failed(Fault::StoredLength));
+                }
+                reader.unread();
+                Ok(State::Stored { left: len.into() })
+            }
+            State::Stored { left: 0 } => Ok(self.after_block()),
+            State::Stored { left } => {
+                let source = &reader.input[reader.pos..];
+                match left.min(source.len()).min(out.len() - *pos) {
+                    0 if source.is_empty() => Err(Status::NeedInput),
+                    0 => Err(Status::OutputFull),
+                    len => {
+                        out[*pos..][..len].copy_from_slice(&source[..len]);
+                        reader.pos += len;
+                        *pos += len;
+                        Ok(State::Stored { left: left - len })
+                    }
+                }
+            }
+            State::CodeLengths => {
+                if !self.header.read(reader).map_err(Status::Failed)? {
+                    return Err(Status::NeedInput);
+                }
+                let (litlen, distance) = self.header.code_lengths();
+                let pairs = self.total_in + reader.input.len() as u64 >= PAIRS_PAY_FROM;
+                self.tables.build(litlen, distance, pairs).map_err(Status::Failed)?;
+                Ok(State::Symbols)
+            }
+            State::Symbols => {
+                if let Some(cpu) = self.cpu {
+                    let tables = &*self.tables;
+                    let stop = with_simd!(cpu, simd => fast::run(simd, tables, reader, out, *pos));
+                    *pos = stop.pos;
+                    self.reach |= stop.reach;
+                    if let Some(len) = stop.length {
+                        return Ok(State::Distance { len });
+                    }
+                }
+                self.read_symbols(reader, out, pos)
+            }
+            State::Distance { len } => self.read_distance(reader, len, *pos),
+            State::Copy { len, distance } => {
+                let fits = len.min(out.len() - *pos);
+                for at in *pos..*pos + fits {
+                    out[at] = out[at - distance];
+                }
+                *pos += fits;
+                match len - fits {
+                    0 => Ok(State::Symbols),
+                    _ if fits == 0 => Err(Status::OutputFull),
+                    len => Ok(State::Copy { len, distance }),
+                }
+            }
+            State::Stopped(status) => Err(status),
+        }
+    }
+
+    fn start_block(&mut self, reader: &mut BitReader<'_>) -> Transition {
+        let flags = reader.read(3).ok_or(Status::NeedInput)?;
+        self.is_final_block = flags & 1 != 0;
+        match flags >> 1 {
+            STORED_BLOCK => {
+                reader.skip(reader.count % 8);
+                Ok(State::StoredLength)
+            }
+            FIXED_BLOCK => {
+                self.tables.use_fixed_codes().map_err(Status::Failed)?;
+                Ok(State::Symbols)
+            }
+            DYNAMIC_BLOCK => {
+                self.header = DynamicHeader::new();
+                Ok(State::CodeLengths)
+            }
+            _ => Err(Status::Failed(Fault::BlockType)),
+        }
+    }
+
+    fn after_block(&self) -> State {
+        if self.is_final_block { State::Stopped(Status::Done) } else { State::BlockStart }
+    }
+
+    /// The careful loop: reads literals up to the next match or the end of the block.
+    fn read_symbols(
+        &self,
+        reader: &mut BitReader<'_>,
+        out: &mut [u8],
+        pos: &mut usize,
+    ) -> Transition {
+        loop {
+            let (entry, root_bits) = peek(&self.tables.litlen, LITLEN_BITS, reader);
+            let literal = (literal_count(entry) > 0).then(|| literals(entry)[0]);
+            let needed = match literal {
+                Some(byte) => self.tables.literal_bits[usize::from(byte)].into(),
+                None => root_bits + total_bits(entry),
+            };
+            // Missing bits read as zeros, so an entry counts only if all of its bits are real.
+            if needed > reader.count {
+                return Err(Status::NeedInput);
+            }
+            if let Some(byte) = literal {
+                *out.get_mut(*pos).ok_or(Status::OutputFull)? = byte;
+                *pos += 1;
+                reader.skip(needed);
+                continue;
+            }
+            let len = match_length(entry, reader.bits >> root_bits);
+            reader.skip(needed);
+            return match entry & RARE {
+                0 => Ok(State::Distance { len }),
+                _ if is_end_of_block(entry) => Ok(self.after_block()),
+                _ => Err(Status::Failed(Fault::BadSymbol)),
+            };
+        }
+    }
+
+    fn read_distance(&mut self, reader: &mut BitReader<'_>, len: usize, pos: usize) -> Transition {
+        let (entry, root_bits) = peek(&self.tables.distance, DISTANCE_BITS, reader);
+        if root_bits + total_bits(entry) > reader.count {
+            return Err(Status::NeedInput);
+        }
+        let distance = match_distance(entry, reader.bits >> root_bits);
+        reader.skip(root_bits + total_bits(entry));
+        if entry & RARE != 0 {
+            return Err(Status::Failed(Fault::BadSymbol));
+        }
+        if distance > pos {
+            return Err(Status::Failed(Fault::DistanceTooFar));
+        }
+        self.reach |= distance - 1;
+        Ok(State::Copy { len, distance })
+    }
+}
+
+/// The entry for the next bits, and how many bits a link used up on the way to it.
+#[inline(always)]
+fn peek<const N: usize>(
+    table: &[u32; N],
+    root_bits: u32,
+    reader: &mut BitReader<'_>,
+) -> (u32, u32) {
+    reader.has(56);
+    match table[(reader.bits & low_bits(root_bits)) as usize] {
+        link if is_link(link) => (follow(table, link, reader.bits >> root_bits), root_bits),
+        entry => (entry, 0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::testing::{compressible, seeded};
+
+    fn inflate_with(cpu: Option<Cpu>, mut input: &[u8], room: usize) -> (Status, Vec<u8>, usize) {
+        let (mut out, mut pos) = (vec![0; room], 0);
+        let status = Inflater { cpu, ..Inflater::new() }.inflate(&mut input, &mut out, &mut pos);
+        out.truncate(pos);
+        (status, out, input.len())
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn the_fast_loop_agrees_with_the_careful_one_on_sound_and_damaged_data(
+            data in compressible(120),
+            level in 1..=9u32,
+            damage: Option<(usize, u8)>,
+        ) {
+            let mut encoder = flate2::write::DeflateEncoder::new(vec![], flate2::Compression::new(level));
+            encoder.write_all(&data).unwrap();
+            let mut stream = encoder.finish().unwrap();
+            if let Some((at, byte)) = damage {
+                let at = at % stream.len();
+                stream[at] = byte;
+            }
+            let careful = inflate_with(None, &stream, data.len() + 500);
+            if damage.is_none() {
+                prop_assert_eq!(&careful, &(Status::Done, data.clone(), 0));
+            }
+            for cpu in Cpu::all() {
+                prop_assert_eq!(&inflate_with(Some(cpu), &stream, data.len() + 500), &careful);
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Inflate's decoding tables, whose entries hold all that the fast loop needs to know.
+//!
+//! ```text
+//!  31      24 23      16  15     14    13    10 9     8 7      0
+//! [ second   | first    | rare | match | before | count | total  ]
+//! ```
+//!
+//! `total` is every bit to drop, extra bits included, and `before` is how many of them come before
+//! the extra bits. `count` is how many literals the entry starts with. Filtered pixels have short
+//! codewords, so two symbols often fit in one index: `first` is then a literal, and `second` either
+//! another literal or, with `match` set, a match's base length less three. A distance or a subtable
+//! start takes both those fields.
+
+use super::Fault;
+use crate::base::bits::low_bits;
+use crate::deflate::alphabet::*;
+use crate::huffman::{CanonicalCode, Entries, Fullness, fill_table};
+
+/// Our choice: wider roots hold more pairs, but take longer to build and more of the L1 cache.
+pub(super) const LITLEN_BITS: u32 = 11;
+pub(super) const DISTANCE_BITS: u32 = 8;
+/// No valid code's subtables outgrow its root. A power of two lets a mask replace a bounds check.
+const LITLEN_ENTRIES: usize = 2 << LITLEN_BITS;
+const DISTANCE_ENTRIES: usize = 2 << DISTANCE_BITS;
+
+const ONE_LITERAL: u32 = 1 << 8;
+pub(super) const MATCH: u32 = 1 << 14;
+/// Set on links, the end of the block and invalid symbols, so that one test finds all three.
+pub(super) const RARE: u32 = 1 << 15;
+const LINK: u32 = RARE | MATCH;
+const END: u32 = RARE | 1 << 16;
+
+#[inline(always)]
+pub(super) fn total_bits(entry: u32) -> u32 {
+    entry & 63
+}
+
+#[inline(always)]
+pub(super) fn literal_count(entry: u32) -> usize {
+    (entry >> 8 & 3) as usize
+}
+
+#[inline(always)]
+pub(super) fn literals(entry: u32) -> [u8; 2] {
+    ((entry >> 16) as u16).to_le_bytes()
+}
+
+#[inline(always)]
+fn bits_before_extra(entry: u32) -> u32 {
+    entry >> 10 & 15
+}
+
+/// The extra bits of the entry that `bits` starts with.
+#[inline(always)]
+fn extra(entry: u32, bits: u64) -> usize {
+    ((bits & low_bits(total_bits(entry))) >> bits_before_extra(entry)) as usize
+}
+
+#[inline(always)]
+pub(super) fn match_length(entry: u32, bits: u64) -> usize {
+    (entry >> 24) as usize + MIN_MATCH + extra(entry, bits)
+}
+
+#[inline(always)]
+pub(super) fn match_distance(entry: u32, bits: u64) -> usize {
+    (entry >> 16) as usize + extra(entry, bits)
+}
+
+#[inline(always)]
+pub(super) fn is_link(entry: u32) -> bool {
+    entry & LINK == LINK
+}
+
+pub(super) fn is_end_of_block(entry: u32) -> bool {
+    entry & (END | MATCH) == END
+}
+
+/// The entry that `link` leads to, given the `bits` that follow the root's.
+#[inline(always)]
+pub(super) fn follow<const N: usize>(table: &[u32; N], link: u32, bits: u64) -> u32 {
+    table[((link >> 16) as usize + (bits & low_bits(bits_before_extra(link))) as usize) % N]
+}
+
+/// Adds a codeword of `len` bits to an entry that has none yet.
+const fn with_codeword(entry: u32, len: u32) -> u32 {
+    entry + (len << 10) + len
+}
+
+fn link_entry(root_bits: u32, start: usize, bits: u32) -> u32 {
+    (start as u32) << 16 | LINK | bits << 10 | root_bits
+}
+
+/// Each literal/length symbol's entry, but for its codeword.
+static LITLEN_MEANINGS: [u32; 512] = {
+    let mut entries = [RARE; 512];
+    let mut symbol = 0;
+    while symbol < LITLEN_SYMBOLS {
+        entries[symbol] = match symbol {
+            0..END_OF_BLOCK => (symbol as u32) << 16 | ONE_LITERAL,
+            END_OF_BLOCK => END,
+            _ => {
+                let span = length_span(symbol - FIRST_LENGTH);
+                (span.base - MIN_MATCH as u32) << 24 | MATCH | span.extra_bits
+            }
+        };
+        symbol += 1;
+    }
+    entries
+};
+
+struct LitlenEntries {
+    pairs: bool,
+}
+
+impl Entries for LitlenEntries {
+    const INVALID: u32 = RARE | 1;
+
+    #[inline(always)]
+    fn symbol(&self, symbol: u16, len: u32) -> u32 {
+        with_codeword(LITLEN_MEANINGS[usize::from(symbol) % 512], len)
+    }
+
+    fn link(&self, start: usize, bits: u32) -> u32 {
+        link_entry(LITLEN_BITS, start, bits)
+    }
+
+    /// Adds every literal followed by a literal or a length that together take `len` bits.
+    #[inline(always)]
+    fn extend(&self, table: &mut [u32], code: &CanonicalCode, len: usize) {
+        if !self.pairs {
+            return;
+        }
+        for first_len in 1..len {
+            let firsts = code.of_length(first_len);
+            let literals = firsts.partition_point(|word| usize::from(word.0) < END_OF_BLOCK);
+            if literals == 0 {
+                continue;
+            }
+            for &(second, second_word) in code.of_length(len - first_len) {
+                let meaning = match LITLEN_MEANINGS[usize::from(second) % 512] {
+                    rare if rare & RARE != 0 => continue,
+                    length if length & MATCH != 0 => length,
+                    _ => u32::from(second) << 24 | ONE_LITERAL,
+                };
+                let entry = with_codeword(meaning + ONE_LITERAL, len as u32);
+                let place = usize::from(second_word) << first_len;
+                for &(first, first_word) in &firsts[..literals] {
+                    table[place | usize::from(first_word)] = entry | u32::from(first) << 16;
+                }
+            }
+        }
+    }
+}
+
+struct DistanceEntries;
+
+impl Entries for DistanceEntries {
+    const INVALID: u32 = RARE | 1;
+
+    #[inline(always)]
+    fn symbol(&self, symbol: u16, len: u32) -> u32 {
+        let span = distance_span(symbol.into());
+        let valid = usize::from(symbol) < DISTANCE_SYMBOLS;
+        with_codeword(if valid { span.base << 16 | span.extra_bits } else { RARE }, len)
+    }
+
+    fn link(&self, start: usize, bits: u32) -> u32 {
+        link_entry(DISTANCE_BITS, start, bits)
+    }
+}
+
+/// The two codes of the block being read.
+pub(super) struct Tables {
+    pub(super) litlen: [u32; LITLEN_ENTRIES],
+    pub(super) distance: [u32; DISTANCE_ENTRIES],
+    /// Each literal's codeword length, for taking a pair apart.
+    pub(super) literal_bits: [u8; 256],
+    are_fixed: bool,
+}
+
+impl Tables {
+    pub(super) fn new() -> Box<Self> {
+        Box::new(Self {
+            litlen: [0; LITLEN_ENTRIES],
+            distance: [0; DISTANCE_ENTRIES],
+            literal_bits: [0; 256],
+            are_fixed: false,
+        })
+    }
+
+    pub(super) fn use_fixed_codes(&mut self) -> Result<(), Fault> {
+        if !self.are_fixed {
+            self.build(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, false)?;
+            self.are_fixed = true;
+        }
+        Ok(())
+    }
+
+    /// `pairs` says whether enough data follows to repay the entries that hold two symbols.
+    pub(super) fn build(
+        &mut self,
+        litlen: &[u8],
+        distance: &[u8],
+        pairs: bool,
+    ) -> Result<(), Fault> {
+        if litlen[END_OF_BLOCK] == 0 {
+            return Err(Fault::NoEndOfBlock);
+        }
+        self.are_fixed = false;
+        self.literal_bits.copy_from_slice(&litlen[..256]);
+        let code = CanonicalCode::new(litlen);
+        check(&code)?;
+        fill_table(&mut self.litlen, LITLEN_BITS as usize, &code, &LitlenEntries { pairs });
+        let code = CanonicalCode::new(distance);
+        check(&code)?;
+        fill_table(&mut self.distance, DISTANCE_BITS as usize, &code, &DistanceEntries);
+        Ok(())
+    }
+}
+
+/// Like zlib, accepts an incomplete code only if it is empty or a single one-bit codeword.
+fn check(code: &CanonicalCode) -> Result<(), Fault> {
+    match code.fullness() {
+        Fullness::Complete => Ok(()),
+        Fullness::Incomplete if code.longer_than(1) == 0 => Ok(()),
+        Fullness::Incomplete => Err(Fault::IncompleteCode),
+        Fullness::Overfull => Err(Fault::OverfullCode),
+    }
+}

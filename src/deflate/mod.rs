@@ -1,0 +1,36 @@
+//! Deflate (RFC 1951) and its zlib framing (RFC 1950), usable without any image.
+//!
+//! ```
+//! use pixwring::deflate::{self, Framing};
+//! use pixwring::{Effort, Limits};
+//!
+//! let text = b"how much wood would a woodchuck chuck if a woodchuck could chuck wood";
+//! let packed = deflate::compress(text, Framing::Zlib, Effort::default());
+//! assert!(packed.len() < text.len());
+//! assert_eq!(deflate::decompress(&packed, Framing::Zlib, &Limits::default())?, text);
+//! # Ok::<(), pixwring::Error>(())
+//! ```
+
+pub(crate) mod alphabet;
+pub(crate) mod bands;
+pub(crate) mod compress;
+pub(crate) mod decoder;
+mod encoder;
+pub(crate) mod inflate;
+#[cfg(feature = "jobs")]
+pub(crate) mod tokens;
+pub(crate) mod window;
+pub(crate) mod zlib;
+
+pub use decoder::{Decoder, decompress};
+pub use encoder::{Encoder, compress};
+
+/// What surrounds the Deflate blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Framing {
+    /// Nothing: no header and no checksum.
+    Raw,
+    /// A two-byte header and an Adler-32, as in PNG.
+    Zlib,
+}

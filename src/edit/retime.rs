@@ -1,0 +1,61 @@
+//! Gives frames other delays.
+
+use crate::animation::delay::Delay;
+use crate::animation::rows::Rows;
+use crate::animation::source::{Remarks, Source, forward_to_inner};
+use crate::base::error::{Error, Result};
+use crate::pixel::header::Header;
+use crate::pixel::image::Image;
+
+pub(crate) struct Retime<'a> {
+    pub(crate) inner: Box<dyn Source + 'a>,
+    /// One for all the frames, or one for each.
+    pub(crate) delays: &'a [Delay],
+    pub(crate) frames_seen: u64,
+}
+
+/// The delay of `frame` in such a list.
+pub(crate) fn delay_of(delays: &[Delay], frame: u64) -> Delay {
+    delays[frame.min(delays.len() as u64 - 1) as usize]
+}
+
+/// Checks that such a list suits a whole animation of `frames`.
+pub(crate) fn check_delays(delays: &[Delay], frames: u64) -> Result<()> {
+    if delays.len() > 1 && delays.len() as u64 != frames {
+        return Err(Error::argument(format!(
+            "there are {} delays for {frames} frames",
+            delays.len()
+        ))
+        .remedy("give one delay for them all, or one for each"));
+    }
+    Ok(())
+}
+
+impl Source for Retime<'_> {
+    forward_to_inner!();
+
+    fn header(&self) -> &Header {
+        self.inner.header()
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        if !self.inner.advance()? {
+            return check_delays(self.delays, self.frames_seen).map(|()| false);
+        }
+        self.frames_seen = self.inner.rows().frame + 1;
+        Ok(true)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let rows = self.inner.rows();
+        Rows { delay: delay_of(self.delays, rows.frame), ..rows }
+    }
+
+    fn default_image(&self) -> Option<&Image> {
+        self.inner.default_image()
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        self.inner.remark(remarks);
+    }
+}

@@ -1,0 +1,89 @@
+//! Joins several sources into one animation, opening each only when its turn comes.
+
+use crate::animation::delay::Delay;
+use crate::animation::rows::Rows;
+use crate::animation::source::{Remarks, Source};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::pixel::header::{Header, Storage};
+use crate::pixel::metadata::Metadata;
+
+/// Each source, with its name.
+type Parts<'a> = Box<dyn Iterator<Item = Result<(String, Box<dyn Source>)>> + 'a>;
+
+pub(crate) struct Sequence<'a> {
+    parts: Parts<'a>,
+    current: Box<dyn Source>,
+    header: Header,
+    /// What the first part had before its pixels.
+    metadata: Metadata,
+    /// The frames of the parts before the current one, and of all that was read.
+    frames_before: u64,
+    frames_seen: u64,
+    remarks: Remarks,
+}
+
+impl<'a> Sequence<'a> {
+    pub(crate) fn new(first: Box<dyn Source>, rest: Parts<'a>) -> Self {
+        let header = first.header().to_still().with_plays(0);
+        let header = Header { storage: Storage { color_key: None, ..header.storage }, ..header };
+        let metadata = first.metadata().clone();
+        Self {
+            parts: rest,
+            current: first,
+            header,
+            metadata,
+            frames_before: 0,
+            frames_seen: 0,
+            remarks: Remarks::default(),
+        }
+    }
+}
+
+impl Source for Sequence<'_> {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        while !self.current.advance()? {
+            let Some((name, next)) = self.parts.next().transpose()? else { return Ok(false) };
+            let (ours, theirs) = (&mut self.header, next.header());
+            if (theirs.width, theirs.height) != (ours.width, ours.height) {
+                let cause = format!(
+                    "it is {} x {}, and the first frame is {} x {}",
+                    theirs.width, theirs.height, ours.width, ours.height
+                );
+                return Err(Error::new(ErrorKind::Unsupported, cause)
+                    .remedy("give all frames one size")
+                    .in_file(&name));
+            }
+            ours.storage.bits =
+                ours.storage.bits.zip(theirs.storage.bits).map(|(ours, theirs)| ours.max(theirs));
+            std::mem::replace(&mut self.current, next).remark(&mut self.remarks);
+            self.frames_before = self.frames_seen;
+        }
+        self.frames_seen = self.rows().frame + 1;
+        Ok(true)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let rows = self.current.rows();
+        let delay = if self.current.header().is_timed { rows.delay } else { Delay::FALLBACK };
+        Rows { frame: self.frames_before + rows.frame, delay, ..rows }
+    }
+
+    fn is_uniform(&self) -> bool {
+        false
+    }
+
+    fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        remarks.defects.extend_from_slice(&self.remarks.defects);
+        remarks.warnings.extend_from_slice(&self.remarks.warnings);
+        remarks.notes.extend_from_slice(&self.remarks.notes);
+        self.current.remark(remarks);
+    }
+}

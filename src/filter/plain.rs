@@ -1,0 +1,54 @@
+//! The filters as the specification defines them, a byte at a time.
+
+use super::Filter;
+
+#[inline(always)]
+pub(super) fn predict(filter: Filter, left: u8, above: u8, corner: u8) -> u8 {
+    match filter {
+        Filter::None => 0,
+        Filter::Sub => left,
+        Filter::Up => above,
+        Filter::Average => left.midpoint(above),
+        Filter::Paeth => {
+            let guess = i16::from(left) + i16::from(above) - i16::from(corner);
+            let miss = |neighbour: u8| guess.abs_diff(neighbour.into());
+            if miss(left) <= miss(above) && miss(left) <= miss(corner) {
+                left
+            } else if miss(above) <= miss(corner) {
+                above
+            } else {
+                corner
+            }
+        }
+    }
+}
+
+/// The prediction for byte `at` of `row`, whose pixels are `bpp` bytes apart.
+#[inline(always)]
+fn predict_at(filter: Filter, bpp: usize, above: &[u8], row: &[u8], at: usize) -> u8 {
+    let (left, corner) = if at >= bpp { (row[at - bpp], above[at - bpp]) } else { (0, 0) };
+    predict(filter, left, above[at], corner)
+}
+
+/// Fills `residuals` from the start of `row`.
+#[inline(always)]
+pub(super) fn filter(filter: Filter, bpp: usize, above: &[u8], row: &[u8], residuals: &mut [u8]) {
+    for (at, residual) in residuals.iter_mut().enumerate() {
+        *residual = row[at].wrapping_sub(predict_at(filter, bpp, above, row, at));
+    }
+}
+
+/// Restores `row` from byte `start` on.
+#[inline(always)]
+pub(super) fn unfilter(
+    filter: Filter,
+    bpp: usize,
+    above: &[u8],
+    residuals: &[u8],
+    row: &mut [u8],
+    start: usize,
+) {
+    for at in start..row.len() {
+        row[at] = residuals[at].wrapping_add(predict_at(filter, bpp, above, row, at));
+    }
+}

@@ -1,0 +1,183 @@
+//! What a job writes, and how.
+
+use std::str::FromStr;
+
+use super::metadata::Strip;
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::filter::Filter;
+use crate::pixel::metadata::Metadata;
+use crate::raw::{FloatRange, RawFormat};
+
+/// A type of file that can be written. Parse one from its extension, in any letter case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputType {
+    /// PNG, or APNG if the input is an animation.
+    Png,
+    /// APNG, even of one frame.
+    Apng,
+    /// GIF.
+    Gif,
+    /// Black and white.
+    Pbm,
+    /// Grey.
+    Pgm,
+    /// RGB.
+    Ppm,
+    /// Grey or RGB, with or without alpha.
+    Pam,
+    /// Every composed frame, back to back, with no header.
+    Raw,
+}
+
+impl OutputType {
+    const ALL: [Self; 8] =
+        [Self::Png, Self::Apng, Self::Gif, Self::Pbm, Self::Pgm, Self::Ppm, Self::Pam, Self::Raw];
+
+    /// Its extension, in lower case and without a dot.
+    pub fn extension(self) -> &'static str {
+        ["png", "apng", "gif", "pbm", "pgm", "ppm", "pam", "raw"][self as usize]
+    }
+
+    pub(super) fn is_png(self) -> bool {
+        matches!(self, Self::Png | Self::Apng)
+    }
+
+    /// Whether it has palettes, timing and metadata.
+    pub(super) fn is_ours(self) -> bool {
+        self.is_png() || self == Self::Gif
+    }
+}
+
+impl FromStr for OutputType {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|known| {
+                known.extension().eq_ignore_ascii_case(text.trim().trim_start_matches('.'))
+            })
+            .ok_or_else(|| {
+                Error::argument(format!("{text:?} is not a type that can be written"))
+                    .remedy(format!("choose from {}", Self::ALL.map(Self::extension).join(", ")))
+            })
+    }
+}
+
+/// The pixel format of an output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputPixels {
+    /// For raw output `rgba`, or `rgba64be` for a deeper input. Otherwise as [`Same`](Self::Same).
+    Default,
+    /// The input's, or the nearest that the output type has.
+    Same,
+    /// This one. Only raw output has all of them.
+    Format(RawFormat),
+}
+
+/// How to write an output.
+#[derive(Clone, Debug)]
+pub struct OutputOptions {
+    pub(super) output_type: OutputType,
+    pub(super) pixels: OutputPixels,
+    pub(super) range: FloatRange,
+    pub(super) effort: Effort,
+    pub(super) filter: Option<Filter>,
+    pub(super) interlace: bool,
+    pub(super) exact: bool,
+    pub(super) plays: Option<u32>,
+    pub(super) frame: Option<u64>,
+    pub(super) strip: Strip,
+    pub(super) added: Metadata,
+    pub(super) threads: usize,
+}
+
+impl OutputOptions {
+    /// Keeps all that the type can hold, at the default effort, on the caller's thread.
+    pub fn new(output_type: OutputType) -> Self {
+        Self {
+            output_type,
+            pixels: OutputPixels::Default,
+            range: FloatRange::default(),
+            effort: Effort::default(),
+            filter: None,
+            interlace: false,
+            exact: false,
+            plays: None,
+            frame: None,
+            strip: Strip::None,
+            added: Metadata::default(),
+            threads: 1,
+        }
+    }
+
+    /// Sets the pixel format.
+    #[must_use]
+    pub fn with_pixels(self, pixels: OutputPixels) -> Self {
+        Self { pixels, ..self }
+    }
+
+    /// Sets the floating-point samples that black and white become.
+    #[must_use]
+    pub fn with_range(self, range: FloatRange) -> Self {
+        Self { range, ..self }
+    }
+
+    /// Sets how hard to search for a smaller file.
+    #[must_use]
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Uses one filter for every row of a PNG.
+    #[must_use]
+    pub fn with_filter(self, filter: Filter) -> Self {
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Sets whether a PNG or GIF is interlaced.
+    #[must_use]
+    pub fn with_interlace(self, interlace: bool) -> Self {
+        Self { interlace, ..self }
+    }
+
+    /// Sets whether a [`Loss`](crate::Loss) is an error.
+    #[must_use]
+    pub fn with_exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Sets how many times an animation is shown, with 0 for endlessly. By default an animation keeps
+    /// its number, and a new one is endless.
+    #[must_use]
+    pub fn with_plays(self, plays: u32) -> Self {
+        Self { plays: Some(plays), ..self }
+    }
+
+    /// Writes only one frame, counting from 0, as a still image.
+    #[must_use]
+    pub fn with_frame(self, frame: u64) -> Self {
+        Self { frame: Some(frame), ..self }
+    }
+
+    /// Sets which of the input's metadata is left out.
+    #[must_use]
+    pub fn with_strip(self, strip: Strip) -> Self {
+        Self { strip, ..self }
+    }
+
+    /// Adds metadata, in place of any of the input's that it contradicts.
+    #[must_use]
+    pub fn with_added_metadata(self, added: Metadata) -> Self {
+        Self { added, ..self }
+    }
+
+    /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+}

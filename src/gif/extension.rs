@@ -1,0 +1,135 @@
+//! What GIF's extensions mean, both ways. Each is handled as its sub-blocks, lengths included.
+
+use super::block::{APPLICATION, COMMENT, EXTENSION, GRAPHIC_CONTROL, push_sub_blocks, sub_blocks};
+use crate::animation::stored::Disposal;
+use crate::pixel::metadata::Content;
+
+/// An application extension opens with a sub-block of an eight-byte name and a three-byte code.
+const LOOPING: &[u8] = b"\x0bNETSCAPE2.0";
+const LOOPING_ALIAS: &[u8] = b"\x0bANIMEXTS1.0";
+const XMP: &[u8] = b"\x0bXMP DataXMP";
+const ICC: &[u8] = b"\x0bICCRGBG1012";
+/// A signature over the file's bytes, which any rewriting breaks.
+const C2PA: &[u8] = b"\x0bC2PA_GIF\x01\0\0";
+
+/// The stored count is of repeats after the first play, in 16 bits.
+pub(crate) const MAX_PLAYS: u32 = 1 << 16;
+
+/// A graphic control extension (section 23), which governs the next image alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Control {
+    pub(crate) centiseconds: u16,
+    pub(crate) disposal: Disposal,
+    pub(crate) transparent: Option<u8>,
+}
+
+impl Control {
+    /// Also returns the disposal's number, which may be one that is not defined.
+    pub(super) fn parse([flags, low, high, index]: [u8; 4]) -> (Self, u8) {
+        let number = flags >> 2 & 7;
+        let disposal = match number {
+            2 => Disposal::Clear,
+            3 | 4 => Disposal::Restore,
+            _ => Disposal::Keep,
+        };
+        (
+            Self {
+                centiseconds: u16::from_le_bytes([low, high]),
+                disposal,
+                transparent: (flags & 1 != 0).then_some(index),
+            },
+            number,
+        )
+    }
+
+    pub(super) fn push(self, out: &mut Vec<u8>) {
+        let flags = (self.disposal as u8 + 1) << 2 | u8::from(self.transparent.is_some());
+        let [low, high] = self.centiseconds.to_le_bytes();
+        out.extend([
+            EXTENSION,
+            GRAPHIC_CONTROL,
+            4,
+            flags,
+            low,
+            high,
+            self.transparent.unwrap_or(0),
+            0,
+        ]);
+    }
+}
+
+pub(super) fn is_looping(label: u8, blocks: &[u8]) -> bool {
+    label == APPLICATION && (blocks.starts_with(LOOPING) || blocks.starts_with(LOOPING_ALIAS))
+}
+
+/// The plays that a looping extension asks for. Its other sub-blocks are hints to ignore.
+pub(super) fn parse_plays(blocks: &[u8]) -> Option<u32> {
+    let repeats = sub_blocks(blocks).skip(1).filter_map(|block| match *block {
+        [1, low, high] => Some(u32::from(u16::from_le_bytes([low, high]))),
+        _ => None,
+    });
+    repeats.last().map(|repeats| if repeats == 0 { 0 } else { repeats + 1 })
+}
+
+/// A single play is said by having no such extension.
+pub(super) fn push_plays(out: &mut Vec<u8>, plays: u32) {
+    if plays != 1 {
+        let [low, high] = (plays.min(MAX_PLAYS).saturating_sub(1) as u16).to_le_bytes();
+        out.extend([&[EXTENSION, APPLICATION], LOOPING, &[3, 1, low, high, 0]].concat());
+    }
+}
+
+/// XMP is stored raw, so a reader takes its letters for lengths. Wherever that lands it in this ramp
+/// after the packet, the ramp carries it to the empty sub-block at the end.
+fn xmp_ramp() -> Vec<u8> {
+    std::iter::once(1).chain((0..=255).rev()).collect()
+}
+
+pub(super) fn parse_metadata(label: u8, blocks: Vec<u8>) -> Content {
+    let joined = |blocks: &[u8]| sub_blocks(blocks).collect::<Vec<_>>().concat();
+    let body = |name: &[u8]| blocks.strip_prefix(name).filter(|_| label == APPLICATION);
+    if label == COMMENT {
+        Content::Comment(joined(&blocks))
+    } else if let Some(profile) = body(ICC) {
+        Content::IccProfile { name: "ICC profile".into(), profile: joined(profile) }
+    } else if let Some(packet) = body(XMP)
+        .and_then(|body| body.strip_suffix(&xmp_ramp()[..]))
+        .filter(|packet| !packet.contains(&0))
+    {
+        Content::Xmp(packet.into())
+    } else {
+        Content::Extension { label, blocks }
+    }
+}
+
+/// Whether it is a signature that rewriting the file breaks.
+pub(crate) fn is_signature(content: &Content) -> bool {
+    matches!(content, Content::Extension { label: APPLICATION, blocks } if blocks.starts_with(C2PA))
+}
+
+/// Appends `content` as an extension, if GIF has a place for it.
+pub(super) fn push_metadata(out: &mut Vec<u8>, content: &Content) {
+    let mut push_framed = |label: u8, name: &[u8], data: &[u8]| {
+        out.extend([&[EXTENSION, label], name].concat());
+        push_sub_blocks(out, data);
+    };
+    match content {
+        Content::Comment(comment) => push_framed(COMMENT, &[], comment),
+        Content::Text(text) if text.keyword == "Comment" => {
+            push_framed(COMMENT, &[], text.text.as_bytes())
+        }
+        Content::Text(text) => {
+            push_framed(COMMENT, &[], format!("{}: {}", text.keyword, text.text).as_bytes())
+        }
+        Content::IccProfile { profile, .. } if profile.get(16..20) != Some(b"GRAY") => {
+            push_framed(APPLICATION, ICC, profile)
+        }
+        Content::Xmp(packet) => {
+            out.extend([&[EXTENSION, APPLICATION], XMP, packet, &xmp_ramp(), &[0]].concat())
+        }
+        Content::Extension { label, blocks } if !is_signature(content) => {
+            out.extend([&[EXTENSION, *label], &blocks[..], &[0]].concat())
+        }
+        Content::IccProfile { .. } | Content::Extension { .. } | Content::Chunk { .. } => {}
+    }
+}

@@ -1,0 +1,63 @@
+//! The GIF encoder's settings.
+
+use crate::base::effort::Effort;
+use crate::pixel::metadata::Metadata;
+
+/// How to write a GIF. The bytes may change between releases.
+#[derive(Clone, Debug)]
+pub struct EncodeOptions {
+    pub(crate) effort: Effort,
+    pub(crate) interlace: bool,
+    pub(crate) exact: bool,
+    /// Set when delays come from a frame rate, and not from another animation.
+    pub(crate) is_real_time: bool,
+    pub(crate) threads: usize,
+    pub(crate) metadata: Metadata,
+}
+
+impl Default for EncodeOptions {
+    fn default() -> Self {
+        Self {
+            effort: Effort::default(),
+            interlace: false,
+            exact: false,
+            is_real_time: false,
+            threads: 1,
+            metadata: Metadata::default(),
+        }
+    }
+}
+
+impl EncodeOptions {
+    /// Sets how hard to search for a smaller file and, if colours must be reduced, a better palette.
+    #[must_use]
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Sets whether to interlace the rows, which lets a coarse picture show while it loads.
+    #[must_use]
+    pub fn with_interlace(self, interlace: bool) -> Self {
+        Self { interlace, ..self }
+    }
+
+    /// Sets whether to fail, with [`ErrorKind::Inexact`](crate::ErrorKind), rather than reduce
+    /// colours, depth or alpha, or change the speed of an animation.
+    #[must_use]
+    pub fn with_exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Sets the metadata to write. GIF holds text as comments, XMP and an ICC profile.
+    #[must_use]
+    pub fn with_metadata(self, metadata: Metadata) -> Self {
+        Self { metadata, ..self }
+    }
+
+    /// Sets how many threads may work, with 0 for one a core. The default is the caller's alone, as
+    /// it always is without the `parallel` feature. The bytes do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+}

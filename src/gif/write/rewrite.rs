@@ -1,0 +1,95 @@
+//! Copies a GIF frame by frame, as stored.
+//!
+//! Composing it and taking it apart again could lose colours, since a canvas can gather more than any
+//! one frame can hold. The stored frames are known to work.
+
+use std::io::{Read, Write};
+
+use super::options::EncodeOptions;
+use super::timing::{Clock, check_plays};
+use super::writer::{Screen, Writer};
+use crate::animation::delay::Delay;
+use crate::animation::stored::{Findings, Pixels, Reader as _, Step};
+use crate::base::error::Result;
+use crate::base::feed::FeedBuffer;
+use crate::base::loss::LossLog;
+use crate::base::options::DecodeOptions;
+use crate::gif::frame::Frame;
+use crate::gif::read::Reader;
+use crate::pixel::header::Header;
+use crate::pixel::metadata::Entry;
+
+/// Our choice of how many pixels, or frames, to gather so that threads can share them.
+const BATCH_PIXELS: usize = 4 << 20;
+const BATCH_FRAMES: usize = 64;
+
+/// What to change on the way.
+pub(crate) struct Changes<'a> {
+    pub(crate) plays: u32,
+    /// A frame's new delay, if it gets one.
+    pub(crate) delay_of: &'a dyn Fn(u64) -> Option<Delay>,
+    /// The metadata to write in place of some that was read.
+    pub(crate) metadata: &'a dyn Fn(&[Entry]) -> Vec<Entry>,
+}
+
+pub(crate) fn rewrite(
+    input: &mut dyn Read,
+    reading: &DecodeOptions,
+    out: &mut dyn Write,
+    options: &EncodeOptions,
+    changes: &Changes<'_>,
+    losses: &mut LossLog,
+) -> Result<Findings> {
+    check_plays(changes.plays, losses)?;
+    let (mut reader, mut buffer) = (Reader::new(reading, Pixels::Native), FeedBuffer::default());
+    let (mut writer, mut clock) = (Writer::new(out, options), Clock::new(options));
+    let (mut batch, mut frames, mut early_entries) = (Vec::<Frame>::new(), 0, 0);
+    loop {
+        let step = buffer.offer(|feed| reader.step(feed))?;
+        let found = reader.findings();
+        let Header { width, height, .. } = found.header;
+        match step {
+            Step::NeedInput => buffer.fill_from(input)?,
+            Step::Header => {
+                let header = found.header.clone().with_plays(changes.plays);
+                writer.write_screen(&Screen {
+                    header: &header,
+                    palette: reader.global_palette(),
+                    is_87a: false,
+                })?;
+                writer.write_metadata(
+                    (changes.metadata)(&found.metadata.entries)
+                        .iter()
+                        .chain(&options.metadata.entries),
+                )?;
+                early_entries = found.metadata.entries.len();
+            }
+            Step::FrameEnd => {
+                let mut frame = reader.take_frame();
+                if let Some(delay) = (changes.delay_of)(frames) {
+                    frame.control.centiseconds = clock.advance(delay, losses)?;
+                }
+                frame.clip(width, height);
+                batch.push(frame);
+                frames += 1;
+                if batch.len() == BATCH_FRAMES
+                    || batch.iter().map(|frame| frame.rect.area()).sum::<usize>() >= BATCH_PIXELS
+                {
+                    writer.write_frames(&std::mem::take(&mut batch))?;
+                }
+            }
+            Step::End => {
+                if frames == 0 {
+                    batch.push(Frame::default());
+                    batch[0].clip(width, height);
+                }
+                writer.write_frames(&batch)?;
+                writer.write_metadata(&(changes.metadata)(
+                    &found.metadata.entries[early_entries..],
+                ))?;
+                return writer.finish().map(|_| reader.into_findings());
+            }
+            Step::FrameStart | Step::Rows => {}
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The heat map's legend: a bar of its colours, numbered, in a font of three by five dots.
+
+use super::heat::ramp;
+use crate::pixel::image::Image;
+
+/// The grey behind the legend.
+pub(super) const PAPER: u8 = 48;
+const INK: [u8; 3] = [240; 3];
+const CAPTION: &str = "BITS PER PIXEL";
+
+/// The legend's layout is in dots, each a square of pixels.
+const DOTS_WIDE: u32 = 64;
+const DOTS_HIGH: u32 = 23;
+const MARGIN: u32 = 2;
+pub(super) const MIN_WIDTH: u32 = DOTS_WIDE;
+
+fn dot_size(width: u32) -> u32 {
+    (width / DOTS_WIDE).clamp(1, 2).max(width / 400).min(8)
+}
+
+pub(super) fn height(width: u32) -> u32 {
+    DOTS_HIGH * dot_size(width)
+}
+
+/// A glyph's rows from the top, an octal digit each.
+fn glyph(letter: char) -> u16 {
+    const DIGITS: [u16; 10] =
+        [0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717];
+    match letter {
+        '0'..='9' => DIGITS[letter as usize - '0' as usize],
+        '+' => 0o02720,
+        'B' => 0o65656,
+        'E' => 0o74647,
+        'I' => 0o72227,
+        'L' => 0o44447,
+        'P' => 0o65644,
+        'R' => 0o65655,
+        'S' => 0o34216,
+        'T' => 0o72222,
+        'X' => 0o55255,
+        _ => 0,
+    }
+}
+
+/// Draws into the rows of `image` from `top` on, for a scale that ends at `scale` bits.
+pub(super) fn draw(image: &mut Image, top: u32, scale: u32) {
+    let dot = dot_size(image.width());
+    let span = image.width() / dot - 2 * MARGIN;
+    let mut plot = |x: u32, y: u32, color: [u8; 3]| {
+        for row in top + y * dot..top + (y + 1) * dot {
+            let pixels = image.row_mut(row).as_chunks_mut().0;
+            pixels
+                .iter_mut()
+                .skip(((MARGIN + x) * dot) as usize)
+                .take(dot as usize)
+                .for_each(|pixel| *pixel = color);
+        }
+    };
+    for (x, y) in (0..span).flat_map(|x| (2..7).map(move |y| (x, y))) {
+        plot(x, y, ramp(x as f32 / (span - 1) as f32));
+    }
+    // Each text is placed by how many halves of the spare width lie to its left.
+    for (text, halves, y) in [
+        ("0".into(), 0, 9),
+        ((scale / 2).to_string(), 1, 9),
+        (format!("{scale}+"), 2, 9),
+        (CAPTION.to_owned(), 1, 16),
+    ] {
+        let left = span.saturating_sub(4 * text.len() as u32 - 1) * halves / 2;
+        for (index, letter) in (0..).zip(text.chars()) {
+            (0..15)
+                .filter(|bit| glyph(letter) >> (14 - bit) & 1 == 1)
+                .for_each(|bit| plot(left + 4 * index + bit % 3, y + bit / 3, INK));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Walks a PNG's chunks, and the symbols in its pixel data.
+
+use super::heat::Heat;
+use super::report::{Block, Compression, DeflateBlock, Inspection, StoredFrame};
+use crate::deflate::Framing;
+use crate::deflate::inflate::Status;
+use crate::deflate::tokens::{Token, read_tokens};
+use crate::deflate::window::Window;
+use crate::deflate::zlib::FramedInflater;
+use crate::pixel::rect::Rect;
+use crate::png::adam7::{Pass, passes};
+use crate::png::chunk::{Chunk, SIGNATURE};
+use crate::png::ihdr::{ColorType, Ihdr};
+
+/// Each chunk and as much of its data as there is, up to `IEND` or to bytes that are no chunk.
+fn chunks(file: &[u8]) -> impl Iterator<Item = (Chunk, &[u8])> {
+    let mut next = Some(SIGNATURE.len());
+    std::iter::from_fn(move || {
+        let (&start, rest) = file.get(next?..)?.split_first_chunk()?;
+        let chunk = Chunk::parse(start, next? as u64)?;
+        next = next?.checked_add(12 + chunk.len as usize).filter(|_| &chunk.kind.0 != b"IEND");
+        Some((chunk, &rest[..rest.len().min(chunk.len as usize)]))
+    })
+}
+
+pub(super) fn describe(
+    file: &[u8],
+    is_apng: bool,
+    looks_inside: bool,
+    found: &mut Inspection,
+    mut heat: Option<&mut Heat>,
+) {
+    let Some(Ok(ihdr)) = chunks(file).next().map(|(_, data)| Ihdr::parse(data)) else { return };
+    (found.bit_depth, found.is_interlaced, found.is_apng) =
+        (ihdr.depth, ihdr.is_interlaced, is_apng);
+    found.color_type = match ihdr.color_type {
+        ColorType::Gray => "gray",
+        ColorType::GrayAlpha => "gray-alpha",
+        ColorType::Rgb => "rgb",
+        ColorType::Rgba => "rgba",
+        ColorType::Indexed => "indexed",
+    };
+    if !looks_inside {
+        return;
+    }
+    let (mut streams, mut starts_frame) = (vec![Vec::new()], false);
+    for (chunk, data) in chunks(file) {
+        let size = (12 + u64::from(chunk.len)).min(file.len() as u64 - chunk.offset);
+        found.blocks.push(Block { offset: chunk.offset, size, name: chunk.kind.to_string() });
+        match &chunk.kind.0 {
+            b"IDAT" => streams[0].extend(data),
+            b"fcTL" => starts_frame = true,
+            b"fdAT" => {
+                streams.extend(std::mem::take(&mut starts_frame).then(Vec::new));
+                streams
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|stream| stream.extend(data.iter().skip(4)));
+            }
+            _ => {}
+        }
+    }
+    for (frame, stream) in found.stored_frames.iter_mut().zip(streams) {
+        look_inside(frame, ihdr, &stream, heat.as_deref_mut());
+    }
+}
+
+/// A row as the zlib stream holds it.
+struct Scanline {
+    pass: Pass,
+    /// Its row of the canvas, its pixels, and its bytes with the filter's.
+    y: u32,
+    width: u32,
+    len: usize,
+}
+
+fn scanlines(ihdr: Ihdr, rect: Rect) -> impl Iterator<Item = Scanline> {
+    passes(ihdr.is_interlaced).iter().flat_map(move |&pass| {
+        let (width, height) = pass.size(rect.width, rect.height);
+        (0..height).map(move |row| Scanline {
+            pass,
+            y: rect.y + pass.y + row * pass.step_y,
+            width,
+            len: ihdr.row_len(width) + 1,
+        })
+    })
+}
+
+fn count_filters(ihdr: Ihdr, rect: Rect, mut stream: &[u8]) -> [u64; 5] {
+    let (mut inflater, mut window, mut counts) =
+        (FramedInflater::new(Framing::Zlib, false), Window::default(), [0; 5]);
+    for Scanline { len, .. } in scanlines(ihdr, rect) {
+        while window.unread().len() < len
+            && window.fill(&mut inflater, &mut stream, len.max(64 << 10)) == Status::OutputFull
+        {
+        }
+        match window.unread().get(..len).and_then(|row| counts.get_mut(usize::from(row[0]))) {
+            Some(count) => *count += 1,
+            None => break,
+        }
+        window.consume(len);
+    }
+    counts
+}
+
+fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Option<&mut Heat>) {
+    let (rect, mut blocks) = (frame.rect, Vec::<DeflateBlock>::new());
+    let (mut rows, mut costs) = (scanlines(ihdr, rect).peekable(), Vec::new());
+    read_tokens(stream.get(2..).unwrap_or_default(), |token, bits| {
+        let (len, literals) = match token {
+            Token::Block(number) => {
+                let kind = ["stored", "fixed", "dynamic"][number as usize];
+                blocks.push(DeflateBlock {
+                    kind,
+                    header_bits: bits,
+                    bits: 0,
+                    bytes: 0,
+                    literals: 0,
+                    matches: 0,
+                });
+                (0, 0)
+            }
+            Token::EndOfBlock => (0, 0),
+            Token::Literal => (1, 1),
+            Token::Stored { len } => (len, len),
+            Token::Match { len } => (len, 0),
+        };
+        if let Some(block) = blocks.last_mut() {
+            block.bits += bits;
+            block.bytes += len as u64;
+            block.literals += literals as u64;
+            block.matches += u64::from(len > literals);
+        }
+        if let Some(heat) = heat.as_deref_mut().filter(|_| rows.peek().is_some()) {
+            costs.extend(std::iter::repeat_n(bits as f32 / len as f32, len));
+            let mut used = 0;
+            while let Some(row) = rows.next_if(|row| used + row.len <= costs.len()) {
+                charge_row(heat, ihdr, rect, &row, &costs[used..][..row.len]);
+                used += row.len;
+            }
+            costs.drain(..used);
+        }
+        true
+    });
+    frame.compressed_bytes = stream.len() as u64;
+    frame.compression =
+        Some(Compression::Deflate { filters: count_filters(ihdr, rect, stream), blocks });
+}
+
+/// Shares out what each byte of a row cost among the pixels in it, and the filter's among them all.
+fn charge_row(heat: &mut Heat, ihdr: Ihdr, rect: Rect, row: &Scanline, costs: &[f32]) {
+    let (bits, overhead) = (ihdr.bits_per_pixel() as usize, costs[0] / row.width as f32);
+    for column in 0..row.width {
+        let bytes = &costs[1 + column as usize * bits / 8..][..bits.div_ceil(8)];
+        let cost = bytes.iter().sum::<f32>() * bits.min(8) as f32 / 8.0;
+        heat.charge(rect.x + row.pass.x + column * row.pass.step_x, row.y, cost + overhead);
+    }
+}

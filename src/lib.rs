@@ -1,0 +1,78 @@
+//! GIF and PNG, both ways, in safe Rust, with LZW, Deflate and the PNG filters written from scratch.
+//!
+//! ```
+//! use pixwring::{ImageView, PixelFormat, gif, png};
+//!
+//! let pixels = [255, 0, 0, 255, 0, 0, 255, 255];
+//! let image = ImageView::new(2, 1, PixelFormat::Rgba8, &pixels)?;
+//! for file in [png::encode(image, &Default::default())?, gif::encode(image, &Default::default())?] {
+//!     assert_eq!(pixwring::decode(&file)?.as_bytes(), pixels);
+//! }
+//! # Ok::<(), pixwring::Error>(())
+//! ```
+//!
+//! | To do this | Use |
+//! |---|---|
+//! | Decode or encode one image in memory | [`decode`], [`png::encode`], [`gif::encode`] |
+//! | Read rows or frames from a reader, with limits, defects and metadata | [`Decoder`] |
+//! | Do so as bytes arrive | [`PushDecoder`] |
+//! | Learn size, frames and duration without decoding pixels | [`summarize`] |
+//! | Write rows or frames to a writer | [`png::Encoder`], [`gif::Encoder`] |
+//! | See a file as it is stored | [`png::Document`], [`gif::Document`] |
+//! | Compress anything | [`deflate`], [`lzw`] |
+//!
+//! The `jobs` feature adds what the `pixwring` command does, as the modules `convert`, `compare`,
+//! `diff` and `inspect`.
+
+#![warn(missing_docs)]
+// Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
+#![cfg_attr(not(feature = "jobs"), allow(dead_code))]
+
+mod animation;
+mod base;
+mod checksum;
+#[cfg(feature = "jobs")]
+pub mod compare;
+#[cfg(feature = "jobs")]
+pub mod convert;
+pub mod deflate;
+#[cfg(feature = "jobs")]
+pub mod diff;
+#[cfg(feature = "jobs")]
+mod edit;
+mod filter;
+mod format;
+pub mod gif;
+mod huffman;
+#[cfg(feature = "jobs")]
+pub mod inspect;
+pub mod lzw;
+mod pixel;
+pub mod png;
+mod quantize;
+#[cfg(feature = "jobs")]
+pub mod raw;
+
+pub use animation::delay::Delay;
+pub use animation::rows::{Frame, Rows};
+pub use animation::stored::{Blend, Disposal};
+pub use base::defect::{Defect, DefectKind, Strictness};
+pub use base::effort::Effort;
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::limits::Limits;
+pub use base::loss::{Loss, LossKind};
+pub use base::options::DecodeOptions;
+pub use format::decoder::{Decoder, decode};
+#[cfg(feature = "jobs")]
+pub use format::input::{Input, InputOptions};
+pub use format::push::PushDecoder;
+pub use format::sniff::FileType;
+pub use format::summary::{Summary, summarize};
+pub use pixel::convert::Alpha;
+pub use pixel::format::PixelFormat;
+pub use pixel::header::Header;
+pub use pixel::image::Image;
+pub use pixel::metadata::{Metadata, Text};
+pub use pixel::palette::Palette;
+pub use pixel::rect::Rect;
+pub use pixel::view::ImageView;

@@ -1,0 +1,25 @@
+//! Pixels with no header, or hardly any: FFmpeg's raw formats, palette files, Netpbm and Y4M.
+//!
+//! The types here describe such inputs and outputs to the jobs, such as [`convert`](crate::convert).
+
+mod format;
+mod layout;
+mod misfit;
+pub(crate) mod netpbm;
+pub(crate) mod palette_file;
+pub(crate) mod read;
+mod samples;
+pub(crate) mod write;
+pub(crate) mod y4m;
+
+pub use format::RawFormat;
+pub use layout::{FloatRange, RawLayout};
+pub use y4m::Matrix;
+
+/// Our choice of how many bytes to read and convert at a time.
+const STRIP_BYTES: usize = 256 << 10;
+
+/// How many rows of `row_len` bytes make a strip, with `left` to go.
+fn strip_rows(row_len: usize, left: u32) -> u32 {
+    (STRIP_BYTES.div_ceil(row_len) as u32).min(left)
+}

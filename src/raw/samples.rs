@@ -1,0 +1,150 @@
+//! Turns a row of a raw format into pixels, and back.
+
+use super::format::{Coding, RawFormat};
+use crate::pixel::convert::{map_pixels, rescale};
+use crate::pixel::packed::{pack, unpack};
+
+/// Scales floating-point samples, and counts those that do not fit.
+#[derive(Clone, Copy)]
+pub(super) struct FloatScale {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    pub(super) clipped: u64,
+    pub(super) not_numbers: u64,
+}
+
+impl FloatScale {
+    pub(super) fn new(low: f32, high: f32) -> Self {
+        Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0 }
+    }
+
+    fn to_gray(&mut self, sample: f32) -> u16 {
+        let sample = f64::from(sample);
+        self.not_numbers += u64::from(sample.is_nan());
+        self.clipped += u64::from(sample < self.low || sample > self.high);
+        // The cast clips, and takes NaN to 0.
+        ((sample - self.low) / (self.high - self.low) * 65535.0 + 0.5) as u16
+    }
+}
+
+fn max_of(bits: u8) -> u32 {
+    (1 << bits) - 1
+}
+
+/// Fills `out` with the pixels of `row`. The error is the byte in the row, and the value there, of a
+/// sample that has more bits than its format.
+pub(super) fn decode_row(
+    format: RawFormat,
+    row: &[u8],
+    out: &mut [u8],
+    scale: &mut FloatScale,
+) -> Result<(), (usize, u32)> {
+    match format.coding {
+        Coding::Same | Coding::Pal8 => out.copy_from_slice(row),
+        Coding::LittleEndian => map_pixels(row, out, |[low, high]| [high, low]),
+        Coding::Shuffled(places) => {
+            let [red, green, blue, alpha] = places.map(|place| usize::from(place) % 4);
+            match (format.bits, format.pixels.channels()) {
+                (24, _) => map_pixels(row, out, |[blue, green, red]| [red, green, blue]),
+                (_, 3) => {
+                    map_pixels(row, out, |bytes: [u8; 4]| [bytes[red], bytes[green], bytes[blue]])
+                }
+                _ => map_pixels(row, out, |bytes: [u8; 4]| {
+                    [bytes[red], bytes[green], bytes[blue], bytes[alpha]]
+                }),
+            }
+        }
+        Coding::Fields { fields, is_big_endian } => {
+            let levels = fields.map(|(bits, _)| {
+                std::array::from_fn::<_, 64, _>(|field| {
+                    rescale(field as u32 & max_of(bits), max_of(bits), 255) as u8
+                })
+            });
+            let split = |number: u16| {
+                [0, 1, 2]
+                    .map(|channel| levels[channel][usize::from(number >> fields[channel].1) % 64])
+            };
+            match (format.bits, is_big_endian) {
+                (8, _) => map_pixels(row, out, |[byte]| split(byte.into())),
+                (_, true) => map_pixels(row, out, |bytes| split(u16::from_be_bytes(bytes))),
+                (_, false) => map_pixels(row, out, |bytes| split(u16::from_le_bytes(bytes))),
+            }
+        }
+        Coding::Mono { white } => {
+            unpack(row, 1, 255, out);
+            out.iter_mut().filter(|_| white == 0).for_each(|gray| *gray = !*gray);
+        }
+        Coding::LowBits(bits) => {
+            let sample = |bytes: [u8; 2]| u32::from(u16::from_le_bytes(bytes));
+            let samples = row.as_chunks().0.iter().copied().map(sample);
+            if let Some((index, value)) =
+                samples.enumerate().find(|&(_, value)| value > max_of(bits))
+            {
+                return Err((2 * index, value));
+            }
+            map_pixels(row, out, |bytes| {
+                (rescale(sample(bytes), max_of(bits), 65535) as u16).to_be_bytes()
+            });
+        }
+        Coding::Float => {
+            for (&bytes, out) in row.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
+                *out = scale.to_gray(f32::from_le_bytes(bytes)).to_be_bytes();
+            }
+        }
+        Coding::Indices => unpack(row, format.bits, 1, out),
+    }
+    Ok(())
+}
+
+/// Fills `out` with the nearest that `format` has to the `pixels` of a row.
+pub(super) fn encode_row(format: RawFormat, pixels: &[u8], out: &mut [u8], scale: &FloatScale) {
+    let gray = |bytes: [u8; 2]| u32::from(u16::from_be_bytes(bytes));
+    match format.coding {
+        Coding::Same | Coding::Pal8 => out.copy_from_slice(pixels),
+        Coding::LittleEndian => map_pixels(pixels, out, |[high, low]| [low, high]),
+        Coding::Shuffled(places) => {
+            let order: [usize; 4] = std::array::from_fn(|byte| {
+                places.iter().position(|&place| usize::from(place) == byte).unwrap_or(0) % 4
+            });
+            let shuffle = |channels: [u8; 4]| order.map(|channel| channels[channel]);
+            match (format.bits, format.pixels.channels()) {
+                (24, _) => map_pixels(pixels, out, |[red, green, blue]| [blue, green, red]),
+                (_, 3) => {
+                    map_pixels(pixels, out, |[red, green, blue]| shuffle([red, green, blue, 255]))
+                }
+                _ => map_pixels(pixels, out, shuffle),
+            }
+        }
+        Coding::Fields { fields, is_big_endian } => {
+            let join = |rgb: [u8; 3]| {
+                let field = |(sample, (bits, shift)): (u8, (u8, u8))| {
+                    (rescale(sample.into(), 255, max_of(bits)) << shift) as u16
+                };
+                rgb.into_iter().zip(fields).map(field).sum::<u16>()
+            };
+            match (format.bits, is_big_endian) {
+                (8, _) => map_pixels(pixels, out, |rgb| [join(rgb) as u8]),
+                (_, true) => map_pixels(pixels, out, |rgb| join(rgb).to_be_bytes()),
+                (_, false) => map_pixels(pixels, out, |rgb| join(rgb).to_le_bytes()),
+            }
+        }
+        Coding::Mono { white } => {
+            for (eight, out) in pixels.chunks(8).zip(out) {
+                *out = eight
+                    .iter()
+                    .zip((0..8).rev())
+                    .map(|(gray, shift)| u8::from(gray >> 7 == white) << shift)
+                    .sum();
+            }
+        }
+        Coding::LowBits(bits) => map_pixels(pixels, out, |bytes| {
+            (rescale(gray(bytes), 65535, max_of(bits)) as u16).to_le_bytes()
+        }),
+        Coding::Float => {
+            let sample =
+                |bytes| scale.low + f64::from(gray(bytes)) / 65535.0 * (scale.high - scale.low);
+            map_pixels(pixels, out, |bytes| (sample(bytes) as f32).to_le_bytes());
+        }
+        Coding::Indices => pack(pixels, format.bits, out),
+    }
+}
