@@ -1,0 +1,164 @@
+//! `convert --out-dir`: many inputs, each to a file of its own.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use pixwring::convert::OutputOptions;
+use pixwring::{Input, InputOptions};
+use rayon::prelude::*;
+
+use super::{extension, tell, write_whole};
+use crate::output_file::write_error;
+use crate::status::{Result, Status, usage};
+use crate::terminal::{Terminal, count};
+
+/// A file in a folder that is named like this is meant to be an image, so it is an error if it is not.
+const IMAGE_EXTENSIONS: [&str; 15] = [
+    "png", "apng", "gif", "pbm", "pgm", "ppm", "pnm", "pam", "y4m", "jpg", "jpeg", "webp", "bmp",
+    "tif", "tiff",
+];
+
+pub struct Batch {
+    pub reading: InputOptions,
+    pub writing: OutputOptions,
+    pub extension: &'static str,
+    pub is_raw: bool,
+    pub terminal: Terminal,
+}
+
+struct Job {
+    input: PathBuf,
+    output: PathBuf,
+}
+
+impl Batch {
+    pub fn run(mut self, paths: &[PathBuf], out_dir: &Path, threads: usize) -> Result<Status> {
+        let (jobs, mut status) = self.list_jobs(paths, out_dir)?;
+        check_collisions(&jobs)?;
+        // Whole files share out better than the parts of one.
+        if jobs.len() > 1 {
+            self.writing = self.writing.with_threads(1);
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(256)).build();
+        let pool = pool.map_err(|error| pixwring::Error::from(io::Error::other(error)))?;
+        let convert =
+            |job| self.convert(job).map_err(|failure| self.terminal.report(&failure)).is_ok();
+        let converted =
+            pool.install(|| jobs.par_iter().with_max_len(1).filter(|&job| convert(job)).count());
+        self.terminal.note(&format!(
+            "converted {converted} of {} into {}",
+            count(jobs.len() as u64, "file"),
+            out_dir.display()
+        ));
+        if converted < jobs.len() {
+            status = Status::BadFile;
+        }
+        Ok(status)
+    }
+
+    fn convert(&self, Job { input, output }: &Job) -> Result<()> {
+        let folder = output.parent().unwrap_or(output);
+        fs::create_dir_all(folder)
+            .map_err(|error| write_error(error, &folder.display().to_string()))?;
+        let (report, pending) =
+            write_whole(&mut [Input::from_path(input)], &self.reading, &self.writing, output)?;
+        pending.commit()?;
+        tell(&report, output, self.terminal);
+        Ok(())
+    }
+
+    /// A folder's images keep their places in it. The status says whether all of it could be listed.
+    fn list_jobs(&self, paths: &[PathBuf], out_dir: &Path) -> Result<(Vec<Job>, Status)> {
+        let (mut jobs, mut status, mut passed_over) = (Vec::new(), Status::Done, 0);
+        let mut add = |input: &Path, name: &Path| {
+            jobs.push(Job {
+                input: input.into(),
+                output: out_dir.join(name).with_extension(self.extension),
+            })
+        };
+        for path in paths {
+            match path.file_name() {
+                _ if path == "-" => {
+                    return usage("standard input has no name to give its output; use -o");
+                }
+                Some(name) if !path.is_dir() => add(path, name.as_ref()),
+                _ => {
+                    for found in files_in(path, out_dir) {
+                        match found {
+                            Ok(file) if self.is_image(&file) => {
+                                add(&file, file.strip_prefix(path).unwrap_or(&file))
+                            }
+                            Ok(_) => passed_over += 1,
+                            Err(error) => {
+                                status = self
+                                    .terminal
+                                    .report(&pixwring::Error::from(io::Error::other(error)).into())
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        if passed_over > 0 {
+            self.terminal.note(&format!(
+                "passed over {} that cannot be converted",
+                count(passed_over, "file")
+            ));
+        }
+        Ok((jobs, status))
+    }
+
+    fn is_image(&self, path: &Path) -> bool {
+        let is_named_so = IMAGE_EXTENSIONS.contains(&&extension(path).to_ascii_lowercase()[..]);
+        self.is_raw || is_named_so || !matches!(Input::from_path(path).file_type(), Ok(None))
+    }
+}
+
+/// The files under `folder` in order of name, but for hidden ones and those under `out_dir`.
+fn files_in(
+    folder: &Path,
+    out_dir: &Path,
+) -> impl Iterator<Item = std::result::Result<PathBuf, ignore::Error>> + use<> {
+    let out_dir = identity(out_dir);
+    let mut walk = ignore::WalkBuilder::new(folder);
+    walk.standard_filters(false).hidden(true).sort_by_file_path(Path::cmp);
+    walk.filter_entry(move |entry| !entry.path().is_dir() || identity(entry.path()) != out_dir);
+    walk.build()
+        .map(|entry| entry.map(ignore::DirEntry::into_path))
+        .filter(|path| path.as_ref().map_or(true, |path| path.is_file()))
+}
+
+/// A name that is the same for all the ways to write one path.
+fn identity(path: &Path) -> PathBuf {
+    let path = fs::canonicalize(path)
+        .or_else(|_| std::path::absolute(path))
+        .unwrap_or_else(|_| path.into());
+    if cfg!(any(windows, target_os = "macos")) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path
+    }
+}
+
+/// Refuses the whole batch if one output would replace another, or an input.
+fn check_collisions(jobs: &[Job]) -> Result<()> {
+    let inputs: HashMap<_, _> = jobs.iter().map(|job| (identity(&job.input), &job.input)).collect();
+    let mut outputs = HashMap::new();
+    for Job { input, output } in jobs {
+        let (key, name) = (identity(output), output.display());
+        if let Some(original) = inputs.get(&key) {
+            return usage(format!(
+                "the output {name} would replace the input {}; choose another --out-dir",
+                original.display()
+            ));
+        }
+        if let Some(other) = outputs.insert(key, input) {
+            let (other, input) = (other.display(), input.display());
+            return usage(format!(
+                "{other} and {input} collide, as both would become {name}; rename one, or convert them apart"
+            ));
+        }
+    }
+    Ok(())
+}

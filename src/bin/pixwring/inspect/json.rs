@@ -1,0 +1,88 @@
+//! An inspection as JSON.
+
+use pixwring::inspect::{Block, Compression, DeflateBlock, Inspection, StoredFrame};
+use pixwring::png::Filter;
+use pixwring::{Metadata, Text};
+use serde_json::{Map, Value, json};
+
+use super::{blend_name, disposal_name};
+use crate::terminal::{defect_json, millis};
+
+pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
+    let summary = &found.summary;
+    let mut object = json!({
+        "file": name,
+        "format": summary.file_type.name().to_lowercase(),
+        "bytes": found.bytes,
+        "width": summary.width,
+        "height": summary.height,
+        "color_type": found.color_type,
+        "bit_depth": found.bit_depth,
+        "palette_colors": found.palette_len,
+        "interlaced": found.is_interlaced,
+        "animated": found.is_apng || summary.frames > 1,
+        "frames": summary.frames,
+        "plays": summary.plays,
+        "duration_ms": millis(summary.duration),
+        "shown_duration_ms": millis(summary.shown_duration),
+        "metadata": metadata(&found.metadata),
+        "defects": found.defects.iter().map(defect_json).collect::<Vec<_>>(),
+    });
+    if verbose {
+        let block = |block: &Block| json!({ "name": block.name, "offset": block.offset, "size": block.size });
+        object["blocks"] = found.blocks.iter().map(block).collect();
+        object["stored_frames"] = found.stored_frames.iter().map(frame).collect();
+    }
+    object
+}
+
+fn metadata(metadata: &Metadata) -> Value {
+    let text = |text: &Text| json!({ "keyword": text.keyword(), "text": text.text(), "language": text.language() });
+    json!({
+        "icc_profile_bytes": metadata.icc_profile().map(<[u8]>::len),
+        "xmp_bytes": metadata.xmp().map(<[u8]>::len),
+        "exif_bytes": metadata.exif().map(<[u8]>::len),
+        "gamma": metadata.gamma(),
+        "srgb_intent": metadata.srgb_intent(),
+        "cicp": metadata.cicp(),
+        "dpi": metadata.dpi(),
+        "texts": metadata.texts().map(text).collect::<Vec<_>>(),
+        "comments": metadata.comments().map(String::from_utf8_lossy).collect::<Vec<_>>(),
+        "chunks": metadata.chunks().map(|(kind, _)| String::from_utf8_lossy(kind)).collect::<Vec<_>>(),
+    })
+}
+
+fn frame(frame: &StoredFrame) -> Value {
+    let mut object = json!({
+        "x": frame.rect.x(),
+        "y": frame.rect.y(),
+        "width": frame.rect.width(),
+        "height": frame.rect.height(),
+        "delay_ms": millis(frame.delay.as_duration()),
+        "disposal": disposal_name(frame.disposal),
+        "blend": blend_name(frame.blend),
+        "hidden": frame.is_hidden,
+        "compressed_bytes": frame.compressed_bytes,
+    });
+    match &frame.compression {
+        Some(Compression::Deflate { filters, blocks, .. }) => {
+            let rows = Filter::ALL
+                .iter()
+                .zip(filters)
+                .map(|(filter, &rows)| (filter.name().to_owned(), rows.into()));
+            object["filters"] = rows.collect::<Map<_, _>>().into();
+            object["deflate_blocks"] = blocks.iter().map(deflate_block).collect();
+        }
+        Some(Compression::Lzw { min_code_size, codes, clears, .. }) => {
+            object["lzw"] =
+                json!({ "min_code_size": min_code_size, "codes": codes, "clears": clears });
+        }
+        None => {}
+    }
+    object
+}
+
+fn deflate_block(block: &DeflateBlock) -> Value {
+    let DeflateBlock { kind, header_bits, bits, bytes, literals, matches, .. } = block;
+    json!({ "type": kind, "header_bits": header_bits, "bits": bits, "bytes": bytes, "literals": literals, "matches": matches })
+}

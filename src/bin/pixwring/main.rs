@@ -1,0 +1,80 @@
+//! The `pixwring` command: arguments, files and printing. All the work is done by the library.
+
+mod compare;
+mod convert;
+mod diff;
+mod inspect;
+mod output_file;
+mod reading;
+mod status;
+mod terminal;
+mod values;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use status::Status;
+use terminal::Terminal;
+
+/// Reads, writes, compares and explains GIF and PNG.
+#[derive(Parser)]
+#[command(name = "pixwring", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print only results, warnings and errors
+    #[arg(short, long, global = true, help_heading = "General")]
+    quiet: bool,
+    /// Threads to work with; the output is the same for any number [default: one a core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<usize>,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ, 2 wrong usage, 3 a file could not be read, decoded or written.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Convert between raw pixels, PNG, APNG, GIF and Netpbm
+    #[command(visible_aliases = ["encode", "decode"], before_help = convert::EXAMPLES)]
+    Convert(Box<convert::Args>),
+    /// Show how large an image is as raw pixels, GIF and PNG
+    #[command(before_help = compare::EXAMPLES)]
+    Compare(compare::Args),
+    /// Say what is inside a PNG or GIF, and what is wrong with it
+    #[command(before_help = inspect::EXAMPLES)]
+    Inspect(inspect::Args),
+    /// Tell whether two files show the same thing for the same time
+    #[command(before_help = diff::EXAMPLES)]
+    Diff(diff::Args),
+}
+
+/// Gives a bare `--strip` its value, so that it cannot take the file name after it for one.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    for index in
+        0..arguments.iter().position(|argument| argument == "--").unwrap_or(arguments.len())
+    {
+        let is_level = |next: &OsString| {
+            ["none", "safe", "all"].iter().any(|level| next.eq_ignore_ascii_case(level))
+        };
+        if arguments[index] == "--strip" && !arguments.get(index + 1).is_some_and(is_level) {
+            arguments[index] = "--strip=all".into();
+        }
+    }
+    arguments
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse_from(arguments());
+    let (terminal, threads) = (Terminal { quiet: cli.quiet }, cli.threads.unwrap_or(0));
+    let result = match cli.command {
+        Command::Convert(args) => convert::run(&args, threads, terminal),
+        Command::Compare(args) => compare::run(&args, threads, terminal),
+        Command::Inspect(args) => inspect::run(&args, terminal),
+        Command::Diff(args) => diff::run(&args, threads, terminal),
+    };
+    let status: Status = result.unwrap_or_else(|failure| terminal.report(&failure));
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,156 @@
+//! Outputs that appear whole or not at all.
+//!
+//! A file is written under a temporary name beside its own, and renamed once the command has
+//! succeeded. A pipe or device cannot be treated so, and is written to directly.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+use pixwring::{Error, Result};
+use tempfile::TempPath;
+
+/// The temporary files that exist, for an interrupt to remove.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    static HANDLER: Once = Once::new();
+    // This fails if the signals are ignored, as under `nohup`, and then there is nothing to do.
+    HANDLER.call_once(|| {
+        _ = ctrlc::try_set_handler(|| {
+            let paths = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+            paths.iter().for_each(|path| _ = fs::remove_file(path));
+            std::process::exit(130);
+        });
+    });
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn write_error(error: io::Error, name: &str) -> Error {
+    let remedy = match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => "; create its folder first",
+        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
+            "; check who may write to it and to its folder"
+        }
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+            "; make room, or write somewhere else"
+        }
+        ErrorKind::IsADirectory => "; name a file, or use --out-dir",
+        _ => "",
+    };
+    // `tempfile` adds the temporary name, which would only puzzle.
+    let cause = error.to_string();
+    let cause = cause.split(" at path ").next().unwrap_or_default();
+    Error::from(io::Error::new(error.kind(), format!("it cannot be written: {cause}{remedy}")))
+        .in_file(name)
+}
+
+/// A writer whose errors name the output.
+pub struct Writer {
+    inner: BufWriter<Box<dyn Write>>,
+    name: String,
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner
+            .write_all(bytes)
+            .map(|()| bytes.len())
+            .map_err(|error| write_error(error, &self.name).into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush().map_err(|error| write_error(error, &self.name).into())
+    }
+}
+
+/// An output that is not in its place yet. Dropping it leaves whatever was there before.
+pub struct Pending {
+    name: String,
+    /// The temporary file and where it goes, unless the output is written directly.
+    rename: Option<(TempPath, PathBuf)>,
+}
+
+impl Pending {
+    /// Its writer must have been flushed.
+    pub fn commit(self) -> Result<()> {
+        let Some((temporary, path)) = self.rename else { return Ok(()) };
+        let mut unfinished = unfinished();
+        if let Some(index) = unfinished.iter().rposition(|other| *other == *temporary) {
+            unfinished.swap_remove(index);
+        }
+        temporary.persist(path).map_err(|failure| write_error(failure.error, &self.name))
+    }
+}
+
+/// Opens `path`, or standard output for `-`.
+pub fn create(path: &Path) -> Result<(Writer, Pending)> {
+    let name = if path == "-" { "standard output".into() } else { path.display().to_string() };
+    let (inner, rename) = open(path).map_err(|error| write_error(error, &name))?;
+    Ok((
+        Writer { inner: BufWriter::with_capacity(128 << 10, inner), name: name.clone() },
+        Pending { name, rename },
+    ))
+}
+
+/// Writes a small file, which still has to be committed.
+pub fn stage(path: &Path, bytes: &[u8]) -> Result<Pending> {
+    let (mut writer, pending) = create(path)?;
+    writer.write_all(bytes)?;
+    writer.flush()?;
+    Ok(pending)
+}
+
+type Opened = (Box<dyn Write>, Option<(TempPath, PathBuf)>);
+
+fn open(path: &Path) -> io::Result<Opened> {
+    if path == "-" {
+        if io::stdout().is_terminal() {
+            return Err(io::Error::other("it is a terminal; redirect it, or name a file"));
+        }
+        return Ok((Box::new(io::stdout()), None));
+    }
+    let existing = fs::metadata(path).ok();
+    // Such a name stands for a file that is open already, perhaps for appending.
+    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|prefix| path.starts_with(prefix));
+    if is_descriptor || existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return Ok((Box::new(File::options().write(true).append(is_descriptor).open(path)?), None));
+    }
+    if existing.is_some() {
+        // Renaming could replace a file that may not be written to, so ask first.
+        File::options().write(true).open(path)?;
+    }
+    let path = follow_links(path)?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut unfinished = unfinished();
+    let (file, temporary) =
+        builder.prefix(".pixwring-").tempfile_in(path.parent().unwrap_or(&path))?.into_parts();
+    unfinished.push(temporary.to_path_buf());
+    if let Some(metadata) = existing {
+        file.set_permissions(metadata.permissions())?;
+    }
+    Ok((Box::new(file), Some((temporary, path))))
+}
+
+/// The file that `path` leads to, whether or not it exists, so that a link is kept and not replaced.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..40 {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("it is a loop of symbolic links"))
+}
+
+/// Whether `output` is a file that exists and is one of `inputs`, under whatever name.
+pub fn is_among(output: &Path, inputs: &[PathBuf]) -> bool {
+    fs::canonicalize(output).is_ok_and(|output| {
+        inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == output))
+    })
+}

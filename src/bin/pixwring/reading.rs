@@ -1,0 +1,153 @@
+//! The flags that say how to read inputs, shared by the subcommands.
+
+use std::path::{Path, PathBuf};
+
+use pixwring::convert::read_palette;
+use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
+use pixwring::{DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
+
+use crate::status::{Result, usage};
+use crate::values;
+
+/// The command is not sharing its process, so it allows more than the library does by default.
+const MAX_MEMORY: u64 = 2 << 30;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Strictness and limits")]
+pub struct GuardArgs {
+    /// Refuse any file that departs from its specification
+    #[arg(long, conflicts_with = "lenient")]
+    pub strict: bool,
+    /// Recover what exists of a truncated or corrupt file
+    #[arg(long)]
+    pub lenient: bool,
+    /// Memory that one file may claim [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_memory: Option<u64>,
+    /// Pixels in a canvas [default: 2^30]
+    #[arg(long, value_name = "N", value_parser = values::size)]
+    max_pixels: Option<u64>,
+    /// Pixels over all frames [default: 2^36]
+    #[arg(long, value_name = "N", value_parser = values::size)]
+    max_total_pixels: Option<u64>,
+}
+
+impl GuardArgs {
+    pub fn limits(&self) -> Limits {
+        let limits = Limits::default().with_max_memory(self.max_memory.unwrap_or(MAX_MEMORY));
+        let limits = self.max_pixels.into_iter().fold(limits, Limits::with_max_pixels);
+        self.max_total_pixels.into_iter().fold(limits, Limits::with_max_total_pixels)
+    }
+
+    fn decoding(&self) -> DecodeOptions {
+        let strictness = match (self.strict, self.lenient) {
+            (true, _) => Strictness::Strict,
+            (_, true) => Strictness::Lenient,
+            _ => Strictness::Standard,
+        };
+        DecodeOptions::default().with_limits(self.limits()).with_strictness(strictness)
+    }
+}
+
+fn raw_help() -> String {
+    let names: Vec<_> = RawFormat::all().iter().map(|format| format.name()).collect();
+    format!("Read raw pixels, in a format with one of FFmpeg's names: {}", names.join(", "))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct ReadArgs {
+    /// Read raw pixels, such as 640x480:rgb24; --help lists the formats
+    #[arg(long, value_name = "WxH:FORMAT", value_parser = values::raw_layout, long_help = raw_help())]
+    pub raw: Option<(RawLayout, RawFormat)>,
+    /// Bytes from the start of one raw row to the next
+    #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
+    stride: Option<u64>,
+    /// Bytes to pass over before the first raw frame
+    #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
+    offset: Option<u64>,
+    /// Each raw frame starts with its bottom row
+    #[arg(long, requires = "raw")]
+    flip: bool,
+    /// The colours of raw indices: RGB triples, .gpl, .pal, or a PNG or GIF
+    #[arg(long, value_name = "FILE", requires = "raw")]
+    palette: Option<PathBuf>,
+    /// The raw index that is transparent
+    #[arg(long, value_name = "N", requires = "palette")]
+    transparent: Option<u8>,
+    /// The grayf32le samples that are black and white, or auto [default: 0:1]
+    #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, value_parser = values::float_range)]
+    pub range: Option<FloatRange>,
+    /// Frames a second in the input: 25, 59.94, 60000/1001 [default for image files: 10]
+    #[arg(long, value_name = "N", conflicts_with = "delay", value_parser = values::frame_rate)]
+    fps: Option<Delay>,
+    /// Milliseconds for every frame, or a list with one for each
+    #[arg(long, value_name = "MS", value_delimiter = ',', value_parser = values::delay)]
+    delay: Vec<Delay>,
+    /// How Y4M's colours are converted [default: 601]
+    #[arg(long, value_name = "601|709", value_parser = values::matrix)]
+    matrix: Option<Matrix>,
+    #[command(flatten)]
+    guards: GuardArgs,
+}
+
+impl ReadArgs {
+    /// `writes_floats` says whether `--range` has a use on the way out.
+    pub fn options(&self, writes_floats: bool) -> Result<InputOptions> {
+        if self.range.is_some()
+            && !writes_floats
+            && !self.raw.as_ref().is_some_and(|(_, format)| format.is_float())
+        {
+            return usage("--range is for grayf32le samples, and there are none; leave it out");
+        }
+        let options = InputOptions::default()
+            .with_decoding(self.guards.decoding())
+            .with_delays(self.fps.into_iter().chain(self.delay.iter().copied()).collect())
+            .with_matrix(self.matrix.unwrap_or_default());
+        match &self.raw {
+            Some((layout, format)) => Ok(options.with_raw(self.complete(layout.clone(), *format)?)),
+            None => Ok(options),
+        }
+    }
+
+    fn complete(&self, layout: RawLayout, format: RawFormat) -> Result<RawLayout> {
+        let layout = layout
+            .with_offset(self.offset.unwrap_or(0))
+            .with_flip(self.flip)
+            .with_range(self.range.unwrap_or_default())?;
+        let layout = self.stride.into_iter().try_fold(layout, RawLayout::with_stride)?;
+        let layout = match (&self.palette, format.needs_palette()) {
+            (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
+            (None, false) => layout,
+            (None, true) => {
+                return usage(format!(
+                    "{format} pixels have no colours of their own; give them some with --palette FILE"
+                ));
+            }
+            (Some(_), false) => {
+                return usage(format!(
+                    "--palette is for bare indices, and {format} has its own colours; leave it out, or use index8"
+                ));
+            }
+        };
+        Ok(self.transparent.into_iter().try_fold(layout, RawLayout::with_transparent_index)?)
+    }
+}
+
+/// The file at `path`, or standard input for `-`.
+pub fn input(path: &Path) -> Input {
+    if path == "-" {
+        Input::from_reader("standard input", Box::new(std::io::stdin()))
+    } else {
+        Input::from_path(path)
+    }
+}
+
+pub fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>> {
+    if paths.iter().filter(|path| *path == "-").count() > 1 {
+        return usage(
+            "standard input can be read only once; give - once, and name the other files",
+        );
+    }
+    Ok(paths.iter().map(|path| input(path)).collect())
+}

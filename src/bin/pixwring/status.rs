@@ -1,0 +1,54 @@
+//! How a command ends.
+
+use std::io;
+
+use pixwring::{Error, ErrorKind};
+
+/// The exit status. Of several, the highest is returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    Differs = 1,
+    Usage = 2,
+    BadFile = 3,
+}
+
+/// Why a command, or its work on one file, stopped.
+pub enum Failure {
+    Usage(String),
+    Library(Error),
+}
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+pub fn usage<T>(message: impl Into<String>) -> Result<T> {
+    Err(Failure::Usage(message.into()))
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl Failure {
+    pub fn status(&self) -> Status {
+        match self {
+            // Whoever was reading has all that they want.
+            _ if self.is_closed_pipe() => Status::Done,
+            Self::Library(error) if error.kind() != ErrorKind::Argument => Status::BadFile,
+            _ => Status::Usage,
+        }
+    }
+
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Library(error) if error.io_error().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe))
+    }
+
+    pub fn message(&self) -> String {
+        match self {
+            Self::Usage(message) => message.clone(),
+            Self::Library(error) => error.to_command_message(),
+        }
+    }
+}

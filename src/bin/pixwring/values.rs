@@ -1,0 +1,153 @@
+//! Parses the values of flags. Each error shows how to write one.
+
+use pixwring::convert::{OutputPixels, OutputType, Strip};
+use pixwring::png::Filter;
+use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
+use pixwring::{Delay, Effort};
+
+type Parsed<T> = Result<T, String>;
+
+fn explained<T>(result: pixwring::Result<T>) -> Parsed<T> {
+    result.map_err(|error| error.to_command_message())
+}
+
+const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+
+pub fn raw_layout(text: &str) -> Parsed<(RawLayout, RawFormat)> {
+    let parts = text.split_once(':').and_then(|(size, format)| {
+        let (width, height) = size.split_once(TIMES)?;
+        Some((width.trim().parse().ok()?, height.trim().parse().ok()?, format))
+    });
+    let (width, height, format) =
+        parts.ok_or("write WIDTHxHEIGHT:FORMAT, such as 640x480:rgb24")?;
+    let format = explained(format.parse())?;
+    Ok((explained(RawLayout::new(width, height, format))?, format))
+}
+
+/// A number of bytes or pixels: plain, in hexadecimal after `0x`, or with a unit such as `MB` or `GiB`.
+pub fn size(text: &str) -> Parsed<u64> {
+    let text = text.trim();
+    let parsed = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => u64::from_str_radix(digits, 16).ok(),
+        // A fraction needs a unit: alone, its point may be meant to mark thousands.
+        None if text.ends_with(|letter: char| letter.is_ascii_digit()) => text.parse().ok(),
+        None => text.parse::<bytesize::ByteSize>().ok().map(|size| size.as_u64()),
+    };
+    parsed.ok_or_else(|| {
+        "write a whole number, alone or with a unit, such as 4096, 0x1000, 500MB or 2GiB".into()
+    })
+}
+
+/// A number with or without a decimal point, as a numerator and a power of ten.
+fn decimal(text: &str) -> Option<(u64, u64)> {
+    let (whole, fraction) = text.trim().split_once('.').unwrap_or((text.trim(), ""));
+    let fraction = fraction
+        .get(..6)
+        .filter(|_| fraction.bytes().all(|byte| byte.is_ascii_digit()))
+        .unwrap_or(fraction);
+    Some((format!("{whole}{fraction}").parse().ok()?, 10u64.checked_pow(fraction.len() as u32)?))
+}
+
+fn seconds(mut numerator: u64, mut denominator: u64) -> Option<Delay> {
+    while numerator.max(denominator) > u32::MAX.into() {
+        (numerator, denominator) = (numerator / 10, denominator / 10);
+    }
+    Delay::new(numerator as u32, denominator as u32).ok()
+}
+
+/// A frame rate, as the delay of one frame.
+pub fn frame_rate(text: &str) -> Parsed<Delay> {
+    let lower = text.trim().to_ascii_lowercase();
+    let rate = lower.strip_suffix("fps").unwrap_or(&lower);
+    let (frames, time) = rate.split_once(['/', ':']).unwrap_or((rate, "1"));
+    let delay = decimal(frames).zip(decimal(time)).and_then(|(frames, time)| {
+        seconds(time.0.checked_mul(frames.1)?, frames.0.checked_mul(time.1)?)
+    });
+    delay
+        .filter(|&delay| delay != Delay::ZERO)
+        .ok_or_else(|| "write a rate above 0, such as 25, 59.94 or 60000/1001".into())
+}
+
+pub fn delay(text: &str) -> Parsed<Delay> {
+    let lower = text.trim().to_ascii_lowercase();
+    let delay = decimal(lower.strip_suffix("ms").unwrap_or(&lower))
+        .and_then(|(millis, scale)| seconds(millis, scale.checked_mul(1000)?));
+    delay.ok_or_else(|| {
+        "write milliseconds, such as 40, or one for each frame, such as 40,40,1000".into()
+    })
+}
+
+pub fn float_range(text: &str) -> Parsed<FloatRange> {
+    let bounds = text.split_once(':').and_then(|(low, high)| {
+        Some((low.trim().parse::<f32>().ok()?, high.trim().parse::<f32>().ok()?))
+    });
+    match bounds {
+        _ if text.trim().eq_ignore_ascii_case("auto") => Ok(FloatRange::Auto),
+        Some((low, high)) if low.is_finite() && high.is_finite() && low < high => {
+            Ok(FloatRange::Between(low, high))
+        }
+        _ => Err("write LO:HI with the lower first, such as -1:1, or auto".into()),
+    }
+}
+
+pub fn dpi(text: &str) -> Parsed<(f64, f64)> {
+    let (across, down) = text.split_once(TIMES).unwrap_or((text, text));
+    across
+        .trim()
+        .parse()
+        .ok()
+        .zip(down.trim().parse().ok())
+        .ok_or_else(|| "write pixels per inch, such as 300 or 204x196".into())
+}
+
+pub fn key_value(text: &str) -> Parsed<(String, String)> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as Title=Sunrise")?;
+    Ok((key.into(), value.into()))
+}
+
+pub fn effort(text: &str) -> Parsed<Effort> {
+    explained(Effort::new(
+        text.trim().parse().map_err(|_| "choose from 0 (fastest) to 9 (smallest)")?,
+    ))
+}
+
+pub fn output_type(text: &str) -> Parsed<OutputType> {
+    explained(text.parse())
+}
+
+pub fn output_pixels(text: &str) -> Parsed<OutputPixels> {
+    if text.trim().eq_ignore_ascii_case("same") {
+        Ok(OutputPixels::Same)
+    } else {
+        explained(text.parse()).map(OutputPixels::Format)
+    }
+}
+
+fn one_of<T: Copy>(text: &str, choices: &[(&str, T)]) -> Parsed<T> {
+    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        format!(
+            "choose from {}",
+            choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ")
+        )
+    })
+}
+
+/// A filter for every row, or none if each is to get its own.
+#[derive(Clone, Copy)]
+pub struct FilterChoice(pub Option<Filter>);
+
+pub fn filter(text: &str) -> Parsed<FilterChoice> {
+    let named = Filter::ALL.map(|filter| (filter.name(), Some(filter)));
+    one_of(text, &[&named[..], &[("avg", Some(Filter::Average)), ("adaptive", None)]].concat())
+        .map(FilterChoice)
+}
+
+pub fn strip(text: &str) -> Parsed<Strip> {
+    one_of(text, &[("none", Strip::None), ("safe", Strip::Safe), ("all", Strip::All)])
+}
+
+pub fn matrix(text: &str) -> Parsed<Matrix> {
+    let number = text.trim().trim_start_matches(['b', 't', 'B', 'T', '.']);
+    one_of(number, &[("601", Matrix::Bt601), ("709", Matrix::Bt709)])
+}
