@@ -1,0 +1,75 @@
+//! Races pixwring against its peers in one process, and prints ratios by class of image.
+//!
+//! ```text
+//! cargo bench --bench race -- [FILTER...] [--corpus DIR] [--rounds N] [--cold]
+//! ```
+//!
+//! A filter picks the races whose names contain it. `docs/performance.md` describes the method.
+
+mod corpus;
+mod gif_races;
+mod png_races;
+mod race;
+#[path = "../../fixtures/generator/scenes.rs"]
+mod scenes;
+
+use std::path::PathBuf;
+use std::process::{Command, ExitCode};
+
+use race::Race;
+
+/// What keeps glibc from handing freed memory back, so that no contestant pays for page faults which
+/// depend on what the one before it freed.
+const WARM_HEAP: [(&str, &str); 2] =
+    [("MALLOC_MMAP_MAX_", "0"), ("MALLOC_TRIM_THRESHOLD_", "17179869184")];
+
+fn main() -> ExitCode {
+    let (mut filters, mut folder, mut rounds, mut is_cold) = (Vec::new(), None, 7, false);
+    let mut arguments = std::env::args().skip(1);
+    while let Some(argument) = arguments.next() {
+        match &argument[..] {
+            "--corpus" => {
+                folder = Some(PathBuf::from(arguments.next().expect("--corpus takes a folder")))
+            }
+            "--rounds" => {
+                rounds = arguments
+                    .next()
+                    .and_then(|count| count.parse().ok())
+                    .expect("--rounds takes a number")
+            }
+            "--cold" => is_cold = true,
+            "--bench" => {}
+            _ => filters.push(argument),
+        }
+    }
+    if !is_cold && std::env::var_os(WARM_HEAP[0].0).is_none() {
+        let mut again = Command::new(std::env::current_exe().expect("the benchmark has a path"));
+        let status = again
+            .args(std::env::args_os().skip(1))
+            .envs(WARM_HEAP)
+            .status()
+            .expect("the benchmark can start itself");
+        return if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    }
+
+    let is_wanted = |race: &Race| match filters.is_empty() {
+        true => race.runs_by_default,
+        false => filters.iter().any(|filter| race.name.contains(filter)),
+    };
+    let races: Vec<_> =
+        png_races::all().into_iter().chain(gif_races::all()).filter(is_wanted).collect();
+    if races.is_empty() {
+        let names: Vec<_> =
+            png_races::all().into_iter().chain(gif_races::all()).map(|race| race.name).collect();
+        println!("No race matches. They are: {}", names.join(", "));
+        return ExitCode::SUCCESS;
+    }
+    let corpus = folder.as_deref().map_or_else(corpus::generate, corpus::load);
+    let origin = folder.map_or("generated".into(), |folder| folder.display().to_string());
+    println!(
+        "Corpus: {origin}. One thread, best of {rounds}, {} heap.",
+        if is_cold { "cold" } else { "warm" }
+    );
+    races.iter().for_each(|race| race.run(&corpus, rounds));
+    ExitCode::SUCCESS
+}
