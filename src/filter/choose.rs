@@ -1,19 +1,26 @@
 //! Chooses each row's filter, from that row and the one above alone.
+//!
+//! The usual rule takes the least sum of the residuals' sizes. But a code's length grows with the
+//! logarithm of a size, and one sharp edge should not outweigh a row of zeros, so the sizes here go
+//! through a curve that rises steeply and then flattens.
 
-use fearless_simd::{prelude::*, u16x16};
+use fearless_simd::{prelude::*, u8x32, u16x16};
 
 use super::apply::{Neighbourhood, VECTOR, filter_row};
 use super::{Filter, plain};
 use crate::base::cpu::{Cpu, with_simd};
 
+/// Our choice: the cost of a residual by its size, about four times the logarithm of one more.
+const COSTS: [u8; 16] = [0, 7, 11, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26];
+/// Costs are added up in 16 bits, two to a lane, for at most this many vectors.
+const VECTORS_PER_SUM: usize = 1024;
+
 /// How rows get their filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Strategy {
     Fixed(Filter),
-    /// The filter whose residuals look cheapest, judged on one vector in every `step`.
-    Cheapest {
-        step: usize,
-    },
+    /// The filter whose residuals look cheapest, judged on one vector in every `step` of a long row.
+    Cheapest { step: usize },
 }
 
 /// Filters the rows of one image or pass.
@@ -31,7 +38,8 @@ impl RowFilterer {
         with_simd!(self.cpu, simd => {
             let filter = match self.strategy {
                 Strategy::Fixed(filter) => filter,
-                Strategy::Cheapest { step } => cheapest(scores(simd, self.bpp, step, above, row)),
+                Strategy::Cheapest { .. } if row == above => Filter::Up,
+                Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
             };
             out[0] = filter as u8;
             filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
@@ -39,43 +47,35 @@ impl RowFilterer {
     }
 }
 
-fn cheapest(scores: [u64; 5]) -> Filter {
-    let order = [Filter::Paeth, Filter::Average, Filter::Up, Filter::Sub, Filter::None];
-    let order = if crate::deflate::compress::costs::tune(12, 0) == 0 {
-        order
-    } else {
-        [Filter::Up, Filter::Sub, Filter::Paeth, Filter::Average, Filter::None]
-    };
-    order.into_iter().min_by_key(|&filter| scores[filter as usize]).unwrap()
+/// Of equals, the one that is quickest to undo.
+fn cheapest(costs: [u64; 5]) -> Filter {
+    let by_speed = [Filter::Up, Filter::Sub, Filter::None, Filter::Average, Filter::Paeth];
+    by_speed.into_iter().min_by_key(|&filter| costs[filter as usize]).unwrap_or(Filter::Up)
 }
 
 #[inline(always)]
-fn scores<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) -> [u64; 5] {
+fn costs<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) -> [u64; 5] {
     let above = &above[..row.len()];
-    let mut totals = [0; 5];
     if row.len() < bpp + VECTOR {
-        let mut residuals = [0; 2 * VECTOR];
-        for filter in Filter::ALL {
+        return Filter::ALL.map(|filter| {
+            let mut residuals = [0; 2 * VECTOR];
             plain::filter(filter, bpp, above, row, &mut residuals[..row.len()]);
-            totals[filter as usize] =
-                residuals.iter().map(|&r| u64::from((r as i8).unsigned_abs())).sum();
-        }
-        return totals;
+            residuals.iter().map(|&residual| u64::from(COSTS[usize::from((residual as i8).unsigned_abs().min(15))])).sum()
+        });
     }
-    use crate::deflate::compress::costs::tune;
-    let (c1, c2, c3) = (tune(13, 128) as u8, tune(14, 0) as u8, tune(15, 0) as u8);
-    let mut at = bpp;
-    while at + VECTOR <= row.len() {
+    let table = u8x32::from_fn(simd, |lane| COSTS[lane % 16]);
+    let (step, last) = (VECTOR * step.min(row.len().div_ceil(16 * VECTOR)), row.len() - VECTOR);
+    let (mut totals, mut at) = ([0; 5], bpp);
+    while at < last + VECTOR {
         let mut sums = [u16x16::splat(simd, 0); 5];
-        let end = row.len().min(at + 64 * step * VECTOR);
-        while at + VECTOR <= end {
-            let bytes = Neighbourhood::load(simd, bpp, above, row, at);
+        let end = (last + VECTOR).min(at + VECTORS_PER_SUM * step);
+        while at < end {
+            let bytes = Neighbourhood::load(simd, bpp, above, row, at.min(last));
             for filter in Filter::ALL {
-                let size = bytes.residuals(filter).cast_signed().unsigned_abs();
-                sums[filter as usize] +=
-                    (size.min(c1) + size.min(c2) * 2 + size.min(1) * c3).pairwise_widening_add();
+                let sizes = bytes.residuals(filter).cast_signed().unsigned_abs();
+                sums[filter as usize] += table.swizzle_dyn_within_blocks(sizes.min(15)).pairwise_widening_add();
             }
-            at += step * VECTOR;
+            at += step;
         }
         for (total, sum) in totals.iter_mut().zip(sums) {
             *total += u64::from(sum.pairwise_widening_add().reduce_sum());

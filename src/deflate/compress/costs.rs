@@ -3,6 +3,7 @@
 //! In text nearly any match beats its literals. In a filtered photograph a literal takes three or
 //! four bits and a distant match over twenty, so most matches that can be found are losses.
 
+use super::finder::{LOOKAHEAD, Match};
 use super::histogram::{Histogram, log2};
 use crate::deflate::alphabet::*;
 
@@ -11,7 +12,7 @@ pub(super) const BIT: i32 = 8;
 
 pub(super) struct Costs {
     literal: [u8; 256],
-    /// By length, extra bits included.
+    /// By length, extra bits included. Lengths too short for a match cost more than any literals.
     length: [u8; MAX_MATCH + 1],
     /// By symbol, extra bits included.
     distance: [u8; 32],
@@ -35,8 +36,8 @@ impl Costs {
         let matches: u32 = counts.distance.iter().sum();
         // A symbol that is priced out is never counted, and would stay priced out. So matches are
         // taken to be somewhat commoner than they have been.
-        let length_prior = 1.0 + (literals + matches) as f32 / tune(0, 512) as f32;
-        let distance_prior = 1.0 + matches as f32 / tune(1, 128) as f32;
+        let length_prior = 1.0 + (literals + matches) as f32 / 512.0;
+        let distance_prior = 1.0 + matches as f32 / 128.0;
         let log_litlen = log2((literals + matches) as f32 + 16.0 * length_prior);
         let log_distance = log2(matches as f32 + 30.0 * distance_prior);
         let cost = |log_total: f32, count: u32, prior: f32, extra_bits: u32| {
@@ -44,7 +45,7 @@ impl Costs {
             ((bits + extra_bits as f32) * BIT as f32) as u8
         };
 
-        let mut length = [0; MAX_MATCH + 1];
+        let mut length = [u8::MAX; MAX_MATCH + 1];
         for slot in 0..LITLEN_SYMBOLS - FIRST_LENGTH {
             let Span { base, extra_bits } = length_span(slot);
             let count = counts.litlen[FIRST_LENGTH + slot];
@@ -75,14 +76,25 @@ impl Costs {
     }
 
     #[inline(always)]
-    pub(super) fn of_match(&self, len: usize, distance: usize) -> i32 {
+    pub(super) fn of_match(&self, Match { len, distance }: Match) -> i32 {
         i32::from(self.length[len]) + i32::from(self.distance[distance_symbol(distance) % 32])
     }
-}
 
-pub(crate) fn tune(index: usize, default: i32) -> i32 {
-    static T: std::sync::LazyLock<Vec<Option<i32>>> = std::sync::LazyLock::new(|| {
-        (0..32).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    });
-    T[index].unwrap_or(default)
+    /// A first look, without a branch, at a probe of the start of `bytes`: its first three literals
+    /// stand in for the rest. One that filled the probe may be much longer.
+    #[inline(always)]
+    pub(super) fn might_pay(&self, bytes: &[u8], probed: Match) -> bool {
+        let literals = self.of_literals(&bytes[..MIN_MATCH]) * probed.len as i32;
+        (literals > MIN_MATCH as i32 * self.of_match(probed)) | (probed.len >= 6)
+    }
+
+    /// Whether a match of the start of `bytes` is cheaper than its literals.
+    #[inline(always)]
+    pub(super) fn pays(&self, bytes: &[u8], found: Match) -> bool {
+        let counted = |place: usize| i32::from(self.literal[usize::from(bytes[place])]) * i32::from(place < found.len);
+        let first = (0..LOOKAHEAD).map(counted).sum::<i32>();
+        first > self.of_match(found)
+            || found.len >= 32
+            || (found.len > LOOKAHEAD && self.of_literals(&bytes[..found.len]) > self.of_match(found))
+    }
 }

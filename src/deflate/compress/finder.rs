@@ -1,127 +1,130 @@
-//! Finds earlier occurrences of the bytes at a position, through hash chains.
+//! Finds earlier occurrences of the bytes at a position, through two hash tables and a chain.
 //!
-//! `heads` gives the latest position whose first few bytes have a given hash, and `links` leads from
-//! each position to the one before it with the same hash. Positions are kept modulo 2^16, which
-//! halves the tables and needs no sliding: a stale entry is merely a bad guess, and every guess is
-//! checked against the data.
+//! `heads` gives the latest position whose first several bytes have a given hash, and `links` leads
+//! from each position to the one before it with the same hash. `recent` gives the latest for just three
+//! bytes, with no chain: so short a match is worth having only if it is near.
+//!
+//! Positions are kept modulo 2^16, which halves the tables and needs no sliding: a stale entry is
+//! merely a bad guess, and every guess is checked against the data.
 
 use fearless_simd::{prelude::*, u8x32};
 
-use super::lazy::Search;
 use crate::base::cpu::bytes_at;
-use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
+use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 
 /// A position can be hashed only if this many bytes start there.
 pub(super) const LOOKAHEAD: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Match {
-    /// 0 if there is none.
     pub(super) len: usize,
     pub(super) distance: usize,
 }
 
+/// The tables, kept from one band to the next so that they are allocated once.
 #[derive(Default)]
-pub(super) struct Finder {
-    heads: Vec<u16>,
-    links: Vec<u16>,
-    /// The latest position for each hash of fewer bytes, for matches too short to be in a chain.
-    recent: Vec<u16>,
-    hash_shift: u32,
-    long_shift: u32,
-    short_shift: u32,
+pub(super) struct Tables {
+    slots: Vec<u16>,
+    /// The length of `links` and of `recent`; `heads` is twice as long.
+    len: usize,
 }
 
-impl Finder {
-    /// Forgets everything but `data[..history]`.
-    pub(super) fn reset(&mut self, data: &[u8], history: usize, search: &Search) {
-        let len = data.len().next_power_of_two().clamp(256, WINDOW);
-        for (table, len) in
-            [(&mut self.heads, 2 * len), (&mut self.links, len), (&mut self.recent, len)]
-        {
-            table.clear();
-            table.resize(len, 0);
-        }
-        self.hash_shift = 64 - self.heads.len().ilog2();
-        self.long_shift = 64 - 8 * search.long_bytes;
-        self.short_shift = 64 - 8 * search.short_bytes;
-        self.insert_all(data, 0..history);
+impl Tables {
+    /// Empties them, and makes them no larger than `data_len` bytes can fill.
+    pub(super) fn reset(&mut self, data_len: usize) {
+        self.len = data_len.next_power_of_two().clamp(256, WINDOW);
+        self.slots.clear();
+        self.slots.resize(4 * self.len, 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn finder<'a>(&'a mut self, data: &'a [u8], chained_bytes: u32) -> Finder<'a> {
+        let (heads, rest) = self.slots.split_at_mut(2 * self.len);
+        let (links, recent) = rest.split_at_mut(self.len);
+        Finder { data, heads, links, recent, hash_shift: 64 - (2 * self.len).ilog2(), unhashed_bits: 64 - 8 * chained_bytes }
+    }
+}
+
+pub(super) struct Finder<'a> {
+    data: &'a [u8],
+    heads: &'a mut [u16],
+    links: &'a mut [u16],
+    recent: &'a mut [u16],
+    hash_shift: u32,
+    /// The bits of a word that are past the bytes which the chain is keyed on.
+    unhashed_bits: u32,
+}
+
+impl Finder<'_> {
+    #[inline(always)]
+    fn word_at(&self, pos: usize) -> u64 {
+        u64::from_le_bytes(*bytes_at(self.data, pos))
     }
 
     /// Enters `pos`, and returns the positions that it displaced from `heads` and `recent`.
     #[inline(always)]
-    fn insert(&mut self, data: &[u8], pos: usize) -> (u16, u16) {
-        let word = u64::from_le_bytes(*bytes_at(data, pos));
-        let hash = |shift: u32| {
-            ((word << shift).wrapping_mul(0x9E37_79B1_85EB_CA87) >> self.hash_shift) as usize
-        };
-        let (long, short) = (hash(self.long_shift), hash(self.short_shift) / 2);
+    fn insert(&mut self, pos: usize) -> [u16; 2] {
+        let word = self.word_at(pos);
+        let hash = |unhashed_bits: u32| ((word << unhashed_bits).wrapping_mul(0x9E37_79B1_85EB_CA87) >> self.hash_shift) as usize;
+        let (long, short) = (hash(self.unhashed_bits), hash(64 - 8 * MIN_MATCH as u32) / 2);
         let head = std::mem::replace(&mut self.heads[long], pos as u16);
         self.links[pos % WINDOW] = head;
-        (head, std::mem::replace(&mut self.recent[short], pos as u16))
+        [head, std::mem::replace(&mut self.recent[short], pos as u16)]
     }
 
     #[inline(always)]
-    pub(super) fn insert_all(&mut self, data: &[u8], positions: std::ops::Range<usize>) {
-        for pos in positions.start..positions.end.min((data.len() + 1).saturating_sub(LOOKAHEAD)) {
-            self.insert(data, pos);
+    pub(super) fn insert_all(&mut self, positions: std::ops::Range<usize>) {
+        for pos in positions.start..positions.end.min((self.data.len() + 1).saturating_sub(LOOKAHEAD)) {
+            self.insert(pos);
         }
     }
 
-    /// Enters `pos`, and returns its longest match over `floor` bytes among `depth` candidates.
+    /// Enters `pos`, and returns the longer match of its two candidates, measured up to eight bytes.
+    ///
+    /// In a photograph this runs at nearly every byte with results that no predictor can guess, so it
+    /// has no branch.
     #[inline(always)]
-    pub(super) fn find<S: Simd>(
-        &mut self,
-        simd: S,
-        data: &[u8],
-        pos: usize,
-        floor: usize,
-        depth: u32,
-        search: &Search,
-    ) -> Match {
-        let (mut candidate, recent) = self.insert(data, pos);
-        let reach = pos.min(WINDOW);
-        let max_len = MAX_MATCH.min(data.len() - pos);
-        let distance_to = |earlier: u16| usize::from((pos as u16).wrapping_sub(earlier));
-        let mut best = Match::default();
-        let mut best_len = floor.max(3);
-        if best_len >= max_len {
-            return best;
-        }
+    pub(super) fn probe(&mut self, pos: usize) -> Match {
+        let (word, reach) = (self.word_at(pos), pos.min(WINDOW));
+        let [long, short] = self.insert(pos).map(
+            #[inline(always)]
+            |earlier| {
+                // Any candidate that is out of reach becomes the farthest that is not.
+                let distance = usize::from((pos as u16).wrapping_sub(earlier).wrapping_sub(1)).min(reach - 1) + 1;
+                Match { len: (word ^ self.word_at(pos - distance)).trailing_zeros() as usize / 8, distance }
+            },
+        );
+        std::hint::select_unpredictable(long.len > short.len, long, short)
+    }
 
-        let distance = distance_to(recent);
-        if floor < search.long_bytes as usize && (1..=reach).contains(&distance) {
-            let len = common_len(simd, data, pos - distance, pos, max_len);
-            if len > floor.max(2) {
-                best = Match { len, distance };
-                best_len = len;
-                if len >= search.enough.min(max_len) {
-                    return best;
-                }
-            }
-        }
+    /// The match at `distance`, measured in full.
+    #[inline(always)]
+    pub(super) fn measure<S: Simd>(&self, simd: S, pos: usize, distance: usize) -> Match {
+        Match { len: common_len(simd, self.data, pos - distance, pos, MAX_MATCH.min(self.data.len() - pos)), distance }
+    }
 
+    /// Follows the chain of `pos`, which has been entered, as far as `depth` allows, and returns
+    /// the best. A longer match replaces `best` if `is_better` says so.
+    #[inline(always)]
+    pub(super) fn follow<S: Simd>(&self, simd: S, pos: usize, mut best: Match, depth: usize, is_better: impl Fn(Match, Match) -> bool) -> Match {
+        let (reach, max_len) = (pos.min(WINDOW), MAX_MATCH.min(self.data.len() - pos));
         let mut nearer = 0;
-        for _ in 0..depth {
-            let distance = distance_to(candidate);
-            if distance <= nearer || distance > reach {
+        let mut steps = 0;
+        while 8 * steps < depth * best.len.min(64) {
+            steps += 1;
+            let distance = usize::from((pos as u16).wrapping_sub(self.links[(pos - nearer) % WINDOW]));
+            if distance <= nearer || distance > reach || best.len == max_len {
                 break;
             }
-            let start = pos - distance;
             // A longer match must agree on the byte that ended the best one, so look there first.
-            if bytes_at::<4>(data, start + best_len - 3) == bytes_at::<4>(data, pos + best_len - 3)
-            {
-                let len = common_len(simd, data, start, pos, max_len);
-                if len > best_len {
-                    best = Match { len, distance };
-                    best_len = len;
-                    if len >= search.enough.min(max_len) {
-                        break;
-                    }
+            let end = pos + best.len - MIN_MATCH;
+            if bytes_at::<4>(self.data, end - distance) == bytes_at::<4>(self.data, end) {
+                let found = self.measure(simd, pos, distance);
+                if found.len > best.len && is_better(found, best) {
+                    best = found;
                 }
             }
             nearer = distance;
-            candidate = self.links[start % WINDOW];
         }
         best
     }
@@ -129,7 +132,7 @@ impl Finder {
 
 /// How many bytes agree from `earlier` and from `pos`, up to `max_len`.
 #[inline(always)]
-pub(super) fn common_len<S: Simd>(
+fn common_len<S: Simd>(
     simd: S,
     data: &[u8],
     earlier: usize,

@@ -1,10 +1,11 @@
 //! How often each symbol occurs in a stretch of data, and what that says about its size.
 
+use super::Sequence;
 use crate::deflate::alphabet::*;
 
 /// Our estimate of a dynamic header: a fixed part, and a part for each symbol in use.
 const HEADER_BITS: f32 = 100.0;
-const HEADER_BITS_PER_SYMBOL: f32 = 3.0;
+const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
 
 /// Both arrays are as long as the fixed codes, whose last two symbols are never used.
 #[derive(Clone)]
@@ -18,17 +19,28 @@ impl Histogram {
         Self { litlen: [0; 288], distance: [0; 32] }
     }
 
+    /// Counts the symbols of `sequences`, which parse the start of `data`.
     #[inline(always)]
-    pub(super) fn count_literals(&mut self, literals: &[u8]) {
-        for &byte in literals {
-            self.litlen[usize::from(byte)] += 1;
+    pub(super) fn count(&mut self, mut data: &[u8], sequences: &[Sequence]) {
+        for sequence in sequences {
+            let (literals, len) = (sequence.literals as usize, usize::from(sequence.len));
+            // Most runs of literals are short, and adding zero is quicker than a loop that ends early.
+            let mut counted = 0;
+            if let Some(first) = data.first_chunk::<4>() {
+                for (place, &byte) in first.iter().enumerate() {
+                    self.litlen[usize::from(byte)] += u32::from(place < literals);
+                }
+                counted = literals.min(first.len());
+            }
+            for &byte in &data[counted..literals] {
+                self.litlen[usize::from(byte)] += 1;
+            }
+            if len > 0 {
+                self.litlen[length_symbol(len)] += 1;
+                self.distance[distance_symbol(sequence.distance.into()) % 32] += 1;
+            }
+            data = &data[literals + len..];
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn count_match(&mut self, len: usize, distance: usize) {
-        self.litlen[length_symbol(len)] += 1;
-        self.distance[distance_symbol(distance) % 32] += 1;
     }
 
     pub(super) fn add(&mut self, other: &Self) {

@@ -1,122 +1,116 @@
 //! The lazy parser: before taking a match, see whether a better one starts a byte later.
+//!
+//! Every choice is made in bits, by the [`Costs`] of the block so far: whether a match beats its
+//! literals, whether a longer one is worth its distance, and whether to wait.
 
 use fearless_simd::Simd;
 
 use super::Sequence;
-use super::costs::{BIT, Costs, tune};
+use super::costs::{BIT, Costs};
 use super::finder::{Finder, LOOKAHEAD, Match};
 use super::histogram::Histogram;
-use crate::base::effort::Effort;
+use super::search::Search;
 use crate::deflate::alphabet::MAX_MATCH;
 
-/// How hard to look for matches. Every number is our choice, from measurements on images.
-#[derive(Clone, Copy)]
-pub(super) struct Search {
-    pub(super) long_bytes: u32,
-    pub(super) short_bytes: u32,
-    depth: u32,
-    pub(super) enough: usize,
-    lazy_below: usize,
-    skip_shift: u32,
-    insert: usize,
-    chunk: usize,
-    bias: i32,
+/// Our estimate of what one more byte in a match saves.
+const BYTE_WORTH: i32 = 2 * BIT;
+/// Our estimate of the most that the bytes after a match will cost, since they may start another.
+const TAIL_WORTH: i32 = 12 * BIT;
+
+pub(super) struct Parser<'a, S> {
+    pub(super) simd: S,
+    pub(super) data: &'a [u8],
+    pub(super) finder: Finder<'a>,
+    pub(super) search: Search,
+    pub(super) costs: &'a Costs,
 }
 
-impl Search {
-    pub(super) fn of(effort: Effort) -> Option<Self> {
-        let (depth, enough, lazy_below, skip_shift, insert) = match effort.level() {
-            0 => return None,
-            1 => (1, 32, 0, 3, 2),
-            2 => (2, 32, 0, 4, 4),
-            3 => (4, 64, 8, 5, 8),
-            4 => (8, 128, 32, 6, 16),
-            5 => (24, 258, 64, 7, 32),
-            6 => (64, 258, 258, 8, 258),
-            7 => (128, 258, 258, 10, 258),
-            8 => (400, 258, 258, 12, 258),
-            _ => (1000, 258, 258, 20, 258),
-        };
-        Some(Self {
-            long_bytes: tune(2, 6) as u32,
-            short_bytes: tune(3, 3) as u32,
-            depth: tune(4, depth) as u32,
-            enough: tune(5, enough) as usize,
-            lazy_below: tune(6, lazy_below) as usize,
-            skip_shift: tune(7, skip_shift) as u32,
-            insert: tune(8, insert) as usize,
-            chunk: tune(9, 4096) as usize,
-            bias: tune(10, 0),
-        })
+impl<S: Simd> Parser<'_, S> {
+    /// Parses one chunk from `start` into `sequences` and `counts`, and returns where it ends.
+    #[inline(always)]
+    pub(super) fn parse(&mut self, start: usize, sequences: &mut Vec<Sequence>, counts: &mut Histogram) -> usize {
+        let (data, first) = (self.data, sequences.len());
+        let searchable = (data.len() + 1).saturating_sub(LOOKAHEAD);
+        // The literals that wait for a match start at `anchor`. The first byte has nothing to match.
+        let (mut anchor, mut pos) = (start, start.max(1));
+        let mut limit = searchable.min(start + self.search.chunk);
+        while pos < limit {
+            let probed = self.finder.probe(pos);
+            if !self.costs.might_pay(&data[pos..], probed) {
+                pos += 1 + ((pos - anchor) >> self.search.skip_shift);
+                continue;
+            }
+            let mut best = self.improve(pos, probed, self.search.depth);
+            if !self.costs.pays(&data[pos..], best) {
+                pos += 1;
+                continue;
+            }
+            let mut entered = pos + 1;
+            while pos + 1 < searchable && self.is_worth_waiting(pos, best) {
+                entered = pos + 2;
+                let Some(next) = self.better_at(pos + 1, best) else { break };
+                (best, pos) = (next, pos + 1);
+            }
+            let end = pos + best.len;
+            self.push(anchor, pos..end, best.distance, sequences, first);
+            self.finder.insert_all(entered.max(end.saturating_sub(self.search.entered))..end);
+            limit = searchable.min(limit + best.len - 1);
+            (anchor, pos) = (end, end);
+        }
+        let end = if pos >= searchable { data.len() } else { pos };
+        sequences.push(Sequence { literals: (end - anchor) as u32, len: 0, distance: 0 });
+        counts.count(&data[start..], &sequences[first..]);
+        end
     }
-}
 
-/// Parses one chunk from `start` into `sequences`, counts its symbols, and returns where it ends.
-#[inline(always)]
-#[expect(clippy::too_many_arguments)]
-pub(super) fn parse<S: Simd>(
-    simd: S,
-    finder: &mut Finder,
-    search: &Search,
-    costs: &Costs,
-    data: &[u8],
-    start: usize,
-    sequences: &mut Vec<Sequence>,
-    counts: &mut Histogram,
-) -> usize {
-    let searchable = (data.len() + 1).saturating_sub(LOOKAHEAD);
-    let (mut pos, mut anchor) = (start, start);
-    let mut limit = start + search.chunk;
-    while pos < limit.min(searchable) {
-        let mut best = finder.find(simd, data, pos, 0, search.depth, search);
-        if best.len == 0
-            || (best.len < 24
-                && costs.of_literals(&data[pos..pos + best.len])
-                    <= costs.of_match(best.len, best.distance) + search.bias)
-        {
-            pos += 1 + ((pos - anchor) >> search.skip_shift);
-            continue;
+    /// The best match at `pos`, given what the probe found there.
+    #[inline(always)]
+    fn improve(&self, pos: usize, probed: Match, depth: usize) -> Match {
+        if probed.len < self.search.chained_bytes as usize {
+            return probed;
         }
-        let mut entered = pos + 1;
-        while best.len < search.lazy_below && pos + 1 < searchable {
-            let next =
-                finder.find(simd, data, pos + 1, best.len - 1, search.depth.div_ceil(2), search);
-            entered = pos + 2;
-            if next.len == 0 {
-                break;
-            }
-            let beyond = &data[pos + best.len..pos + 1 + next.len];
-            let now = costs.of_match(best.len, best.distance)
-                + costs.of_literals(&beyond[..beyond.len().min(8)]).min(tune(11, 12) * BIT);
-            let later =
-                costs.of_literals(&data[pos..pos + 1]) + costs.of_match(next.len, next.distance);
-            if later >= now {
-                break;
-            }
-            (best, pos) = (next, pos + 1);
-        }
-        let Match { mut len, distance } = best;
-        while pos > anchor
-            && pos > distance
-            && len < MAX_MATCH
-            && data[pos - 1] == data[pos - 1 - distance]
-        {
-            (pos, len) = (pos - 1, len + 1);
-        }
-        counts.count_literals(&data[anchor..pos]);
-        counts.count_match(len, distance);
-        sequences.push(Sequence {
-            literals: (pos - anchor) as u32,
-            len: len as u16,
-            distance: distance as u16,
-        });
-        pos += len;
-        anchor = pos;
-        limit += len - 1;
-        finder.insert_all(data, entered.max(pos.saturating_sub(search.insert))..pos);
+        let is_better = |new: Match, old: Match| (new.len - old.len) as i32 * BYTE_WORTH > self.costs.of_match(new) - self.costs.of_match(old);
+        self.finder.follow(self.simd, pos, self.finder.measure(self.simd, pos, probed.distance), depth, is_better)
     }
-    let end = if pos >= searchable { data.len() } else { pos };
-    counts.count_literals(&data[anchor..end]);
-    sequences.push(Sequence { literals: (end - anchor) as u32, len: 0, distance: 0 });
-    end
+
+    /// Even a long match is worth doubting where a run starts: after one literal, the run is a match at
+    /// the cheapest of distances, and so is all that follows it.
+    #[inline(always)]
+    fn is_worth_waiting(&self, pos: usize, current: Match) -> bool {
+        current.len < self.search.lazy_below || (current.distance > 1 && self.data[pos..pos + 4] == self.data[pos + 1..pos + 5])
+    }
+
+    /// The match at `pos`, if a literal and that are cheaper than `current`, which starts a byte before.
+    #[inline(always)]
+    fn better_at(&mut self, pos: usize, current: Match) -> Option<Match> {
+        let probed = self.finder.probe(pos);
+        if probed.len < current.len.min(self.search.chained_bytes as usize) {
+            return None;
+        }
+        let next = self.improve(pos, probed, self.search.depth / 2);
+        let tail = self.data[pos..pos + next.len].get(current.len - 1..)?;
+        let now = self.costs.of_match(current) + self.costs.of_literals(&tail[..tail.len().min(8)]).min(TAIL_WORTH);
+        (self.costs.of_literals(&self.data[pos - 1..pos]) + self.costs.of_match(next) < now).then_some(next)
+    }
+
+    /// Adds the literals from `anchor` on and the match that covers `span`. The search may have hurried
+    /// past its true start, so it grows backwards, over literals and over whole matches from `first` on.
+    #[inline(always)]
+    fn push(&self, anchor: usize, span: std::ops::Range<usize>, distance: usize, sequences: &mut Vec<Sequence>, first: usize) {
+        let (mut start, end) = (span.start, span.end);
+        let earliest = distance.max(end.saturating_sub(MAX_MATCH));
+        while start > anchor.max(earliest) && self.data[start - 1] == self.data[start - 1 - distance] {
+            start -= 1;
+        }
+        let mut literals = start - anchor;
+        while let (0, Some(&last)) = (literals, sequences[first..].last()) {
+            let from = start - usize::from(last.len);
+            if from < earliest || self.finder.measure(self.simd, from, distance).len < end - from {
+                break;
+            }
+            sequences.pop();
+            (start, literals) = (from, last.literals as usize);
+        }
+        sequences.push(Sequence { literals: literals as u32, len: (end - start) as u16, distance: distance as u16 });
+    }
 }

@@ -8,19 +8,21 @@
 //! block's statistics then price the next chunk's matches.
 
 mod block;
-pub(crate) mod costs;
+mod costs;
 mod finder;
 mod header;
 mod histogram;
 mod lazy;
+mod search;
 
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
 use costs::Costs;
-use finder::Finder;
+use finder::Tables;
 use histogram::Histogram;
-use lazy::Search;
+use lazy::Parser;
+use search::Search;
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.
 #[derive(Clone, Copy)]
@@ -41,24 +43,36 @@ struct Parsed<'a> {
 
 /// Holds the tables that one thread needs, so that they are allocated once.
 pub(crate) struct Compressor {
-    /// `None` stores the data as it is.
-    search: Option<Search>,
-    finder: Finder,
+    searches: &'static [Search],
+    tables: Tables,
     sequences: Vec<Sequence>,
 }
 
 impl Compressor {
     pub(crate) fn new(effort: Effort) -> Self {
-        Self { search: Search::of(effort), finder: Finder::default(), sequences: Vec::new() }
+        Self { searches: Search::of(effort), tables: Tables::default(), sequences: Vec::new() }
     }
 
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
     pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
-        let mut sink = BitSink::new(out);
-        let Some(search) = self.search else {
-            return block::write_stored(&mut sink, &data[start..], is_last);
+        let Some((&first, others)) = self.searches.split_first() else {
+            return block::write_stored(&mut BitSink::new(out), &data[start..], is_last);
         };
-        self.finder.reset(data, start, &search);
+        let before = out.len();
+        self.compress_by(first, data, start, is_last, out);
+        for &search in others {
+            let mut rival = out[..before].to_vec();
+            self.compress_by(search, data, start, is_last, &mut rival);
+            if rival.len() < out.len() {
+                *out = rival;
+            }
+        }
+    }
+
+    fn compress_by(&mut self, search: Search, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+        let mut sink = BitSink::new(out);
+        self.tables.reset(data.len());
+        self.tables.finder(data, search.chained_bytes).insert_all(0..start);
         self.sequences.clear();
         let mut costs = Costs::guess(&data[start..]);
         let mut block = Histogram::new();
@@ -66,9 +80,9 @@ impl Compressor {
         while pos < data.len() {
             let (chunk_start, block_sequences) = (pos, self.sequences.len());
             let mut chunk = Histogram::new();
-            let (finder, sequences) = (&mut self.finder, &mut self.sequences);
             pos = with_simd!(Cpu::best(), simd => {
-                lazy::parse(simd, finder, &search, &costs, data, pos, sequences, &mut chunk)
+                let finder = self.tables.finder(data, search.chained_bytes);
+                Parser { simd, data, finder, search, costs: &costs }.parse(pos, &mut self.sequences, &mut chunk)
             });
             if chunk_start > block_start && block.is_better_apart_from(&chunk) {
                 let parsed = Parsed {

@@ -114,19 +114,23 @@ impl<W: Write> Writer<W> {
 }
 
 impl Style {
+    /// A frame that was read with indices past its table gets a table that has them, in black. Its
+    /// transparent index needs no entry.
+    fn local_palette(&self, frame: &Frame, highest: u8) -> Option<Palette> {
+        let table = frame.palette.as_ref().or(self.global.as_ref());
+        let len = table.map_or(0, |table| 1 << table.index_bits());
+        let is_stray = |&index: &u8| u16::from(index) >= len && Some(index) != frame.control.transparent;
+        if len > highest.into() || (len > 0 && !frame.indices().iter().any(is_stray)) {
+            return frame.palette.clone();
+        }
+        let mut longer = table.cloned().unwrap_or_else(|| Palette::of([]));
+        longer.cover(highest);
+        Some(longer)
+    }
+
     fn encode(&self, frame: &Frame, encoder: &mut Encoder) -> Vec<u8> {
         let highest = highest_index(frame.indices());
-        let named = highest.max(frame.control.transparent.unwrap_or(0));
-        // A frame that was read with indices past its table gets a table that has them, in black.
-        let is_global = |global: &Palette| u16::from(named) < 1 << global.index_bits();
-        let mut local = match (&frame.palette, &self.global) {
-            (None, Some(global)) if is_global(global) => None,
-            (local, global) => {
-                Some(local.as_ref().or(global.as_ref()).cloned().unwrap_or_else(|| Palette::of([])))
-            }
-        };
-        local.iter_mut().for_each(|palette| _ = palette.cover(named));
-
+        let local = self.local_palette(frame, highest);
         let (rect, mut bytes) = (frame.rect, Vec::new());
         if frame.control != Control::default() {
             frame.control.push(&mut bytes);

@@ -1,0 +1,49 @@
+//! How hard each effort looks for matches. Every number is our choice, from measurements on images.
+
+use crate::base::effort::Effort;
+
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    /// The bytes that a chain is keyed on. Long keys suit images, whose residuals are so alike that a
+    /// short key has thousands of poor candidates; only a deep search can afford those.
+    pub(super) chained_bytes: u32,
+    /// How many of a chain's candidates to try for a match of eight bytes. A longer match earns more in
+    /// proportion, since it also moves the parser further.
+    pub(super) depth: usize,
+    /// A match at least this long is taken without a look at the next position.
+    pub(super) lazy_below: usize,
+    /// After two to this power of literals in a row, only every second position is tried, and so on.
+    pub(super) skip_shift: u32,
+    /// Of a longer match only this many positions, at its end, are entered in the tables.
+    pub(super) entered: usize,
+    /// The symbols in a chunk, which is how finely blocks can be cut.
+    pub(super) chunk: usize,
+}
+
+const fn search(chained_bytes: u32, depth: usize, lazy_below: usize, skip_shift: u32, entered: usize, chunk: usize) -> Search {
+    Search { chained_bytes, depth, lazy_below, skip_shift, entered, chunk }
+}
+
+/// One for each effort from 1 on.
+static SEARCHES: [Search; 9] = [
+    search(8, 0, 0, 1, 1, 16384),
+    search(8, 1, 0, 4, 4, 8192),
+    search(8, 4, 16, 5, 8, 4096),
+    search(8, 16, 32, 6, 16, 3072),
+    search(7, 32, 64, 6, 32, 3072),
+    search(6, 64, 258, 7, 64, 3072),
+    search(8, 128, 258, 10, 258, 2048),
+    search(6, 256, 258, 12, 258, 2048),
+    search(4, 512, 258, 20, 258, 2048),
+];
+
+impl Search {
+    /// The searches to try, of which the smallest result is kept. With none, the data is stored.
+    ///
+    /// A parser that looks only a byte ahead can be led astray by finding more, so the highest efforts
+    /// add a search to those of the effort below, and do not replace it.
+    pub(super) fn of(effort: Effort) -> &'static [Self] {
+        let level = usize::from(effort.level());
+        &SEARCHES[level.min(6).saturating_sub(1)..level]
+    }
+}
