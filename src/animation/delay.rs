@@ -78,7 +78,8 @@ mod tests {
     fn a_delay_goes_into_sixteen_bits_exactly_if_it_can_and_closely_if_not() {
         assert_eq!(Delay::fraction(1001, 60000).to_u16_fraction(), (1001, 60000));
         assert_eq!(Delay::ZERO.to_u16_fraction(), (0, 1));
-        assert_eq!(Delay::fraction(1001, 120_000).to_u16_fraction(), (42, 5035));
+        let (top, bottom) = Delay::fraction(1001, 120_000).to_u16_fraction();
+        assert!((f64::from(top) / f64::from(bottom) - 1001.0 / 120_000.0).abs() < 1e-9);
         assert_eq!(Delay::fraction(100_000, 1).to_u16_fraction(), (65535, 1));
     }
 }

@@ -27,6 +27,7 @@ pub(crate) struct Player {
     header: Header,
     placement: Placement,
     canvas: Option<Canvas>,
+    is_canvas_ready: bool,
     default_image: Option<Image>,
     hidden_rows: Gatherer,
     /// Frames begun so far.
@@ -49,6 +50,7 @@ impl Player {
             reader,
             pixels,
             canvas: None,
+            is_canvas_ready: false,
             default_image: None,
             hidden_rows: Gatherer::default(),
             frames: 0,
@@ -126,7 +128,7 @@ impl Player {
                 Step::FrameStart => {
                     self.begin_frame(findings.placement).map_err(|error| error.at(feed.offset))?
                 }
-                Step::Rows if self.draw_rows() => return Ok(step),
+                Step::Rows if self.draw_rows()? => return Ok(step),
                 Step::Rows => {}
                 Step::FrameEnd => self.end_frame()?,
                 Step::End if self.frames == 0 => {
@@ -164,22 +166,32 @@ impl Player {
             + usize::from(placement.disposal == Disposal::Restore)
             + usize::from(self.default_image.is_some());
         self.check_memory(copies, self.header.format.to_rgba())?;
-        let sample = self.reader.rows().1;
+        self.is_canvas_ready = false;
+        Ok(())
+    }
+
+    /// This waits for the frame's first rows, so that a header alone cannot make us fill a canvas.
+    fn prepare_canvas(&mut self) -> Result<()> {
+        if !self.header.is_timed || std::mem::replace(&mut self.is_canvas_ready, true) {
+            return Ok(());
+        }
+        let (Header { width, height, .. }, sample) = (&self.header, self.reader.rows().1);
         let canvas = match &mut self.canvas {
             Some(canvas) => canvas,
             None => self.canvas.insert(Canvas::new(
-                width,
-                height,
-                &placement,
+                *width,
+                *height,
+                &self.placement,
                 sample,
                 self.pixels == Pixels::Native,
             )?),
         };
-        canvas.begin(&placement, sample)
+        canvas.begin(&self.placement, sample)
     }
 
     /// Says whether there are rows to hand on.
-    fn draw_rows(&mut self) -> bool {
+    fn draw_rows(&mut self) -> Result<bool> {
+        self.prepare_canvas()?;
         let (first, rows) = self.reader.rows();
         self.drawn = first + rows.height();
         let mut end = self.drawn;
@@ -197,10 +209,11 @@ impl Player {
         if has_news {
             self.announced = self.announced.end..end;
         }
-        has_news
+        Ok(has_news)
     }
 
     fn end_frame(&mut self) -> Result<()> {
+        self.prepare_canvas()?;
         self.is_closing = true;
         let Header { width, height, .. } = self.header;
         let rect = self.placement.rect;
@@ -227,6 +240,7 @@ impl Player {
     /// A file with no frame to show has its default image, or else an empty canvas.
     fn show_stand_in(&mut self) -> Result<()> {
         self.begin_frame(Placement::still(0, 0))?;
+        self.prepare_canvas()?;
         if let (Some(canvas), Some(image)) = (&mut self.canvas, self.default_image.take()) {
             canvas.begin(&Placement::still(image.width(), image.height()), image.view())?;
             canvas.draw(0, image.view());

@@ -6,6 +6,7 @@ use crate::base::defect::{DefectKind, DefectLog};
 use crate::base::error::Result;
 use crate::base::feed::Feed;
 use crate::base::options::DecodeOptions;
+use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::{Content, Entry, Metadata};
 use crate::pixel::rect::Rect;
@@ -108,7 +109,7 @@ impl Findings {
     pub(crate) fn new(options: &DecodeOptions) -> Self {
         Self {
             options: options.clone(),
-            header: Header::new(0, 0, crate::PixelFormat::Rgba8),
+            header: Header::new(0, 0, PixelFormat::Rgba8),
             placement: Placement::still(0, 0),
             metadata: Metadata::default(),
             log: DefectLog::new(options.strictness),
@@ -124,11 +125,12 @@ impl Findings {
     /// Counts an item of `bytes` against the limit, whether or not it is then kept, so that the work
     /// spent on metadata is bounded too.
     pub(crate) fn spend_on_metadata(&mut self, bytes: usize) {
-        self.metadata_bytes += (bytes + size_of::<Entry>()) as u64;
+        const ITEM_OVERHEAD: u64 = 256;
+        self.metadata_bytes += bytes as u64 + ITEM_OVERHEAD;
     }
 
     pub(crate) fn add_metadata(&mut self, content: Content, is_late: bool) {
-        self.metadata.entries.push(Entry { content, is_late });
+        self.metadata.entries.push(Entry { content: content.into(), is_late });
     }
 
     pub(crate) fn skip_large_metadata(&mut self, offset: u64) -> Result<()> {

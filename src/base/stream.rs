@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Our choice: a spool moves from memory to a temporary file when it passes this.
-const SPOOL_MEMORY: usize = 8 << 20;
+const SPOOL_MEMORY: usize = 1 << 20;
 
 /// Bytes that can be read from any place, by any number of readers.
 #[derive(Clone)]

@@ -8,11 +8,11 @@
 //! use pixwring::raw::RawLayout;
 //! use pixwring::{Input, InputOptions};
 //!
-//! let reading = InputOptions::default().with_raw(RawLayout::new(64, 64, "gray".parse()?)?);
-//! let table = compare(Input::from_bytes("flat", vec![7; 4096]), &reading, &CompareOptions::default())?;
+//! let reading = InputOptions::default().with_raw(RawLayout::new(256, 256, "gray".parse()?)?);
+//! let table = compare(Input::from_bytes("flat", vec![7; 65536]), &reading, &CompareOptions::default())?;
 //! let bytes = |name| table.rows.iter().find(|row| row.name == name).map(|row| row.bytes);
-//! assert_eq!(bytes("raw"), Some(4096));
-//! assert!(bytes("png") < bytes("gif") && table.rows.iter().all(|row| row.is_exact));
+//! assert_eq!(bytes("raw"), Some(65536));
+//! assert!(bytes("png") < Some(1000) && table.rows.iter().all(|row| row.is_exact));
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 

@@ -13,6 +13,9 @@ use crate::checksum::Adler32;
 /// Our choice: shorter bands share out better among threads, but each must first hash its history.
 const BAND: usize = 1 << 20;
 
+/// Our choice of the most bands in memory at once, however many threads there are.
+const MAX_BATCH: usize = 16;
+
 /// How much of the waiting data to compress.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Drain {
@@ -46,7 +49,8 @@ impl Bands {
     /// is it known not to be the last.
     pub(crate) fn appetite(&self) -> usize {
         // With several bands each, a thread that draws an easy one is not left idle.
-        let bands = if self.compressors.len() == 1 { 1 } else { 4 * self.compressors.len() };
+        let bands =
+            if self.compressors.len() == 1 { 1 } else { MAX_BATCH.min(4 * self.compressors.len()) };
         (self.history + bands * BAND + 1).saturating_sub(self.len)
     }
 

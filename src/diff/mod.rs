@@ -24,7 +24,7 @@ use crate::base::defect::Defect;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::format::input::{Input, InputOptions};
-use crate::format::open::{Needs, open_all};
+use crate::format::open::{Needs, open, open_all};
 use crate::format::sniff::FileType;
 use crate::pixel::image::Image;
 use pixels::Errors;
@@ -158,12 +158,17 @@ pub fn diff(
 
 /// Those of the options that apply to `input`, and whether it has a number of plays.
 fn own_options(input: &mut Input, reading: &InputOptions) -> Result<(InputOptions, bool)> {
-    let (file_type, len) = (input.file_type()?, input.store()?.map(|store| store.len()));
-    // A short signature can be the first pixels of a dump by chance.
-    let is_certain = matches!(file_type, Some(FileType::Png | FileType::Gif | FileType::Y4m));
-    let raw = reading.raw.clone().filter(|layout| {
-        file_type.is_none() || (!is_certain && len.is_some_and(|len| layout.fits(len)))
-    });
+    let file_type = input.file_type()?;
+    let is_image = match file_type {
+        None => false,
+        Some(FileType::Png | FileType::Gif | FileType::Y4m) => true,
+        // A short signature can be the first pixels of a dump by chance, but a whole header cannot.
+        Some(_) if reading.raw.is_some() && input.store()?.is_some() => {
+            open(input, &InputOptions { raw: None, ..reading.clone() }, Needs::PICTURES).is_ok()
+        }
+        Some(_) => true,
+    };
+    let raw = reading.raw.clone().filter(|_| !is_image);
     let is_untimed = raw.is_some() || file_type == Some(FileType::Netpbm);
     let delays = if is_untimed { reading.delays.clone() } else { Vec::new() };
     Ok((

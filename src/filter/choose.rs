@@ -20,7 +20,9 @@ const VECTORS_PER_SUM: usize = 1024;
 pub(crate) enum Strategy {
     Fixed(Filter),
     /// The filter whose residuals look cheapest, judged on one vector in every `step` of a long row.
-    Cheapest { step: usize },
+    Cheapest {
+        step: usize,
+    },
 }
 
 /// Filters the rows of one image or pass.
@@ -60,7 +62,12 @@ fn costs<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) ->
         return Filter::ALL.map(|filter| {
             let mut residuals = [0; 2 * VECTOR];
             plain::filter(filter, bpp, above, row, &mut residuals[..row.len()]);
-            residuals.iter().map(|&residual| u64::from(COSTS[usize::from((residual as i8).unsigned_abs().min(15))])).sum()
+            residuals
+                .iter()
+                .map(|&residual| {
+                    u64::from(COSTS[usize::from((residual as i8).unsigned_abs().min(15))])
+                })
+                .sum()
         });
     }
     let table = u8x32::from_fn(simd, |lane| COSTS[lane % 16]);
@@ -73,7 +80,8 @@ fn costs<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) ->
             let bytes = Neighbourhood::load(simd, bpp, above, row, at.min(last));
             for filter in Filter::ALL {
                 let sizes = bytes.residuals(filter).cast_signed().unsigned_abs();
-                sums[filter as usize] += table.swizzle_dyn_within_blocks(sizes.min(15)).pairwise_widening_add();
+                sums[filter as usize] +=
+                    table.swizzle_dyn_within_blocks(sizes.min(15)).pairwise_widening_add();
             }
             at += step;
         }

@@ -80,19 +80,14 @@ fn recognise(input: &mut Input) -> Result<FileType> {
     })
 }
 
-/// As [`wrong_type`], with a command line for a video.
+/// As [`wrong_type`], with a command line for a video, which ends in a `pixwring` command.
 pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
     if !is_video(head) {
         return wrong_type(head, wanted);
     }
-    let is_plain = |letter: char| letter.is_alphanumeric() || "/._-+".contains(letter);
-    let quoted = if name.chars().all(is_plain) {
-        name.to_owned()
-    } else {
-        format!("'{}'", name.replace('\'', r"'\''"))
-    };
+    let quoted = shlex::try_quote(name).unwrap_or_default();
     let remedy = format!(
-        "pipe its frames in: ffmpeg -i {quoted} -f yuv4mpegpipe -pix_fmt yuv444p - | pixwring convert - -o out.gif"
+        "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p -f yuv4mpegpipe - | pixwring convert - -o out.gif"
     );
     Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
         .remedy(remedy)

@@ -42,7 +42,7 @@ impl Table {
     fn find(&self, prefix: u16, symbol: u8) -> Result<u16, u16> {
         // The symbol's half of the hash does not wait for the last load. Its low four bits become
         // the slot's top four, so that images of up to 16 colours never collide at all.
-        let mut slot = prefix ^ (u16::from(symbol) << 12 ^ (u16::from(symbol) >> 4) * 0x111);
+        let mut slot = prefix ^ ((u16::from(symbol) << 12) ^ (u16::from(symbol >> 4) * 0x111));
         loop {
             match self.slots[usize::from(slot)] {
                 0 => return Err(slot),

@@ -3,6 +3,8 @@
 //! What both formats can hold has a neutral form. The rest stays as the chunk or extension that it
 //! was, so that it survives without being understood, and the common chunks have typed views.
 
+use std::sync::Arc;
+
 use super::format::PixelFormat;
 use crate::base::error::{Error, Result};
 
@@ -16,7 +18,8 @@ pub struct Metadata {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
-    pub(crate) content: Content,
+    /// Shared, because it can be large and passes through several hands on its way to an output.
+    pub(crate) content: Arc<Content>,
     /// Whether it came after the first pixels.
     pub(crate) is_late: bool,
 }
@@ -89,7 +92,7 @@ impl Metadata {
     }
 
     pub(crate) fn contents(&self) -> impl Iterator<Item = &Content> {
-        self.entries.iter().map(|entry| &entry.content)
+        self.entries.iter().map(|entry| &*entry.content)
     }
 
     /// The ICC profile, inflated.
@@ -258,7 +261,7 @@ impl Metadata {
     }
 
     pub(crate) fn with(mut self, content: Content) -> Self {
-        self.entries.push(Entry { content, is_late: false });
+        self.entries.push(Entry { content: content.into(), is_late: false });
         self
     }
 }

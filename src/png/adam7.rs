@@ -44,9 +44,36 @@ impl Pass {
     }
 
     /// Copies one of its rows into a row of the image, `shift` pixels right of where they belong.
-    pub(crate) fn scatter(self, pixels: &[u8], pixel_bytes: usize, shift: u32, row: &mut [u8]) {
+    fn scatter(self, pixels: &[u8], pixel_bytes: usize, shift: u32, row: &mut [u8]) {
         let to = row.get_mut((self.x + shift) as usize * pixel_bytes..).unwrap_or_default();
         copy_pixels(pixels, 1, to, self.step_x as usize, pixel_bytes);
+    }
+}
+
+/// Fills `out` with these `rows` of an image, from the pixels of its passes, one after another. If some
+/// are missing, each pixel that is there fills the block that they would have refined, as in a browser.
+pub(crate) fn weave(
+    mut pixels: &[u8],
+    (width, height): (u32, u32),
+    pixel_bytes: usize,
+    rows: std::ops::Range<u32>,
+    out: &mut [u8],
+) {
+    let row_bytes = width as usize * pixel_bytes;
+    let is_complete = pixels.len() == row_bytes * height as usize;
+    for pass in passes(true) {
+        let (columns, pass_rows) = pass.size(width, height);
+        let len = columns as usize * pixel_bytes;
+        let ours =
+            pixels.split_off(..pixels.len().min(len * pass_rows as usize)).unwrap_or_default();
+        let block = if is_complete { (1, 1) } else { (pass.step_x - pass.x, pass.step_y - pass.y) };
+        for (y, out) in rows.clone().zip(out.chunks_exact_mut(row_bytes)) {
+            let start = (y / pass.step_y) as usize * len;
+            let is_covered = (pass.y..pass.y + block.1).contains(&(y % pass.step_y));
+            if let Some(row) = ours.get(start..start + len).filter(|_| is_covered) {
+                (0..block.0).for_each(|shift| pass.scatter(row, pixel_bytes, shift, out));
+            }
+        }
     }
 }
 

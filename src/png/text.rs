@@ -39,7 +39,7 @@ impl Parser {
             (b"tEXt", text) => Text { keyword, text: from_latin1(text), ..Text::default() },
             (b"zTXt", [0, stream @ ..]) => Text {
                 keyword,
-                text: from_latin1(&self.inflate(stream)?),
+                text: self.inflate_latin1(stream)?,
                 is_compressed: true,
                 translation: None,
             },
@@ -68,6 +68,13 @@ impl Parser {
         let translation = Some((utf8(language.into())?, utf8(translated.into())?));
         let text = utf8(if is_compressed { self.inflate(text)? } else { text.into() })?;
         Ok(Text { keyword, text, translation, is_compressed })
+    }
+
+    /// Letters beyond ASCII take two bytes once they are a `String`, and count as two.
+    fn inflate_latin1(&mut self, stream: &[u8]) -> Result<String, Unreadable> {
+        let bytes = self.inflate(stream)?;
+        self.inflated += bytes.iter().filter(|byte| !byte.is_ascii()).count();
+        if self.inflated > self.room { Err(Unreadable::TooLarge) } else { Ok(from_latin1(&bytes)) }
     }
 
     fn inflate(&mut self, mut stream: &[u8]) -> Result<Vec<u8>, Unreadable> {

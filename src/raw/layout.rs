@@ -133,15 +133,6 @@ impl RawLayout {
         self.offset.saturating_add(self.frame_len()).saturating_add(1 << 30)
     }
 
-    /// Whether an input of `len` bytes is a whole number of frames.
-    pub(crate) fn fits(&self, len: u64) -> bool {
-        let whole = |padding: u64| {
-            len > self.offset
-                && (len - self.offset).saturating_add(padding).is_multiple_of(self.frame_len())
-        };
-        whole(0) || whole(self.optional_padding())
-    }
-
     /// Whether it has to be read out of order, or twice.
     pub(crate) fn needs_store(&self) -> bool {
         self.is_flipped

@@ -18,7 +18,7 @@ impl FloatScale {
         Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0 }
     }
 
-    fn to_gray(&mut self, sample: f32) -> u16 {
+    fn level_of(&mut self, sample: f32) -> u16 {
         let sample = f64::from(sample);
         self.not_numbers += u64::from(sample.is_nan());
         self.clipped += u64::from(sample < self.low || sample > self.high);
@@ -88,7 +88,7 @@ pub(super) fn decode_row(
         }
         Coding::Float => {
             for (&bytes, out) in row.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
-                *out = scale.to_gray(f32::from_le_bytes(bytes)).to_be_bytes();
+                *out = scale.level_of(f32::from_le_bytes(bytes)).to_be_bytes();
             }
         }
         Coding::Indices => unpack(row, format.bits, 1, out),

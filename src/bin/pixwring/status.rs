@@ -16,6 +16,7 @@ pub enum Status {
 /// Why a command, or its work on one file, stopped.
 pub enum Failure {
     Usage(String),
+    BadFile(String),
     Library(Error),
 }
 
@@ -37,6 +38,7 @@ impl Failure {
             // Whoever was reading has all that they want.
             _ if self.is_closed_pipe() => Status::Done,
             Self::Library(error) if error.kind() != ErrorKind::Argument => Status::BadFile,
+            Self::BadFile(_) => Status::BadFile,
             _ => Status::Usage,
         }
     }
@@ -47,7 +49,7 @@ impl Failure {
 
     pub fn message(&self) -> String {
         match self {
-            Self::Usage(message) => message.clone(),
+            Self::Usage(message) | Self::BadFile(message) => message.clone(),
             Self::Library(error) => error.to_command_message(),
         }
     }

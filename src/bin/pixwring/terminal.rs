@@ -17,9 +17,11 @@ fn is_unsafe(letter: char) -> bool {
 }
 
 fn escape_with(text: &str, escape: impl Fn(char) -> String) -> String {
-    text.chars()
-        .map(|letter| if is_unsafe(letter) { escape(letter) } else { letter.into() })
-        .collect()
+    let mut safe = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if is_unsafe(letter) { safe += &escape(letter) } else { safe.push(letter) }
+    }
+    safe
 }
 
 /// `text` on one line, with anything that a terminal would act on spelled out.

@@ -91,10 +91,13 @@ impl Costs {
     /// Whether a match of the start of `bytes` is cheaper than its literals.
     #[inline(always)]
     pub(super) fn pays(&self, bytes: &[u8], found: Match) -> bool {
-        let counted = |place: usize| i32::from(self.literal[usize::from(bytes[place])]) * i32::from(place < found.len);
+        let counted = |place: usize| {
+            i32::from(self.literal[usize::from(bytes[place])]) * i32::from(place < found.len)
+        };
         let first = (0..LOOKAHEAD).map(counted).sum::<i32>();
         first > self.of_match(found)
             || found.len >= 32
-            || (found.len > LOOKAHEAD && self.of_literals(&bytes[..found.len]) > self.of_match(found))
+            || (found.len > LOOKAHEAD
+                && self.of_literals(&bytes[..found.len]) > self.of_match(found))
     }
 }

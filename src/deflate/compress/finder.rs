@@ -41,7 +41,14 @@ impl Tables {
     pub(super) fn finder<'a>(&'a mut self, data: &'a [u8], chained_bytes: u32) -> Finder<'a> {
         let (heads, rest) = self.slots.split_at_mut(2 * self.len);
         let (links, recent) = rest.split_at_mut(self.len);
-        Finder { data, heads, links, recent, hash_shift: 64 - (2 * self.len).ilog2(), unhashed_bits: 64 - 8 * chained_bytes }
+        Finder {
+            data,
+            heads,
+            links,
+            recent,
+            hash_shift: 64 - (2 * self.len).ilog2(),
+            unhashed_bits: 64 - 8 * chained_bytes,
+        }
     }
 }
 
@@ -65,7 +72,10 @@ impl Finder<'_> {
     #[inline(always)]
     fn insert(&mut self, pos: usize) -> [u16; 2] {
         let word = self.word_at(pos);
-        let hash = |unhashed_bits: u32| ((word << unhashed_bits).wrapping_mul(0x9E37_79B1_85EB_CA87) >> self.hash_shift) as usize;
+        let hash = |unhashed_bits: u32| {
+            ((word << unhashed_bits).wrapping_mul(0x9E37_79B1_85EB_CA87) >> self.hash_shift)
+                as usize
+        };
         let (long, short) = (hash(self.unhashed_bits), hash(64 - 8 * MIN_MATCH as u32) / 2);
         let head = std::mem::replace(&mut self.heads[long], pos as u16);
         self.links[pos % WINDOW] = head;
@@ -74,7 +84,9 @@ impl Finder<'_> {
 
     #[inline(always)]
     pub(super) fn insert_all(&mut self, positions: std::ops::Range<usize>) {
-        for pos in positions.start..positions.end.min((self.data.len() + 1).saturating_sub(LOOKAHEAD)) {
+        for pos in
+            positions.start..positions.end.min((self.data.len() + 1).saturating_sub(LOOKAHEAD))
+        {
             self.insert(pos);
         }
     }
@@ -90,8 +102,13 @@ impl Finder<'_> {
             #[inline(always)]
             |earlier| {
                 // Any candidate that is out of reach becomes the farthest that is not.
-                let distance = usize::from((pos as u16).wrapping_sub(earlier).wrapping_sub(1)).min(reach - 1) + 1;
-                Match { len: (word ^ self.word_at(pos - distance)).trailing_zeros() as usize / 8, distance }
+                let distance = usize::from((pos as u16).wrapping_sub(earlier).wrapping_sub(1))
+                    .min(reach - 1)
+                    + 1;
+                Match {
+                    len: (word ^ self.word_at(pos - distance)).trailing_zeros() as usize / 8,
+                    distance,
+                }
             },
         );
         std::hint::select_unpredictable(long.len > short.len, long, short)
@@ -100,19 +117,36 @@ impl Finder<'_> {
     /// The match at `distance`, measured in full.
     #[inline(always)]
     pub(super) fn measure<S: Simd>(&self, simd: S, pos: usize, distance: usize) -> Match {
-        Match { len: common_len(simd, self.data, pos - distance, pos, MAX_MATCH.min(self.data.len() - pos)), distance }
+        Match {
+            len: common_len(
+                simd,
+                self.data,
+                pos - distance,
+                pos,
+                MAX_MATCH.min(self.data.len() - pos),
+            ),
+            distance,
+        }
     }
 
     /// Follows the chain of `pos`, which has been entered, as far as `depth` allows, and returns
     /// the best. A longer match replaces `best` if `is_better` says so.
     #[inline(always)]
-    pub(super) fn follow<S: Simd>(&self, simd: S, pos: usize, mut best: Match, depth: usize, is_better: impl Fn(Match, Match) -> bool) -> Match {
+    pub(super) fn follow<S: Simd>(
+        &self,
+        simd: S,
+        pos: usize,
+        mut best: Match,
+        depth: usize,
+        is_better: impl Fn(Match, Match) -> bool,
+    ) -> Match {
         let (reach, max_len) = (pos.min(WINDOW), MAX_MATCH.min(self.data.len() - pos));
         let mut nearer = 0;
         let mut steps = 0;
         while 8 * steps < depth * best.len.min(64) {
             steps += 1;
-            let distance = usize::from((pos as u16).wrapping_sub(self.links[(pos - nearer) % WINDOW]));
+            let distance =
+                usize::from((pos as u16).wrapping_sub(self.links[(pos - nearer) % WINDOW]));
             if distance <= nearer || distance > reach || best.len == max_len {
                 break;
             }
@@ -132,13 +166,7 @@ impl Finder<'_> {
 
 /// How many bytes agree from `earlier` and from `pos`, up to `max_len`.
 #[inline(always)]
-fn common_len<S: Simd>(
-    simd: S,
-    data: &[u8],
-    earlier: usize,
-    pos: usize,
-    max_len: usize,
-) -> usize {
+fn common_len<S: Simd>(simd: S, data: &[u8], earlier: usize, pos: usize, max_len: usize) -> usize {
     let mut len = 0;
     while pos + len + 32 <= data.len() {
         let old = u8x32::load_array_ref(simd, bytes_at(data, earlier + len));

@@ -28,7 +28,12 @@ pub(super) struct Parser<'a, S> {
 impl<S: Simd> Parser<'_, S> {
     /// Parses one chunk from `start` into `sequences` and `counts`, and returns where it ends.
     #[inline(always)]
-    pub(super) fn parse(&mut self, start: usize, sequences: &mut Vec<Sequence>, counts: &mut Histogram) -> usize {
+    pub(super) fn parse(
+        &mut self,
+        start: usize,
+        sequences: &mut Vec<Sequence>,
+        counts: &mut Histogram,
+    ) -> usize {
         let (data, first) = (self.data, sequences.len());
         let searchable = (data.len() + 1).saturating_sub(LOOKAHEAD);
         // The literals that wait for a match start at `anchor`. The first byte has nothing to match.
@@ -69,15 +74,25 @@ impl<S: Simd> Parser<'_, S> {
         if probed.len < self.search.chained_bytes as usize {
             return probed;
         }
-        let is_better = |new: Match, old: Match| (new.len - old.len) as i32 * BYTE_WORTH > self.costs.of_match(new) - self.costs.of_match(old);
-        self.finder.follow(self.simd, pos, self.finder.measure(self.simd, pos, probed.distance), depth, is_better)
+        let is_better = |new: Match, old: Match| {
+            (new.len - old.len) as i32 * BYTE_WORTH
+                > self.costs.of_match(new) - self.costs.of_match(old)
+        };
+        self.finder.follow(
+            self.simd,
+            pos,
+            self.finder.measure(self.simd, pos, probed.distance),
+            depth,
+            is_better,
+        )
     }
 
     /// Even a long match is worth doubting where a run starts: after one literal, the run is a match at
     /// the cheapest of distances, and so is all that follows it.
     #[inline(always)]
     fn is_worth_waiting(&self, pos: usize, current: Match) -> bool {
-        current.len < self.search.lazy_below || (current.distance > 1 && self.data[pos..pos + 4] == self.data[pos + 1..pos + 5])
+        current.len < self.search.lazy_below
+            || (current.distance > 1 && self.data[pos..pos + 4] == self.data[pos + 1..pos + 5])
     }
 
     /// The match at `pos`, if a literal and that are cheaper than `current`, which starts a byte before.
@@ -89,17 +104,28 @@ impl<S: Simd> Parser<'_, S> {
         }
         let next = self.improve(pos, probed, self.search.depth / 2);
         let tail = self.data[pos..pos + next.len].get(current.len - 1..)?;
-        let now = self.costs.of_match(current) + self.costs.of_literals(&tail[..tail.len().min(8)]).min(TAIL_WORTH);
-        (self.costs.of_literals(&self.data[pos - 1..pos]) + self.costs.of_match(next) < now).then_some(next)
+        let now = self.costs.of_match(current)
+            + self.costs.of_literals(&tail[..tail.len().min(8)]).min(TAIL_WORTH);
+        (self.costs.of_literals(&self.data[pos - 1..pos]) + self.costs.of_match(next) < now)
+            .then_some(next)
     }
 
     /// Adds the literals from `anchor` on and the match that covers `span`. The search may have hurried
     /// past its true start, so it grows backwards, over literals and over whole matches from `first` on.
     #[inline(always)]
-    fn push(&self, anchor: usize, span: std::ops::Range<usize>, distance: usize, sequences: &mut Vec<Sequence>, first: usize) {
+    fn push(
+        &self,
+        anchor: usize,
+        span: std::ops::Range<usize>,
+        distance: usize,
+        sequences: &mut Vec<Sequence>,
+        first: usize,
+    ) {
         let (mut start, end) = (span.start, span.end);
         let earliest = distance.max(end.saturating_sub(MAX_MATCH));
-        while start > anchor.max(earliest) && self.data[start - 1] == self.data[start - 1 - distance] {
+        while start > anchor.max(earliest)
+            && self.data[start - 1] == self.data[start - 1 - distance]
+        {
             start -= 1;
         }
         let mut literals = start - anchor;
@@ -111,6 +137,10 @@ impl<S: Simd> Parser<'_, S> {
             sequences.pop();
             (start, literals) = (from, last.literals as usize);
         }
-        sequences.push(Sequence { literals: literals as u32, len: (end - start) as u16, distance: distance as u16 });
+        sequences.push(Sequence {
+            literals: literals as u32,
+            len: (end - start) as u16,
+            distance: distance as u16,
+        });
     }
 }

@@ -69,7 +69,14 @@ impl Compressor {
         }
     }
 
-    fn compress_by(&mut self, search: Search, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+    fn compress_by(
+        &mut self,
+        search: Search,
+        data: &[u8],
+        start: usize,
+        is_last: bool,
+        out: &mut Vec<u8>,
+    ) {
         let mut sink = BitSink::new(out);
         self.tables.reset(data.len());
         self.tables.finder(data, search.chained_bytes).insert_all(0..start);

@@ -20,7 +20,14 @@ pub(super) struct Search {
     pub(super) chunk: usize,
 }
 
-const fn search(chained_bytes: u32, depth: usize, lazy_below: usize, skip_shift: u32, entered: usize, chunk: usize) -> Search {
+const fn search(
+    chained_bytes: u32,
+    depth: usize,
+    lazy_below: usize,
+    skip_shift: u32,
+    entered: usize,
+    chunk: usize,
+) -> Search {
     Search { chained_bytes, depth, lazy_below, skip_shift, entered, chunk }
 }
 

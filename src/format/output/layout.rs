@@ -105,7 +105,13 @@ pub(super) fn settle(
             pixels.has_color(),
             has_alpha(pixels, input.palette().filter(|_| asked.is_none())),
         ),
-        _ => return Ok((with_format(input, pixels), None)),
+        _ if asked.is_some() => {
+            return Ok((
+                Header { storage: Storage::default(), ..with_format(input, pixels) },
+                None,
+            ));
+        }
+        _ => return Ok((input, None)),
     };
     // Indices are found for true colour by whoever writes them, from RGBA.
     let pixels =

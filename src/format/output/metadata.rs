@@ -24,7 +24,7 @@ const COLOR_CHUNKS: [&[u8; 4]; 6] = [b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV"
 
 /// Those of `entries` that are neither stripped nor replaced.
 pub(super) fn carried(entries: &[Entry], options: &OutputOptions) -> Vec<Entry> {
-    let carry = |entry: &Entry| match (options.strip, &entry.content) {
+    let carry = |entry: &Entry| match (options.strip, &*entry.content) {
         (_, content) if options.added.supersedes(content) => None,
         (Strip::None, _) | (Strip::Safe, Content::IccProfile { .. }) => Some(entry.clone()),
         (Strip::Safe, Content::Chunk { kind, .. }) if COLOR_CHUNKS.contains(&kind) => {
@@ -36,7 +36,7 @@ pub(super) fn carried(entries: &[Entry], options: &OutputOptions) -> Vec<Entry> 
                 data: exif::with_only(exif::orientation(data)?),
                 layout: None,
             };
-            Some(Entry { content, ..*entry })
+            Some(Entry { content: content.into(), ..*entry })
         }
         (Strip::Safe | Strip::All, _) => None,
     };

@@ -29,7 +29,7 @@ use crate::edit::retime::{check_delays, delay_of};
 use crate::gif::write::rewrite::{Changes, rewrite};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
-use crate::pixel::metadata::Metadata;
+use crate::pixel::metadata::{Content, Metadata};
 use layout::Fitter;
 use metadata::{carried, warn_of_losses};
 use options::{OutputOptions, OutputPixels, OutputType};
@@ -305,9 +305,7 @@ fn copy_gif(
         .collect();
     let mut metadata = found.metadata;
     // A profile is no more ignored in the copy than it was in the original.
-    metadata.entries.retain(|entry| {
-        !matches!(entry.content, crate::pixel::metadata::Content::IccProfile { .. })
-    });
+    metadata.entries.retain(|entry| !matches!(*entry.content, Content::IccProfile { .. }));
     warn_of_losses(&metadata, 0, true, options, &mut tally.remarks);
     Ok(tally.into_report(found.header.width, found.header.height, None))
 }

@@ -119,7 +119,8 @@ impl Style {
     fn local_palette(&self, frame: &Frame, highest: u8) -> Option<Palette> {
         let table = frame.palette.as_ref().or(self.global.as_ref());
         let len = table.map_or(0, |table| 1 << table.index_bits());
-        let is_stray = |&index: &u8| u16::from(index) >= len && Some(index) != frame.control.transparent;
+        let is_stray =
+            |&index: &u8| u16::from(index) >= len && Some(index) != frame.control.transparent;
         if len > highest.into() || (len > 0 && !frame.indices().iter().any(is_stray)) {
             return frame.palette.clone();
         }

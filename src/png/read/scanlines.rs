@@ -19,7 +19,7 @@ use crate::deflate::zlib::FramedInflater;
 use crate::filter::{Filter, PADDING, unfilter_rows};
 use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
-use crate::png::adam7::passes;
+use crate::png::adam7::{passes, weave};
 use crate::png::ihdr::Ihdr;
 
 /// Our choice: a strip and its pixels should fit in the L2 cache.
@@ -333,32 +333,13 @@ impl Scanlines {
         (count as u32, count * out_len)
     }
 
-    /// Makes the next strip of an interlaced frame. If passes are missing, each pixel that is there
-    /// fills the block that they would have refined, as in a browser.
+    /// Makes the next strip of an interlaced frame, as far down as its first pass reached.
     fn weave(&self, out: &mut Vec<u8>, start: usize) -> u32 {
         let pixel_bytes = self.expander.format.bytes_per_pixel();
         let existing = if self.restored.pass == 0 { 8 * self.restored.row } else { self.height };
         let rows = self.delivered.end..existing.min(self.delivered.end + self.strip_rows as u32);
-        let row_bytes = self.width as usize * pixel_bytes;
-        let out = room_at(out, start, rows.len() * row_bytes);
-        let mut pixels = &self.pass_pixels[..];
-        for (pass, &(width, height)) in passes(true).iter().zip(&self.sizes) {
-            let len = width as usize * pixel_bytes;
-            let (ours, later) = pixels.split_at(pixels.len().min(len * height as usize));
-            pixels = later;
-            let block = if self.bytes_to_come == 0 {
-                (1, 1)
-            } else {
-                (pass.step_x - pass.x, pass.step_y - pass.y)
-            };
-            for (y, out) in rows.clone().zip(out.chunks_exact_mut(row_bytes)) {
-                let start = (y / pass.step_y) as usize * len;
-                let is_covered = (pass.y..pass.y + block.1).contains(&(y % pass.step_y));
-                if let Some(row) = ours.get(start..start + len).filter(|_| is_covered) {
-                    (0..block.0).for_each(|shift| pass.scatter(row, pixel_bytes, shift, out));
-                }
-            }
-        }
+        let out = room_at(out, start, rows.len() * self.width as usize * pixel_bytes);
+        weave(&self.pass_pixels, (self.width, self.height), pixel_bytes, rows.clone(), out);
         rows.len() as u32
     }
 

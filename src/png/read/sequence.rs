@@ -49,8 +49,12 @@ impl Sequence {
         } else if data.len() != 8 || !(1..=MAX_NUMBER).contains(&u32_at(data, 0)) {
             (DefectKind::BadAnimation, "the acTL chunk gives no usable number of frames")
         } else {
-            self.declared = Some((u32_at(data, 0), u32_at(data, 4)));
-            return Ok(());
+            let plays = Some(u32_at(data, 4)).filter(|&plays| plays <= MAX_NUMBER);
+            self.declared = Some((u32_at(data, 0), plays.unwrap_or(0)));
+            if plays.is_some() {
+                return Ok(());
+            }
+            (DefectKind::BadAnimation, "the acTL chunk's number of plays is out of range")
         };
         log.quirk(kind, chunk.offset, fault, IGNORED)
     }

@@ -21,7 +21,7 @@ pub(crate) fn profile_suits(profile: &[u8], has_color: bool) -> bool {
 }
 
 pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Option<Planned>> {
-    let (kind, data) = match &entry.content {
+    let (kind, data) = match &*entry.content {
         Content::IccProfile { name, profile }
             if profile_suits(profile, ihdr.format().has_color()) =>
         {

@@ -14,7 +14,7 @@ use pixwring::{Effort, Input, InputOptions, Metadata};
 
 use crate::output_file::{self, Pending};
 use crate::reading::{self, ReadArgs};
-use crate::status::{Result, Status, usage};
+use crate::status::{Failure, Result, Status, usage};
 use crate::terminal::Terminal;
 use crate::values::{self, FilterChoice};
 use pattern::Pattern;
@@ -166,7 +166,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
             write_frames(&mut inputs, &reading, &writing, &pattern, args.frame.unwrap_or(0))?
         }
         None => write_whole(&mut inputs, &reading, &writing, output)
-            .map(|(report, pending)| (report, vec![pending]))?,
+            .map(|(report, pending)| (report, vec![pending]))
+            .map_err(|failure| with_own_arguments(failure, &args.inputs))?,
     };
     if let Some(path) = &args.palette_out {
         pending.push(write_palette(&report, path, terminal)?);
@@ -216,6 +217,21 @@ fn blame(error: pixwring::Error, inputs: &[Input]) -> pixwring::Error {
         [only] => error.in_file(only.name()),
         _ => error,
     }
+}
+
+/// The error for a video ends in an example of this command. Puts in the one that was really given.
+fn with_own_arguments(failure: Failure, inputs: &[PathBuf]) -> Failure {
+    let message = failure.message();
+    let (Some((ffmpeg, _)), [video]) = (message.rsplit_once(" | pixwring convert - "), inputs)
+    else {
+        return failure;
+    };
+    let piped = |word: std::ffi::OsString| {
+        if word == *video { "-".into() } else { word.to_string_lossy().into_owned() }
+    };
+    let words: Vec<_> = std::env::args_os().skip(1).map(piped).collect();
+    shlex::try_join(words.iter().map(String::as_str))
+        .map_or(failure, |ours| Failure::BadFile(format!("{ffmpeg} | pixwring {ours}")))
 }
 
 fn write_palette(report: &Report, path: &Path, terminal: Terminal) -> Result<Pending> {

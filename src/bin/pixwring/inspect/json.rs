@@ -5,8 +5,11 @@ use pixwring::png::Filter;
 use pixwring::{Metadata, Text};
 use serde_json::{Map, Value, json};
 
-use super::{blend_name, disposal_name};
+use super::{blend_name, disposal_name, shorten};
 use crate::terminal::{defect_json, millis};
+
+/// Our choice: a longer text is data that someone has hidden there, or an attack.
+const TEXT_LETTERS: usize = 1 << 16;
 
 pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
     let summary = &found.summary;
@@ -37,7 +40,7 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
 }
 
 fn metadata(metadata: &Metadata) -> Value {
-    let text = |text: &Text| json!({ "keyword": text.keyword(), "text": text.text(), "language": text.language() });
+    let text = |text: &Text| json!({ "keyword": text.keyword(), "text": shorten(text.text(), TEXT_LETTERS), "language": text.language() });
     json!({
         "icc_profile_bytes": metadata.icc_profile().map(<[u8]>::len),
         "xmp_bytes": metadata.xmp().map(<[u8]>::len),
@@ -47,7 +50,7 @@ fn metadata(metadata: &Metadata) -> Value {
         "cicp": metadata.cicp(),
         "dpi": metadata.dpi(),
         "texts": metadata.texts().map(text).collect::<Vec<_>>(),
-        "comments": metadata.comments().map(String::from_utf8_lossy).collect::<Vec<_>>(),
+        "comments": metadata.comments().map(|comment| shorten(&String::from_utf8_lossy(comment), TEXT_LETTERS)).collect::<Vec<_>>(),
         "chunks": metadata.chunks().map(|(kind, _)| String::from_utf8_lossy(kind)).collect::<Vec<_>>(),
     })
 }

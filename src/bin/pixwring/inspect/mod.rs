@@ -86,3 +86,11 @@ fn disposal_name(disposal: Disposal) -> &'static str {
 fn blend_name(blend: Blend) -> &'static str {
     if blend == Blend::Over { "over" } else { "source" }
 }
+
+/// At most so many `letters` of `text`, and then how long it is.
+fn shorten(text: &str, letters: usize) -> String {
+    match text.char_indices().nth(letters) {
+        Some((end, _)) => format!("{}... ({} bytes)", &text[..end], text.len()),
+        None => text.into(),
+    }
+}

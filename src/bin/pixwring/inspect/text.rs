@@ -7,7 +7,7 @@ use pixwring::png::Filter;
 use super::{blend_name, disposal_name};
 use crate::terminal::{count, millis, plays, table};
 
-/// Our choice of how much of a text a summary shows. JSON has all of it.
+/// Our choice of how much of a text a summary shows.
 const TEXT_LETTERS: usize = 200;
 
 pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Vec<String> {
@@ -68,10 +68,7 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Vec<String> {
 }
 
 fn shorten(text: &str) -> String {
-    match text.char_indices().nth(TEXT_LETTERS) {
-        Some((end, _)) => format!("{}... ({} bytes)", &text[..end], text.len()),
-        None => text.into(),
-    }
+    super::shorten(text, TEXT_LETTERS)
 }
 
 fn metadata(metadata: &Metadata) -> Vec<(&'static str, String)> {

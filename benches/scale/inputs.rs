@@ -1,0 +1,104 @@
+//! Writes the inputs, a piece at a time: a child's peak memory starts from its parent's.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/support/build.rs"]
+mod build;
+
+use build::{Gif, Png};
+
+fn write(path: &Path, pieces: impl IntoIterator<Item = Vec<u8>>) {
+    let mut file = BufWriter::new(File::create(path).expect("the file can be made"));
+    pieces
+        .into_iter()
+        .try_for_each(|piece| file.write_all(&piece))
+        .and_then(|()| file.flush())
+        .expect("there is room");
+}
+
+fn noise(place: usize) -> u8 {
+    let mixed = (place as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 56) as u8
+}
+
+/// Slopes with a little noise.
+pub fn texture(path: &Path, len: usize) {
+    let piece = |start: usize| {
+        (start..len.min(start + 65536))
+            .map(|place| ((place / 64) as u8).wrapping_add(noise(place) % 4))
+            .collect()
+    };
+    write(path, (0..len).step_by(65536).map(piece));
+}
+
+/// RGB frames in which a band of grey noise moves down.
+pub fn moving_patch(path: &Path, width: usize, height: usize, frames: u32) {
+    let frame = |time: usize| {
+        let gray = |place: usize| {
+            if (place / width + height - time % height) % height < 10 {
+                noise(place + time * width * height)
+            } else {
+                0
+            }
+        };
+        (0..width * height).flat_map(|place| [gray(place); 3]).collect()
+    };
+    write(path, (0..frames as usize).map(frame));
+}
+
+fn chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    Png(Vec::new()).chunk(kind, data).0
+}
+
+/// About `count` chunks.
+pub fn one_byte_idats(path: &Path, count: u32) {
+    let rows: Vec<u8> =
+        (0..count as usize).map(|place| if place % 1000 == 0 { 1 } else { noise(place) }).collect();
+    let chunks = build::zlib(&rows).into_iter().map(|byte| chunk(b"IDAT", &[byte]));
+    write(
+        path,
+        [Png::new(999, count / 1000, 8, 0).0]
+            .into_iter()
+            .chain(chunks)
+            .chain([chunk(b"IEND", &[])]),
+    );
+}
+
+fn with_chunks(path: &Path, chunk: Vec<u8>, count: u32) {
+    let (start, end) = (Png::new(1, 1, 8, 0).0, Png(Vec::new()).idat(&[0, 0]).end());
+    write(path, [start].into_iter().chain(std::iter::repeat_n(chunk, count as usize)).chain([end]));
+}
+
+pub fn tiny_texts(path: &Path, count: u32) {
+    with_chunks(path, chunk(b"tEXt", b"a\0b"), count);
+}
+
+/// `count` chunks that each inflate to `megabytes`.
+pub fn compressed_text(path: &Path, count: u32, megabytes: u32) {
+    let mut encoder =
+        flate2::write::ZlibEncoder::new(b"Comment\0\0".to_vec(), flate2::Compression::default());
+    (0..100 * megabytes)
+        .try_for_each(|_| encoder.write_all(&[b'a'; 10_000]))
+        .expect("a vector takes any bytes");
+    with_chunks(path, chunk(b"zTXt", &encoder.finish().expect("a vector takes any bytes")), count);
+}
+
+pub fn tiny_frames(path: &Path, side: u16, count: u32) {
+    let frames = (0..count)
+        .map(|frame| Gif(Vec::new()).control(1, 2, None).image([0, 0, 1, 1], &[frame % 4]).0);
+    write(path, [Gif::new(side, side).0].into_iter().chain(frames).chain([Gif(Vec::new()).end()]));
+}
+
+pub fn bare_png_header(path: &Path, side: u32) {
+    write(path, [Png::new(side, side, 8, 6).idat(&[0; 50]).end()]);
+}
+
+pub fn bare_gif_frame(path: &Path, side: u16) {
+    write(
+        path,
+        [Gif::new(side, side).control(1, 0, Some(3)).image([0, 0, side, side], &[0, 1]).end()],
+    );
+}

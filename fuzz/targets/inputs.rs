@@ -1,0 +1,76 @@
+//! Everything that `convert` reads itself (PNG, GIF, Netpbm, Y4M, raw pixels and palette files):
+//! whatever can be read can be written, as a valid file that shows the same unless a loss is reported.
+
+#![no_main]
+
+use pixwring::convert::{OutputOptions, OutputType, Strip, convert, read_palette};
+use pixwring::diff::{DiffOptions, diff};
+use pixwring::raw::{RawFormat, RawLayout};
+use pixwring::{Decoder, Delay, ErrorKind, FileType, Input, InputOptions, Palette, Strictness};
+use pixwring_fuzz::{mend_crcs, options};
+
+/// A layout made from the first bytes.
+fn raw_layout(&[format, width, height, spacing]: &[u8; 4]) -> RawLayout {
+    let format = RawFormat::all()[usize::from(format) % RawFormat::all().len()];
+    let layout =
+        RawLayout::new(1 + u32::from(width % 9), 1 + u32::from(height % 5), format).unwrap();
+    let layout = layout.clone().with_stride(u64::from(spacing / 4)).unwrap_or(layout);
+    layout
+        .with_offset(4)
+        .with_flip(spacing % 2 == 1)
+        .with_palette(&Palette::new(&[[9, 9, 9, 255]; 200]).unwrap())
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let file = mend_crcs(data);
+    let input = || Input::from_bytes("fuzz", file.clone());
+    let mut reading = InputOptions::default()
+        .with_decoding(options([Strictness::Standard, Strictness::Lenient][data.len() % 2]));
+    if FileType::detect(data).is_none() {
+        _ = read_palette(input());
+        let Some(start) = data.first_chunk() else { return };
+        reading = reading.with_raw(raw_layout(start)).with_delays(vec![Delay::from_millis(50)]);
+    }
+    let is_readable = convert(
+        &mut [input()],
+        &reading,
+        &OutputOptions::new(OutputType::Raw),
+        &mut std::io::sink(),
+    )
+    .is_ok();
+    let output = [OutputType::Png, OutputType::Gif, OutputType::Pam][data.len() % 3];
+    let (writing, mut written) = (
+        OutputOptions::new(output).with_strip([Strip::None, Strip::Safe][data.len() % 5 / 4]),
+        Vec::new(),
+    );
+    let report = match convert(&mut [input()], &reading, &writing, &mut written) {
+        Ok(report) => report,
+        Err(error) => {
+            return assert!(
+                !is_readable || matches!(error.kind(), ErrorKind::Limit | ErrorKind::Unsupported),
+                "{error}"
+            );
+        }
+    };
+    if output != OutputType::Pam {
+        let mut decoder = Decoder::new(
+            &written[..],
+            &pixwring::DecodeOptions::default().with_strictness(Strictness::Strict),
+        )
+        .unwrap();
+        while decoder.next_rows().unwrap().is_some() {}
+    }
+    // A damaged image's missing rows are zeros, whose meaning depends on the pixel format.
+    let is_comparable =
+        report.losses.is_empty() && !report.defects.iter().any(|(_, defect)| defect.is_damage());
+    let difference = diff(
+        [input(), Input::from_bytes("written", written)],
+        &reading,
+        &DiffOptions::default().with_timing(false),
+    );
+    assert!(
+        !is_comparable
+            || FileType::detect(data).is_none()
+            || difference.map_or(true, |difference| difference.is_same())
+    );
+});

@@ -1,0 +1,15 @@
+//! The library, through its public interface alone.
+
+mod animation;
+mod deflate;
+mod gif_peers;
+mod limits;
+mod lzw;
+mod metadata;
+mod pixels;
+mod png_peers;
+mod streaming;
+mod suites;
+#[path = "../support/mod.rs"]
+mod support;
+mod tolerance;
