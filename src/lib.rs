@@ -76,3 +76,8 @@ pub use pixel::metadata::{Metadata, Text};
 pub use pixel::palette::Palette;
 pub use pixel::rect::Rect;
 pub use pixel::view::ImageView;
+
+/// Compiles and runs the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,5 +1,7 @@
 //! Finds what changed between two frames.
 
+use crate::pixel::format::PixelFormat;
+use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
@@ -27,4 +29,24 @@ pub(crate) fn changed_rect(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
     let Some((top, bottom)) = rows else { return Rect::default() };
     let (x, end) = ((left / pixel_bytes) as u32, right.div_ceil(pixel_bytes) as u32);
     Rect { x, y: top, width: end - x, height: bottom - top + 1 }
+}
+
+/// `new` with all that is as in `old` left transparent, if drawing that over `old` gives `new` to the
+/// byte and is likely to compress better. Scattered holes cost more than they save unless they are most
+/// of the image, so at most a quarter may have changed.
+pub(crate) fn only_changes(old: ImageView<'_>, new: ImageView<'_>) -> Option<Image> {
+    if new.format() != PixelFormat::Rgba8 {
+        return None;
+    }
+    let (mut sparse, mut allowed) =
+        (Vec::with_capacity(new.bounds().area()), new.bounds().area() / 4);
+    for (old, new) in old.rows().zip(new.rows()) {
+        let pairs = || old.as_chunks::<4>().0.iter().zip(new.as_chunks::<4>().0);
+        allowed = allowed.checked_sub(pairs().filter(|(old, new)| old != new).count())?;
+        if pairs().any(|(old, new)| old != new && new[3] < 255) {
+            return None;
+        }
+        sparse.extend(pairs().map(|(old, &new)| if *old == new { [0; 4] } else { new }));
+    }
+    Some(Image::from_parts(new.width(), new.height(), new.format(), sparse.into_flattened(), None))
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::checksum::Crc32;
 
 pub(crate) const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
@@ -48,6 +49,24 @@ impl Chunk {
         let chunk = Self { kind: Kind(kind), len: u32::from_be_bytes([a, b, c, d]), offset };
         (chunk.kind.is_valid() && chunk.len <= MAX_NUMBER).then_some(chunk)
     }
+}
+
+/// Checks as much of the signature as there is. Its bytes were chosen to show how it was damaged.
+pub(crate) fn check_signature(bytes: &[u8]) -> Result<()> {
+    let Some(at) = bytes.iter().zip(SIGNATURE).position(|(&byte, expected)| byte != expected)
+    else {
+        return Ok(());
+    };
+    Err(match at {
+        4.. => Error::corrupt(
+            at as u64,
+            "the PNG signature is damaged, as it is when line endings are converted",
+        )
+        .remedy("transfer the file again in binary mode"),
+        _ => Error::new(ErrorKind::Unsupported, "the file does not start with the PNG signature")
+            .at(at as u64)
+            .remedy("check that it is a PNG; `pixwring::decode` recognises other types"),
+    })
 }
 
 /// The big-endian number at `at`, which must be inside `data`.

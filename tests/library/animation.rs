@@ -263,6 +263,23 @@ fn both_encoders_store_only_what_changed_and_keep_repeats() {
 }
 
 #[test]
+fn changes_in_opposite_corners_do_not_cost_all_that_lies_between() {
+    let mut pixels: Vec<[u8; 4]> =
+        Random(1).noise(10_000).iter().map(|&gray| [gray % 200, 0, 0, 255]).collect();
+    let first = Image::new(100, 100, PixelFormat::Rgba8, pixels.concat()).unwrap();
+    (pixels[0], pixels[9999]) = (COLORS[1], COLORS[2]);
+    let frames = [first, Image::new(100, 100, PixelFormat::Rgba8, pixels.concat()).unwrap()];
+    let encoders: [fn(&[Image]) -> _; 2] = [
+        |frames| as_gif(frames, &Default::default()),
+        |frames| as_apng(frames, &Default::default()),
+    ];
+    for encode in encoders {
+        assert!(encode(&frames).len() < encode(&frames[..1]).len() + 400);
+        assert!(oracle::frames(&encode(&frames)) == as_shown(&frames));
+    }
+}
+
+#[test]
 fn what_is_still_in_a_quantised_gif_holds_still_and_a_frame_that_fits_is_exact_after_it() {
     let noisy = Random(1).noise(3 * 40 * 40);
     let mut moved = noisy.clone();

@@ -4,6 +4,7 @@
 //! Those that cannot, such as a GIF that may or may not keep to one palette, are read twice: once to
 //! survey them, and once to write them.
 
+mod gif_copy;
 mod layout;
 pub(crate) mod metadata;
 pub(crate) mod options;
@@ -16,8 +17,6 @@ use std::time::Instant;
 use super::input::{Input, InputOptions};
 use super::open::{Needs, keep, open_all};
 use super::sniff::FileType;
-use super::summary::count_first;
-use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::Source;
 use crate::animation::stored::Pixels;
@@ -25,11 +24,10 @@ use crate::base::error::Result;
 use crate::base::limits::area;
 use crate::base::loss::LossLog;
 use crate::edit::pick::Pick;
-use crate::edit::retime::{check_delays, delay_of};
-use crate::gif::write::rewrite::{Changes, rewrite};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
-use crate::pixel::metadata::{Content, Metadata};
+use crate::pixel::metadata::Metadata;
+use gif_copy::copy_gif;
 use layout::Fitter;
 use metadata::{carried, warn_of_losses};
 use options::{OutputOptions, OutputPixels, OutputType};
@@ -94,7 +92,7 @@ pub(crate) fn transfer(
         options,
         &mut tally.remarks,
     );
-    describe(&plan, &mut tally);
+    tally.describe(&plan.header, options.output_type, raw_format);
     Ok(tally.into_report(plan.header.width, plan.header.height, raw_format))
 }
 
@@ -217,7 +215,7 @@ fn pump(
             }
         }
         if rows.y == 0 && plan.header.is_timed {
-            remark_on_delay(rows.delay, plan.options.output_type, plan.is_real_time, tally);
+            tally.remark_on_delay(rows.delay, plan.options.output_type, plan.is_real_time);
         }
         tally.frames = rows.frame + 1;
         let pixels = fitter.fit(rows.pixels, format, &mut tally.losses)?;
@@ -225,87 +223,4 @@ fn pump(
         tally.encode_time += start.elapsed();
     }
     Ok(())
-}
-
-fn remark_on_delay(delay: Delay, output: OutputType, is_real_time: bool, tally: &mut Tally) {
-    let is_whole = 100u32.is_multiple_of(delay.as_fraction().1);
-    let (list, remark) = match output {
-        OutputType::Gif if !is_whole => (
-            &mut tally.remarks.notes,
-            "GIF counts hundredths of a second, so delays were rounded to those",
-        ),
-        _ if output.is_ours()
-            && is_real_time
-            && delay.as_shown() != delay
-            && (output.is_png() || delay == Delay::ZERO) =>
-        {
-            (&mut tally.remarks.warnings, "browsers show a frame of 10 ms or less for 100 ms")
-        }
-        _ => return,
-    };
-    if !list.iter().any(|made| made == remark) {
-        list.push(remark.into());
-    }
-}
-
-fn describe(plan: &Plan<'_>, tally: &mut Tally) {
-    let frames =
-        if tally.frames == 1 { "1 frame".into() } else { format!("{} frames", tally.frames) };
-    let Header { width, height, is_timed, .. } = plan.header;
-    match (plan.options.output_type, plan.raw_format) {
-        (OutputType::Raw, Some(format)) => {
-            tally.remarks.notes.push(format!("wrote {frames} of {width}x{height}:{format}"))
-        }
-        (OutputType::Png, _) if is_timed => tally
-            .remarks
-            .notes
-            .push(format!("the input is an animation, so this is an APNG of {frames}")),
-        _ => {}
-    }
-}
-
-fn copy_gif(
-    input: &mut Input,
-    reading: &InputOptions,
-    options: &OutputOptions,
-    out: &mut dyn Write,
-) -> Result<Report> {
-    // The number of plays must be written first, and may be stored last.
-    keep(input, reading)?;
-    let summary = count_first(input.stream()?, &reading.decode)?;
-    let (frames, plays) =
-        summary.map_or((reading.delays.len() as u64, 1), |summary| (summary.frames, summary.plays));
-    check_delays(&reading.delays, frames)?;
-    let mut tally = Tally { frames, losses: LossLog::new(options.exact), ..Tally::default() };
-    reading
-        .delays
-        .iter()
-        .for_each(|&delay| remark_on_delay(delay, OutputType::Gif, true, &mut tally));
-    let changes = Changes {
-        plays: options.plays.unwrap_or(plays),
-        delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
-        metadata: &|entries| carried(entries, options),
-    };
-    let (encoding, start) =
-        (sinks::gif_options(options, options.added.clone(), true), Instant::now());
-    let found = rewrite(
-        &mut input.stream()?,
-        &reading.decode,
-        out,
-        &encoding,
-        &changes,
-        &mut tally.losses,
-    )?;
-    tally.encode_time = start.elapsed();
-    tally.remarks.defects = found
-        .log
-        .defects()
-        .iter()
-        .map(|defect| (input.name().to_owned(), defect.clone()))
-        .collect();
-    let mut metadata = found.metadata;
-    // A profile is no more ignored in the copy than it was in the original.
-    metadata.entries.retain(|entry| !matches!(*entry.content, Content::IccProfile { .. }));
-    warn_of_losses(&metadata, 0, true, options, &mut tally.remarks);
-    Ok(tally.into_report(found.header.width, found.header.height, None))
 }

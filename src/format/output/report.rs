@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
+use super::options::OutputType;
+use crate::animation::delay::Delay;
 use crate::animation::source::Remarks;
 use crate::base::defect::Defect;
 use crate::base::loss::{Loss, LossLog};
+use crate::pixel::header::Header;
 use crate::pixel::palette::Palette;
 use crate::raw::RawFormat;
 
@@ -45,6 +48,49 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    pub(super) fn remark_on_delay(&mut self, delay: Delay, output: OutputType, is_real_time: bool) {
+        let is_whole = 100u32.is_multiple_of(delay.as_fraction().1);
+        let (list, remark) = match output {
+            OutputType::Gif if !is_whole => (
+                &mut self.remarks.notes,
+                "GIF counts hundredths of a second, so delays were rounded to those",
+            ),
+            _ if output.is_ours()
+                && is_real_time
+                && delay.as_shown() != delay
+                && (output.is_png() || delay == Delay::ZERO) =>
+            {
+                (&mut self.remarks.warnings, "browsers show a frame of 10 ms or less for 100 ms")
+            }
+            _ => return,
+        };
+        if !list.iter().any(|made| made == remark) {
+            list.push(remark.into());
+        }
+    }
+
+    /// Says what was written, where the output's name does not.
+    pub(super) fn describe(
+        &mut self,
+        header: &Header,
+        output: OutputType,
+        raw_format: Option<RawFormat>,
+    ) {
+        let frames =
+            if self.frames == 1 { "1 frame".into() } else { format!("{} frames", self.frames) };
+        let Header { width, height, is_timed, .. } = *header;
+        match (output, raw_format) {
+            (OutputType::Raw, Some(format)) => {
+                self.remarks.notes.push(format!("wrote {frames} of {width}x{height}:{format}"))
+            }
+            (OutputType::Png, _) if is_timed => self
+                .remarks
+                .notes
+                .push(format!("the input is an animation, so this is an APNG of {frames}")),
+            _ => {}
+        }
+    }
+
     pub(super) fn into_report(
         self,
         width: u32,

@@ -1,27 +1,29 @@
 //! The one PNG reader: a machine that takes bytes as they come, and sends each chunk's data where it
-//! belongs. `scanlines` gets the pixel data, `sequence` the animation, and `chunks` the rest.
+//! belongs. `frames` passes pixel data to `scanlines`, `sequence` follows the animation, and `chunks`
+//! takes the rest.
 
 mod chunks;
 mod expand;
+mod frames;
 mod scanlines;
 mod sequence;
 
-use super::chunk::{Chunk, SIGNATURE};
+use super::chunk::{Chunk, SIGNATURE, check_signature};
 use super::control::CONTROL_LEN;
 use super::ihdr::Ihdr;
-use crate::animation::stored::{self, Findings, Pixels, Placement, Step};
+use crate::animation::stored::{self, Findings, Pixels, Step};
 use crate::base::defect::DefectKind;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::feed::Feed;
 use crate::base::options::DecodeOptions;
 use crate::checksum::Crc32;
 use crate::pixel::format::PixelFormat;
-use crate::pixel::header::{Header, Storage};
 use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 use chunks::{Chunks, IGNORED, MAX_PALETTE_BYTES};
+use frames::Frame;
 use scanlines::Scanlines;
-use sequence::{FrameData, Sequence};
+use sequence::Sequence;
 
 /// How much of a file is wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,16 +56,6 @@ enum Route {
     Oversized,
     Pixels,
     Discard,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Frame {
-    /// The step that announces it is yet to be returned.
-    Starting,
-    Open,
-    /// No more data will come, but rows may be waiting.
-    Closing,
-    Closed,
 }
 
 pub(crate) struct Reader {
@@ -170,11 +162,6 @@ impl Reader {
             .as_mut()
             .map(Scanlines::take_frame)
             .ok_or_else(|| Error::argument("no frame has been read"))
-    }
-
-    fn deliver(&mut self, flush: bool) -> bool {
-        self.pixels != Pixels::Skip
-            && self.scanlines.as_mut().is_some_and(|scanlines| scanlines.deliver(flush))
     }
 
     /// Reads the next piece of the file, or says that it needs more bytes.
@@ -298,70 +285,6 @@ impl Reader {
             .map(|()| Route::Discard)
     }
 
-    fn start_idat(&mut self, follows_idat: bool) -> Result<Route> {
-        let offset = self.chunk.offset;
-        if !self.chunks.has_pixels {
-            self.start_pixels()?;
-        } else if !follows_idat {
-            let (kind, fault) =
-                (DefectKind::MisplacedChunk, "another chunk comes between two IDAT chunks");
-            let is_needed = self.in_default_image && self.frame == Frame::Open;
-            match is_needed && self.scanlines.as_ref().is_some_and(Scanlines::lacks_rows) {
-                true => self.found.log.damage(kind, offset, fault, "they are joined")?,
-                false => self.found.log.quirk(kind, offset, fault, "")?,
-            }
-        }
-        Ok(if self.in_default_image { Route::Pixels } else { Route::Discard })
-    }
-
-    /// The first `IDAT` completes the header.
-    fn start_pixels(&mut self) -> Result<()> {
-        let (ihdr, offset) = (self.chunks.ihdr, self.chunk.offset);
-        self.chunks.has_pixels = true;
-        let expander = self.chunks.expander(offset, self.pixels != Pixels::Expand)?;
-        let placement = self.sequence.start_default_image(offset, ihdr, &mut self.found.log)?;
-        let mut header = Header::new(ihdr.width, ihdr.height, expander.format);
-        header.palette =
-            expander.palette.clone().filter(|_| expander.format == PixelFormat::Indexed8);
-        header.storage =
-            Storage { bits: Some(ihdr.depth).filter(|&depth| depth <= 8), color_key: expander.key };
-        self.found.header = match self.sequence.declared {
-            Some((frames, plays)) => header.with_frame_count(frames).with_plays(plays),
-            None => header,
-        };
-        let (verify, keeps_rows) =
-            (self.found.options.verify_checksums, self.scope != Scope::Strips);
-        self.scanlines = Some(Scanlines::new(ihdr, expander, verify, keeps_rows));
-        self.start_frame(placement)
-    }
-
-    fn start_frame_data(&mut self, number: u32) -> Result<()> {
-        self.stage = Stage::Data;
-        match self.sequence.read_fdat(self.chunk.offset, number, &mut self.found.log)? {
-            FrameData::Starts(placement) => {
-                self.in_default_image = false;
-                self.start_frame(placement)?;
-            }
-            FrameData::Continues => {}
-            FrameData::Unwanted => self.route = Route::Discard,
-        }
-        Ok(())
-    }
-
-    fn start_frame(&mut self, placement: Placement) -> Result<()> {
-        (self.frame, self.frame_offset, self.found.placement) =
-            (Frame::Starting, self.chunk.offset, placement);
-        let (width, height) = (placement.rect.width, placement.rect.height);
-        let Some(scanlines) = self.scanlines.as_mut().filter(|_| self.pixels != Pixels::Skip)
-        else {
-            return Ok(());
-        };
-        let checked = self.found.check_memory(scanlines.memory_for(width, height), "the image");
-        checked
-            .and_then(|()| scanlines.begin(width, height))
-            .map_err(|error| error.at(self.frame_offset))
-    }
-
     fn read_data(&mut self, feed: &mut Feed<'_>) -> Result<bool> {
         let len = self.left.min(feed.bytes.len());
         let scanlines = self.scanlines.as_mut().filter(|_| self.route == Route::Pixels);
@@ -445,27 +368,6 @@ impl Reader {
         Ok(())
     }
 
-    fn close_frame(&mut self, end: u64) -> Result<()> {
-        if self.frame != Frame::Open {
-            return Ok(());
-        }
-        self.frame = Frame::Closing;
-        match self.scanlines.as_mut().filter(|_| self.pixels != Pixels::Skip) {
-            Some(scanlines) => scanlines.close(self.frame_offset, end, &mut self.found.log),
-            None => Ok(()),
-        }
-    }
-
-    fn check_indices(&mut self) -> Result<()> {
-        let expander = self.scanlines.as_ref().map(|scanlines| &scanlines.expander);
-        if expander.is_some_and(|seen| {
-            seen.palette.is_some() && usize::from(seen.highest) >= self.chunks.palette_len()
-        }) {
-            return self.found.report_index_past_palette(self.frame_offset);
-        }
-        Ok(())
-    }
-
     /// Stops at `offset`, where `event` happens instead of a proper end. `refusal` makes the error if
     /// there is nothing to show.
     fn end_early(
@@ -494,24 +396,6 @@ impl Reader {
             ),
         }
     }
-}
-
-/// Checks as much of the signature as there is. Its bytes were chosen to show how it was damaged.
-fn check_signature(bytes: &[u8]) -> Result<()> {
-    let Some(at) = bytes.iter().zip(SIGNATURE).position(|(&byte, expected)| byte != expected)
-    else {
-        return Ok(());
-    };
-    Err(match at {
-        4.. => Error::corrupt(
-            at as u64,
-            "the PNG signature is damaged, as it is when line endings are converted",
-        )
-        .remedy("transfer the file again in binary mode"),
-        _ => Error::new(ErrorKind::Unsupported, "the file does not start with the PNG signature")
-            .at(at as u64)
-            .remedy("check that it is a PNG; `pixwring::decode` recognises other types"),
-    })
 }
 
 fn apple_variant(chunk: Chunk) -> Error {

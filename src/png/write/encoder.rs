@@ -4,10 +4,10 @@ use std::io::Write;
 
 use super::options::EncodeOptions;
 use super::writer::Writer;
-use crate::animation::changes::changed_rect;
+use crate::animation::changes::{changed_rect, only_changes};
 use crate::animation::delay::Delay;
 use crate::animation::gather::{Gatherer, Progress};
-use crate::animation::stored::Placement;
+use crate::animation::stored::{Blend, Placement};
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
@@ -98,8 +98,14 @@ impl<W: Write> Encoder<W> {
         let rect = Some(changed_rect(previous.view(), frame))
             .filter(|rect| !rect.is_empty())
             .unwrap_or(Rect::sized(1, 1));
+        let sparse = only_changes(previous.view().crop(rect), frame.crop(rect));
         previous.paste(rect.x, rect.y, frame.crop(rect));
-        self.writer.write_frame(&Placement { rect, ..whole }, frame.crop(rect))
+        match sparse {
+            Some(sparse) => self
+                .writer
+                .write_frame(&Placement { rect, blend: Blend::Over, ..whole }, sparse.view()),
+            None => self.writer.write_frame(&Placement { rect, ..whole }, frame.crop(rect)),
+        }
     }
 
     /// Takes a whole frame, to be shown for `delay`.

@@ -1,0 +1,60 @@
+//! GIF to GIF, which copies the stored frames and never composes them.
+
+use std::io::Write;
+use std::time::Instant;
+
+use super::metadata::{carried, warn_of_losses};
+use super::options::{OutputOptions, OutputType};
+use super::report::{Report, Tally};
+use super::sinks;
+use crate::base::error::Result;
+use crate::base::loss::LossLog;
+use crate::edit::retime::{check_delays, delay_of};
+use crate::format::input::{Input, InputOptions};
+use crate::format::open::keep;
+use crate::format::summary::count_first;
+use crate::gif::write::rewrite::{Changes, rewrite};
+use crate::pixel::metadata::Content;
+
+pub(super) fn copy_gif(
+    input: &mut Input,
+    reading: &InputOptions,
+    options: &OutputOptions,
+    out: &mut dyn Write,
+) -> Result<Report> {
+    // The number of plays must be written first, and may be stored last.
+    keep(input, reading)?;
+    let summary = count_first(input.stream()?, &reading.decode)?;
+    let (frames, plays) =
+        summary.map_or((reading.delays.len() as u64, 1), |summary| (summary.frames, summary.plays));
+    check_delays(&reading.delays, frames)?;
+    let mut tally = Tally { frames, losses: LossLog::new(options.exact), ..Tally::default() };
+    reading.delays.iter().for_each(|&delay| tally.remark_on_delay(delay, OutputType::Gif, true));
+    let changes = Changes {
+        plays: options.plays.unwrap_or(plays),
+        delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
+        metadata: &|entries| carried(entries, options),
+    };
+    let (encoding, start) =
+        (sinks::gif_options(options, options.added.clone(), true), Instant::now());
+    let found = rewrite(
+        &mut input.stream()?,
+        &reading.decode,
+        out,
+        &encoding,
+        &changes,
+        &mut tally.losses,
+    )?;
+    tally.encode_time = start.elapsed();
+    tally.remarks.defects = found
+        .log
+        .defects()
+        .iter()
+        .map(|defect| (input.name().to_owned(), defect.clone()))
+        .collect();
+    let mut metadata = found.metadata;
+    // A profile is no more ignored in the copy than it was in the original.
+    metadata.entries.retain(|entry| !matches!(*entry.content, Content::IccProfile { .. }));
+    warn_of_losses(&metadata, 0, true, options, &mut tally.remarks);
+    Ok(tally.into_report(found.header.width, found.header.height, None))
+}
