@@ -3,20 +3,33 @@
 use super::rows::Rows;
 use crate::base::defect::Defect;
 use crate::base::error::Result;
+use crate::base::loss::LossKind;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 
 /// What a source has to say besides its pixels.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Remarks {
     /// Each with the name of its file.
     pub(crate) defects: Vec<(String, Defect)>,
+    /// What reading gave up, as [`LossLog::add`](crate::base::loss::LossLog::add) takes it.
+    pub(crate) losses: Vec<(LossKind, String, &'static str)>,
+    /// Why an output that must be exact cannot be, though nothing is lost that needs a warning.
+    pub(crate) rounding: Option<&'static str>,
     pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
 }
 
 impl Remarks {
+    pub(crate) fn absorb(&mut self, Self { defects, losses, rounding, warnings, notes }: Self) {
+        self.defects.extend(defects);
+        self.losses.extend(losses);
+        self.rounding = self.rounding.or(rounding);
+        self.warnings.extend(warnings);
+        self.notes.extend(notes);
+    }
+
     pub(crate) fn add_defects(&mut self, defects: &[Defect]) {
         self.defects.extend(defects.iter().map(|defect| (String::new(), defect.clone())));
     }

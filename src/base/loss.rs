@@ -18,6 +18,8 @@ pub enum LossKind {
     Palette,
     /// Frames play at another speed, or another number of times.
     Timing,
+    /// Frames or pages were left out.
+    Frames,
 }
 
 /// Something that an output could not hold.
@@ -58,13 +60,19 @@ impl LossLog {
 
     /// `obstacle` says what does not fit, and `handling` what is done about it.
     pub(crate) fn add(&mut self, kind: LossKind, obstacle: &str, handling: &str) -> Result<()> {
+        self.refuse_if_exact(obstacle)?;
+        if !self.has(kind) {
+            self.losses.push(Loss { kind, message: format!("{obstacle}; {handling}") });
+        }
+        Ok(())
+    }
+
+    /// Notes a rounding so slight that it matters only to an output that must be exact.
+    pub(crate) fn refuse_if_exact(&self, obstacle: &str) -> Result<()> {
         if self.exact {
             return Err(Error::new(ErrorKind::Inexact, obstacle)
                 .remedy("choose an output that can hold it, or do not ask for an exact one")
-                .flag_remedy("choose an output that can hold it, such as PNG, or drop --exact"));
-        }
-        if !self.has(kind) {
-            self.losses.push(Loss { kind, message: format!("{obstacle}; {handling}") });
+                .flag_remedy("choose an output that can hold it, or drop --exact"));
         }
         Ok(())
     }

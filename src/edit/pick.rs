@@ -33,10 +33,7 @@ impl Source for Pick<'_> {
     }
 
     fn advance(&mut self) -> Result<bool> {
-        // The frames after it are not read. A still image is, since its checksums follow its rows.
-        if self.is_complete && self.inner.header().frame_count != Some(1) {
-            return Ok(false);
-        }
+        // The frames after it are read too: only the end shows that the input was what it seemed.
         while self.inner.advance()? {
             let rows = self.inner.rows();
             self.frames_seen = rows.frame + 1;

@@ -4,6 +4,7 @@ use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::pixel::exif;
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
 
@@ -39,6 +40,11 @@ impl<'a> Sequence<'a> {
     }
 }
 
+/// The metadata that changes how pixels look.
+fn look(metadata: &Metadata) -> impl PartialEq {
+    (metadata.icc_profile(), metadata.cicp(), metadata.exif().and_then(exif::orientation))
+}
+
 impl Source for Sequence<'_> {
     fn header(&self) -> &Header {
         &self.header
@@ -59,6 +65,12 @@ impl Source for Sequence<'_> {
             }
             ours.storage.bits =
                 ours.storage.bits.zip(theirs.storage.bits).map(|(ours, theirs)| ours.max(theirs));
+            if look(next.metadata()) != look(&self.metadata) && self.remarks.warnings.is_empty() {
+                let warning = format!(
+                    "{name} has another colour profile or orientation than the first input, whose metadata is used for all"
+                );
+                self.remarks.warnings.push(warning);
+            }
             std::mem::replace(&mut self.current, next).remark(&mut self.remarks);
             self.frames_before = self.frames_seen;
         }
@@ -81,9 +93,7 @@ impl Source for Sequence<'_> {
     }
 
     fn remark(&self, remarks: &mut Remarks) {
-        remarks.defects.extend_from_slice(&self.remarks.defects);
-        remarks.warnings.extend_from_slice(&self.remarks.warnings);
-        remarks.notes.extend_from_slice(&self.remarks.notes);
+        remarks.absorb(self.remarks.clone());
         self.current.remark(remarks);
     }
 }

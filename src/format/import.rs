@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use image::codecs::webp::WebPDecoder;
+use image::codecs::{tiff::TiffDecoder, webp::WebPDecoder};
 use image::metadata::{LoopCount, Orientation};
 use image::{
     AnimationDecoder, DynamicImage, Frames, ImageDecoder, ImageError, ImageFormat, ImageReader,
@@ -12,9 +12,12 @@ use super::sniff::FileType;
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
+use crate::base::defect::{DefectKind, DefectLog};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
+use crate::base::loss::LossKind;
 use crate::base::options::DecodeOptions;
+use crate::pixel::exif;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
@@ -28,6 +31,7 @@ struct Imported {
     later: Option<Frames<'static>>,
     current: (Image, Delay),
     frames: u64,
+    remarks: Remarks,
 }
 
 pub(super) fn open(
@@ -51,9 +55,16 @@ pub(super) fn open(
     let (width, height) = decoder.dimensions();
     limits.check_canvas(width, height)?;
     limits.check_memory(decoder.total_bytes().saturating_mul(2), "the image")?;
-    let (metadata, orientation) = read_metadata(&mut decoder);
+    let (metadata, orientation) = match file_type {
+        // Once it has been given limits, this decoder reads no tag that is large beside the image.
+        FileType::Tiff => {
+            read_metadata(&mut TiffDecoder::new(Cursor::new(&file)).map_err(explain)?)
+        }
+        _ => read_metadata(&mut decoder),
+    };
     let mut decoded = DynamicImage::from_decoder(decoder).map_err(explain)?;
 
+    let remarks = examine(&file, file_type, options)?;
     let webp = (file_type == FileType::WebP)
         .then(|| WebPDecoder::new(Cursor::new(file)))
         .transpose()
@@ -78,7 +89,45 @@ pub(super) fn open(
         later,
         current: (first, Delay::ZERO),
         frames: 0,
+        remarks,
     }))
+}
+
+/// Finds what `image` passes over in silence.
+fn examine(file: &[u8], file_type: FileType, options: &DecodeOptions) -> Result<Remarks> {
+    let (mut remarks, mut log) = (Remarks::default(), DefectLog::new(options.strictness));
+    if file_type == FileType::Jpeg && !reaches_end_of_image(file) {
+        log.damage(
+            DefectKind::Truncated,
+            file.len() as u64,
+            "the JPEG ends before its end marker",
+            "what is missing is grey",
+        )?;
+    }
+    if file_type == FileType::Tiff && exif::has_second_page(file) {
+        remarks.losses.push((
+            LossKind::Frames,
+            "the TIFF has more than one page".into(),
+            "only the first is read",
+        ));
+    }
+    remarks.add_defects(log.defects());
+    Ok(remarks)
+}
+
+/// Walks a JPEG's markers. Those with a length are stepped over, since one may hold a whole thumbnail.
+fn reaches_end_of_image(mut jpeg: &[u8]) -> bool {
+    loop {
+        let step = match *jpeg {
+            [0xFF, 0xD9, ..] => return true,
+            [0xFF, 0xC0..=0xCF | 0xDA..=0xFE, high, low, ..] => {
+                2 + usize::from(u16::from_be_bytes([high, low]))
+            }
+            _ => 1,
+        };
+        let Some(rest) = jpeg.get(step..) else { return false };
+        jpeg = rest;
+    }
 }
 
 /// Metadata that cannot be read is left out, as a viewer would leave it.
@@ -118,16 +167,20 @@ fn to_image(image: DynamicImage) -> Result<Image> {
 }
 
 fn failure(error: ImageError, file_type: FileType, limits: &Limits) -> Error {
-    let kind = match error {
-        ImageError::Limits(_) => return limits.out_of_memory("the image"),
-        ImageError::Unsupported(_) => ErrorKind::Unsupported,
-        _ => ErrorKind::Corrupt,
-    };
-    Error::new(
-        kind,
-        format!("the {} file cannot be decoded: {}", file_type.name(), error.to_string().trim()),
-    )
-    .remedy("get an undamaged copy, or convert it with another program")
+    let (name, details) = (file_type.name(), error.to_string());
+    match error {
+        ImageError::Limits(_) => limits.out_of_memory("the image"),
+        ImageError::Unsupported(_) => Error::new(
+            ErrorKind::Unsupported,
+            format!("this kind of {name} is not supported ({})", details.trim()),
+        )
+        .remedy("convert it to PNG with another program"),
+        _ => Error::new(
+            ErrorKind::Corrupt,
+            format!("the {name} file cannot be decoded ({})", details.trim()),
+        )
+        .remedy("get an undamaged copy of the file"),
+    }
 }
 
 impl Source for Imported {
@@ -160,5 +213,7 @@ impl Source for Imported {
         &self.metadata
     }
 
-    fn remark(&self, _: &mut Remarks) {}
+    fn remark(&self, remarks: &mut Remarks) {
+        remarks.absorb(self.remarks.clone());
+    }
 }

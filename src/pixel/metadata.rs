@@ -208,7 +208,7 @@ impl Metadata {
             let per_metre = (dpi * INCHES_PER_METRE).round();
             if !(1.0..=f64::from(i32::MAX)).contains(&per_metre) {
                 return Err(Error::argument(format!("{dpi} is not a usable resolution"))
-                    .remedy("give a positive number of pixels per inch, such as 300"));
+                    .remedy("give from 0.02 to 50 million pixels per inch, such as 300"));
             }
             data.extend((per_metre as u32).to_be_bytes());
         }

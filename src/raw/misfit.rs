@@ -38,6 +38,7 @@ pub(super) fn wrong_length(layout: &RawLayout, len: u64, is_animation: bool) -> 
     let guesses =
         if is_whole && data_len > 0 { guess(layout, data_len, is_animation) } else { Vec::new() };
     let remedy = match guesses.is_empty() {
+        true if is_animation => "check the size and the format".to_owned(),
         true => "check the size and the format, and for several frames give --fps".to_owned(),
         false => format!("it would fit as {}", guesses.join(", or ")),
     };
@@ -56,6 +57,21 @@ fn guess(layout: &RawLayout, len: u64, is_animation: bool) -> Vec<String> {
         RawFormat::all().iter().filter(|&&other| other != format && fits(frame_len_in(other)));
     guesses.extend(formats.take(GUESSES).map(|other| format!("{width}x{height}:{other}")));
     if is_animation {
+        let near = |side: u32| {
+            (1..=8)
+                .flat_map(move |step| [side.checked_add(step), side.checked_sub(step)])
+                .flatten()
+                .filter(|&side| side > 0)
+        };
+        let sizes = near(height)
+            .map(|height| (width, height))
+            .chain(near(width).map(|width| (width, height)));
+        let fitting = sizes.filter(|&(width, height)| {
+            RawLayout::new(width, height, format).is_ok_and(|other| fits(other.frame_len()))
+        });
+        guesses.extend(
+            fitting.take(GUESSES).map(|(width, height)| format!("{width}x{height}:{format}")),
+        );
         return guesses;
     }
     if len > layout.frame_len() && len.is_multiple_of(layout.frame_len()) {

@@ -11,6 +11,7 @@ use crate::animation::source::{Remarks, Source};
 use crate::base::defect::{DefectKind, DefectLog, Strictness};
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
+use crate::base::loss::LossKind;
 use crate::base::options::DecodeOptions;
 use crate::base::stream::Stream;
 use crate::pixel::header::Header;
@@ -281,16 +282,31 @@ impl Source for RawSource {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.log.defects());
-        let FloatScale { low, high, clipped, not_numbers } = self.scale;
+        let FloatScale { low, high, clipped, not_numbers, has_rounded } = self.scale;
         let (low, high) = (low as f32, high as f32);
         if self.layout.format.is_float() {
             remarks.notes.push(format!("samples from {low} to {high} were scaled to 16-bit grey"));
         }
-        if clipped > 0 {
-            remarks.warnings.push(format!("{clipped} samples outside {low} to {high} were clipped; a wider range, or auto, keeps them"));
+        let counts = [(clipped, format!("outside {low} to {high}")), (not_numbers, "NaN".into())];
+        let counts: Vec<_> = counts
+            .iter()
+            .filter(|count| count.0 > 0)
+            .map(|(count, what)| format!("{count} {what}"))
+            .collect();
+        if !counts.is_empty() {
+            let handling = match (clipped, not_numbers) {
+                (_, 0) => "they were clipped",
+                (0, _) => "they became black",
+                _ => "the first were clipped, and the others became black",
+            };
+            remarks.losses.push((
+                LossKind::Depth,
+                format!("some samples do not fit the range: {}", counts.join(", and ")),
+                handling,
+            ));
         }
-        if not_numbers > 0 {
-            remarks.warnings.push(format!("{not_numbers} samples are NaN, and became black"));
+        if has_rounded {
+            remarks.rounding = Some("the floating-point samples do not all fit in 16 bits");
         }
     }
 }

@@ -11,11 +11,13 @@ pub(super) struct FloatScale {
     pub(super) high: f64,
     pub(super) clipped: u64,
     pub(super) not_numbers: u64,
+    /// Whether any sample would not come back as it was.
+    pub(super) has_rounded: bool,
 }
 
 impl FloatScale {
     pub(super) fn new(low: f32, high: f32) -> Self {
-        Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0 }
+        Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0, has_rounded: false }
     }
 
     fn level_of(&mut self, sample: f32) -> u16 {
@@ -23,7 +25,13 @@ impl FloatScale {
         self.not_numbers += u64::from(sample.is_nan());
         self.clipped += u64::from(sample < self.low || sample > self.high);
         // The cast clips, and takes NaN to 0.
-        ((sample - self.low) / (self.high - self.low) * 65535.0 + 0.5) as u16
+        let level = ((sample - self.low) / (self.high - self.low) * 65535.0 + 0.5) as u16;
+        self.has_rounded |= f64::from(self.sample_of(level)) != sample;
+        level
+    }
+
+    fn sample_of(&self, level: u16) -> f32 {
+        (self.low + f64::from(level) / 65535.0 * (self.high - self.low)) as f32
     }
 }
 
@@ -140,11 +148,9 @@ pub(super) fn encode_row(format: RawFormat, pixels: &[u8], out: &mut [u8], scale
         Coding::LowBits(bits) => map_pixels(pixels, out, |bytes| {
             (rescale(gray(bytes), 65535, max_of(bits)) as u16).to_le_bytes()
         }),
-        Coding::Float => {
-            let sample =
-                |bytes| scale.low + f64::from(gray(bytes)) / 65535.0 * (scale.high - scale.low);
-            map_pixels(pixels, out, |bytes| (sample(bytes) as f32).to_le_bytes());
-        }
+        Coding::Float => map_pixels(pixels, out, |bytes| {
+            scale.sample_of(u16::from_be_bytes(bytes)).to_le_bytes()
+        }),
         Coding::Indices => pack(pixels, format.bits, out),
     }
 }

@@ -188,11 +188,12 @@ fn quantising_and_slowing_down_are_said_or_else_refused() {
         );
     }
     assert_eq!(
-        delays(&folder.run("convert bounce.apng --fps 29.97 --exact --to gif -o -").clean())
+        delays(&folder.run("convert bounce.apng --fps 29.97 --to gif -o -").clean())
             .iter()
             .sum::<u32>(),
         270
     );
+    folder.run("convert bounce.apng --fps 29.97 --exact -o out.gif").ends(3, &["hundredths"]);
     for rate in ["0", "-5", "fast", "1/0", "29,97"] {
         folder.run(&format!("convert bounce.apng --fps={rate} -o out.gif")).ends(2, &["59.94"]);
     }

@@ -23,6 +23,20 @@ fn a_failed_command_leaves_no_new_file_and_keeps_an_old_one() {
 }
 
 #[test]
+fn a_second_output_replaces_neither_the_first_nor_an_input() {
+    let folder = Folder::with(&["bounce.gif", "art.png"]);
+    for palette in ["./out.raw", "bounce.gif"] {
+        folder
+            .run(&format!("convert bounce.gif --pixels index8 -o out.raw --palette-out {palette}"))
+            .ends(2, &["of its own"]);
+    }
+    folder.run("diff art.png bounce.gif -o ./art.png").ends(2, &["of its own"]);
+    folder.run("diff art.png bounce.gif -o where.gif").ends(2, &[".png"]);
+    folder.run("convert art.png --pixels gray -o out.ppm").ends(2, &["PAM"]);
+    assert_eq!(folder.names(), ["art.png", "bounce.gif"]);
+}
+
+#[test]
 fn the_type_of_an_input_is_its_content_and_that_of_an_output_its_name() {
     let folder = Folder::new();
     folder.write("really-a-png.gif", fixture("screen.png"));

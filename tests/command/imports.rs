@@ -115,3 +115,33 @@ fn a_jpeg_is_turned_upright_and_its_exif_no_longer_says_to_turn_it() {
         Some(image::metadata::Orientation::NoTransforms)
     );
 }
+
+#[test]
+fn a_truncated_jpeg_is_damage() {
+    let (folder, mut jpeg) = (Folder::new(), Cursor::new(Vec::new()));
+    image::load_from_memory(&fixture("photo.png"))
+        .unwrap()
+        .write_to(&mut jpeg, ImageFormat::Jpeg)
+        .unwrap();
+    let cut = &jpeg.get_ref()[..jpeg.get_ref().len() - 100];
+    folder.pipe(cut, "convert - -o out.png").ends(3, &["JPEG ends", "--lenient"]);
+    folder.pipe(cut, "convert - --lenient -o out.png").ends(0, &["warning", "JPEG ends"]);
+}
+
+#[test]
+fn a_tiff_keeps_its_profile_and_says_if_it_has_more_pages() {
+    let (folder, mut tiff) = (Folder::new(), Cursor::new(Vec::new()));
+    let mut encoder = image::codecs::tiff::TiffEncoder::new(&mut tiff);
+    encoder.set_icc_profile(vec![7; 500]).unwrap();
+    encoder.write_image(&[1, 2, 3], 1, 1, image::ExtendedColorType::Rgb8).unwrap();
+    let mut tiff = tiff.into_inner();
+    assert_eq!(chunks(&folder.pipe(&tiff, "convert - --to png -o -").clean())[1].0, "iCCP");
+
+    // A copy of the first directory, linked from it, makes a second page.
+    let start = u32::from_le_bytes(tiff[4..8].try_into().unwrap()) as usize;
+    let (link, end) = (start + 2 + 12 * usize::from(tiff[start]), tiff.len() as u32);
+    tiff.extend_from_within(start..link + 4);
+    tiff[link..link + 4].copy_from_slice(&end.to_le_bytes());
+    folder.pipe(&tiff, "convert - -o out.png").ends(0, &["warning", "more than one page"]);
+    folder.pipe(&tiff, "convert - --exact -o out.png").ends(3, &["more than one page"]);
+}

@@ -24,6 +24,7 @@ fn it_is_carried_over_unless_it_is_stripped() {
         [chunk_names(&convert("--strip")), chunk_names(&convert("--strip all"))],
         [["IHDR", "IDAT", "IEND"]; 2]
     );
+    assert_eq!(chunk_names(&convert("--frame 0")), chunk_names(&laden_png()));
     let safe = convert("--strip safe");
     assert_eq!(chunk_names(&safe), ["IHDR", "iCCP", "eXIf", "IDAT", "IEND"]);
     assert_eq!(
@@ -73,6 +74,9 @@ fn losing_a_profile_or_an_orientation_is_warned_of() {
     }
     folder.pipe(&laden_png(), "convert - -o out.ppm").ends(0, &["orientation"]);
     folder.pipe(&laden_png(), "convert - --strip -o out.ppm").clean();
+    folder
+        .pipe(&laden_png(), "convert out.ppm - -o out.apng")
+        .ends(0, &["warning", "another colour profile"]);
 }
 
 #[test]

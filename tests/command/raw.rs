@@ -175,6 +175,7 @@ fn the_wrong_length_gives_both_counts_and_what_would_fit() {
         run("64x48:rgba").ends(3, &["12288", "9216", "64x48:rgb24", "64x36:rgba"]);
         run("64x48:gray").ends(3, &["3072", "9216", "64x48:rgb24", "3 frames with --fps"]);
         run("60x48:rgb24").ends(3, &["8640", "9216", "64x48:rgb24", "--stride 192"]);
+        run("64x47:rgb24 --fps 10 --frame 0").ends(3, &["9024", "64x48:rgb24"]);
         run("50x50:gray --fps 10").ends(3, &["2500", "9216", "3 frames and 1716 bytes more"]);
     }
     folder
@@ -338,15 +339,22 @@ fn floats_are_scaled_from_a_range_and_what_does_not_fit_is_counted() {
         image::load_from_memory(&png).unwrap().into_luma16().into_raw()
     };
     assert_eq!(
-        convert("", &["3 samples outside 0 to 1", "1 samples are NaN"]),
+        convert("", &["3 outside 0 to 1", "1 NaN", "clipped"]),
         [0, 0, 65535, 65535, 0, 65535]
     );
-    assert_eq!(convert("--range -1:1", &["2 samples outside"]), [0, 32768, 65535, 65535, 0, 65535]);
+    assert_eq!(convert("--range -1:1", &["2 outside"]), [0, 32768, 65535, 65535, 0, 65535]);
     assert_eq!(
-        convert("--range auto", &["-1 to 3", "1 samples outside"]),
+        convert("--range auto", &["-1 to 3", "1 outside"]),
         [0, 16384, 32768, 65535, 0, 65535]
     );
     folder
         .pipe(&samples, "convert - --raw 6x1:grayf32le --range 1:1 -o out.png")
         .ends(2, &["LO:HI"]);
+    let exactly = |samples: &[u8], flags: &str| {
+        folder.pipe(samples, &format!("convert - --raw 2x1:grayf32le --exact {flags} -o out.raw"))
+    };
+    exactly(&samples[4..12], "").clean();
+    exactly(&samples[..8], "").ends(3, &["1 outside"]);
+    exactly(&[0.0, 0.123_456f32].map(f32::to_le_bytes).concat(), "").ends(3, &["16 bits"]);
+    exactly(&samples[..8], "--range auto --pixels same").ends(2, &["two numbers"]);
 }

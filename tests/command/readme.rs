@@ -20,7 +20,10 @@ fn every_pixwring_command_in_the_readme_works() {
     let commands = readme.lines().filter_map(|line| {
         line.strip_prefix("pixwring ").or(line.strip_prefix("cargo run --release -- "))
     });
-    let runs: Vec<_> = commands.map(|arguments| folder.run(arguments).ends(0, &[])).collect();
+    let runs: Vec<_> = commands
+        .filter(|rest| !rest.starts_with('='))
+        .map(|arguments| folder.run(arguments).ends(0, &[]))
+        .collect();
     assert!(runs.len() > 5);
     assert_eq!(oracle::png_pixels(&folder.read("photo.png")), fixture("photo-64x48.rgb"));
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::output_file;
 use crate::reading::{self, ReadArgs};
-use crate::status::{Result, Status, usage};
+use crate::status::{Result, Status};
 use crate::terminal::{Terminal, count, millis, plays, print_json, print_lines};
 
 pub const EXAMPLES: &str = "Examples:
@@ -42,13 +42,7 @@ pub struct Args {
 
 pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let paths = [args.first.clone(), args.second.clone()];
-    if args
-        .output
-        .as_ref()
-        .is_some_and(|output| output == "-" || output_file::is_among(output, &paths))
-    {
-        return usage("the picture needs a file of its own; give -o another name");
-    }
+    args.output.iter().try_for_each(|path| output_file::check_picture(path, &paths, "-o"))?;
     reading::inputs(&paths)?;
     let inputs = [reading::input(&args.first), reading::input(&args.second)];
     let names = [0, 1].map(|side| inputs[side].name().to_owned());
@@ -82,14 +76,15 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
 
 fn to_json(names: &[String; 2], found: &Difference) -> Value {
     let first = |first: Mismatch| json!({ "frame": first.frames[0], "frames": first.frames, "time_ms": millis(first.time), "x": first.x, "y": first.y, "colors": first.colors });
+    let was_played = !found.reasons.contains(&Reason::Size);
     json!({
-        "files": names,
+    "files": names,
         "same": found.is_same(),
         "reasons": found.reasons.iter().map(|reason| format!("{reason:?}").to_lowercase()).collect::<Vec<_>>(),
         "sizes": found.sizes,
-        "frames": found.frames,
-        "durations_ms": found.durations.map(millis),
-        "plays": found.plays,
+        "frames": was_played.then_some(found.frames),
+        "durations_ms": was_played.then(|| found.durations.map(millis)),
+        "plays": was_played.then_some(found.plays),
         "first": found.first.map(first),
         "differing_pixels": found.differing_pixels,
         "compared_pixels": found.compared_pixels,

@@ -148,9 +148,34 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("it is a loop of symbolic links"))
 }
 
-/// Whether `output` is a file that exists and is one of `inputs`, under whatever name.
-pub fn is_among(output: &Path, inputs: &[PathBuf]) -> bool {
-    fs::canonicalize(output).is_ok_and(|output| {
-        inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == output))
-    })
+/// A name that is the same for all the ways to write one path, whether or not the file exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let path = follow_links(path).unwrap_or_else(|_| path.into());
+    let in_real_folder = || Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
+    let path = fs::canonicalize(&path).ok().or_else(in_real_folder).unwrap_or(path);
+    if cfg!(any(windows, target_os = "macos")) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path
+    }
+}
+
+/// Whether `output` is one of `others`, under whatever name.
+pub fn is_among(output: &Path, others: &[PathBuf]) -> bool {
+    others.iter().any(|other| identity(other) == identity(output))
+}
+
+/// Checks where a PNG that is drawn of `inputs` is to go.
+pub fn check_picture(path: &Path, inputs: &[PathBuf], flag: &str) -> crate::status::Result<()> {
+    if path == "-" || is_among(path, inputs) {
+        return crate::status::usage(format!(
+            "the picture needs a file of its own; give {flag} another name"
+        ));
+    }
+    if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
+        return crate::status::usage(format!(
+            "the picture is a PNG; give {flag} a name that ends in .png"
+        ));
+    }
+    Ok(())
 }

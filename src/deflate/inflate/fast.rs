@@ -15,7 +15,7 @@ use crate::deflate::alphabet::MAX_MATCH;
 const VECTOR: usize = 32;
 /// After a refill, this many root entries are sure to be in the register.
 const LOOKUPS_PER_REFILL: usize = 4;
-/// One turn refills twice.
+/// One turn refills up to three times.
 const INPUT_MARGIN: usize = 24;
 /// One turn writes pairs of literals, then a match that may overshoot by a vector.
 pub(crate) const OUTPUT_MARGIN: usize = 2 * LOOKUPS_PER_REFILL + MAX_MATCH + 2 * VECTOR;
@@ -29,89 +29,111 @@ pub(super) struct Stop {
     pub(super) reach: usize,
 }
 
+/// A [`BitReader`] pared down for the loop, whose speed is that of one chain: mask, load, shift.
+struct Register {
+    bits: u64,
+    /// Only the low six bits count, so a whole entry can be subtracted with no masking first.
+    count: u32,
+    /// The bytes loaded in this turn.
+    loaded: usize,
+}
+
+impl Register {
+    #[inline(always)]
+    fn refill(&mut self, turn: &[u8; INPUT_MARGIN]) {
+        self.bits |= u64::from_le_bytes(*bytes_at(turn, self.loaded)).wrapping_shl(self.count);
+        self.loaded += (!self.count >> 3 & 7) as usize;
+        self.count |= 56;
+    }
+
+    /// Drops the total bits of `entry`.
+    #[inline(always)]
+    fn skip(&mut self, entry: u32) {
+        self.bits = self.bits.wrapping_shr(entry);
+        self.count = self.count.wrapping_sub(entry);
+    }
+
+    #[inline(always)]
+    fn look_up(&self, table: &[u32], root_bits: u32) -> u32 {
+        table[(self.bits & low_bits(root_bits)) as usize]
+    }
+}
+
 #[inline(always)]
 pub(super) fn run<S: Simd>(
     simd: S,
     tables: &Tables,
-    outer: &mut BitReader<'_>,
+    reader: &mut BitReader<'_>,
     out: &mut [u8],
     mut pos: usize,
 ) -> Stop {
-    // A local copy stays in registers; the original would be reloaded after every store.
-    let mut reader = BitReader { ..*outer };
     let (mut length, mut reach) = (None, 0);
-    let has_room = |reader: &BitReader<'_>, pos: usize, out: &[u8]| {
-        reader.pos + INPUT_MARGIN <= reader.input.len() && pos + OUTPUT_MARGIN <= out.len()
-    };
-    if !has_room(&reader, pos, out) {
-        return Stop { pos, length, reach };
-    }
-    let litlen_entry = |bits: u64| tables.litlen[(bits & low_bits(LITLEN_BITS)) as usize];
-    reader.refill_fast();
-    let mut entry = litlen_entry(reader.bits);
+    reader.has(56);
+    let mut input = &reader.input[reader.pos..];
+    let mut register = Register { bits: reader.bits, count: reader.count, loaded: 0 };
+    let mut entry = register.look_up(&tables.litlen, LITLEN_BITS);
 
-    'turn: while has_room(&reader, pos, out) {
-        reader.refill_fast();
-        let head = bytes_at_mut::<16>(out, pos);
-        let mut written = 0;
-        let mut lookups = 0;
+    'turn: while let Some(turn) = input.first_chunk()
+        && let Some(head) = out.get_mut(pos..).and_then(<[u8]>::first_chunk_mut::<OUTPUT_MARGIN>)
+    {
+        register.loaded = 0;
+        register.refill(turn);
+        let (mut written, mut lookups) = (0, 0);
         while entry & (MATCH | RARE) == 0 {
             *bytes_at_mut(head, written) = literals(entry);
             written += literal_count(entry);
-            reader.skip(total_bits(entry));
-            entry = litlen_entry(reader.bits);
+            register.skip(entry);
+            entry = register.look_up(&tables.litlen, LITLEN_BITS);
             lookups += 1;
             if lookups == LOOKUPS_PER_REFILL {
-                pos += written;
+                (pos, input) = (pos + written, &input[register.loaded..]);
                 continue 'turn;
             }
         }
         if entry & RARE != 0 {
-            reader.refill_fast();
-            let target = follow(&tables.litlen, entry, reader.bits >> LITLEN_BITS);
+            register.refill(turn);
+            let target = follow(&tables.litlen, entry, register.bits >> LITLEN_BITS);
             if !is_link(entry) || target & RARE != 0 {
-                pos += written;
+                (pos, input) = (pos + written, &input[register.loaded..]);
                 break;
             }
-            reader.skip(LITLEN_BITS);
+            register.skip(entry);
             entry = target;
         }
         // A match may bring a literal of its own. Storing one regardless is cheaper than asking.
         *bytes_at_mut(head, written) = literals(entry);
         pos += written + literal_count(entry);
-        let len = match_length(entry, reader.bits);
-        reader.skip(total_bits(entry));
+        let len = match_length(entry, register.bits);
+        register.skip(entry);
         if entry & MATCH == 0 {
-            entry = litlen_entry(reader.bits);
+            input = &input[register.loaded..];
+            entry = register.look_up(&tables.litlen, LITLEN_BITS);
             continue;
         }
 
-        entry = tables.distance[(reader.bits & low_bits(DISTANCE_BITS)) as usize];
-        reader.refill_fast();
-        let mut bits = reader.bits;
-        let mut root_bits = 0;
-        if entry & RARE != 0 {
-            (bits, root_bits) = (bits >> DISTANCE_BITS, DISTANCE_BITS);
-            entry = if is_link(entry) { follow(&tables.distance, entry, bits) } else { entry };
-            if entry & RARE != 0 {
-                length = Some(len);
-                break;
-            }
+        entry = register.look_up(&tables.distance, DISTANCE_BITS);
+        register.refill(turn);
+        input = &input[register.loaded..];
+        let mut after = Register { ..register };
+        if entry & RARE != 0 && is_link(entry) {
+            after.skip(entry);
+            entry = follow(&tables.distance, entry, after.bits);
         }
-        let distance = match_distance(entry, bits);
-        if distance > pos {
+        let distance = match_distance(entry, after.bits);
+        if entry & RARE != 0 || distance > pos {
             length = Some(len);
             break;
         }
-        reader.bits = bits >> total_bits(entry);
-        reader.count -= root_bits + total_bits(entry);
+        after.skip(entry);
+        register = after;
         reach |= distance - 1;
         // Looking up before copying lets the two wait for memory together.
-        entry = litlen_entry(reader.bits);
+        entry = register.look_up(&tables.litlen, LITLEN_BITS);
         copy_match(simd, out, pos, distance, len);
         pos += len;
     }
-    *outer = reader;
+    (reader.bits, reader.count) = (register.bits, register.count % 64);
+    reader.pos = reader.input.len() - input.len();
     Stop { pos, length, reach }
 }
 

@@ -9,7 +9,7 @@ use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
-use crate::raw::RawFormat;
+use crate::raw::{FloatRange, RawFormat};
 
 fn has_alpha(format: PixelFormat, palette: Option<&Palette>) -> bool {
     format.has_alpha() || palette.is_some_and(Palette::has_alpha)
@@ -113,6 +113,17 @@ pub(super) fn settle(
         }
         _ => return Ok((input, None)),
     };
+    if format.is_float() && options.range == FloatRange::Auto {
+        return Err(Error::argument("floating-point output has no samples to find a range from")
+            .remedy("give the range as two numbers"));
+    }
+    if let Some(asked) = asked.filter(|asked| asked.pixels.channels() != format.pixels.channels()) {
+        let cause = format!(
+            "{} cannot have {asked} pixels",
+            options.output_type.extension().to_uppercase()
+        );
+        return Err(Error::argument(cause).remedy("choose PAM, which can"));
+    }
     // Indices are found for true colour by whoever writes them, from RGBA.
     let pixels =
         if format.pixels == Indexed8 && input.format != Indexed8 { Rgba8 } else { format.pixels };

@@ -55,6 +55,17 @@ pub(super) fn warn_of_losses(
     let output = options.output_type;
     let name = output.extension().to_uppercase();
     let kept = Metadata { entries: carried(&input.entries, options) };
+    let has_own_curve = kept.gamma().is_some_and(|gamma| (2.2 * gamma - 1.0).abs() > 0.05)
+        || kept.chunk(b"cHRM").is_some();
+    if output == OutputType::Gif
+        && has_own_curve
+        && kept.srgb_intent().is_none()
+        && kept.icc_profile().is_none()
+    {
+        remarks.notes.push(
+            "GIF cannot hold the gamma or the primaries, so colours may look different".into(),
+        );
+    }
     let mut warn = |warning: String| remarks.warnings.push(warning);
     if let Some(profile) = kept.icc_profile() {
         let is_early = input

@@ -80,11 +80,11 @@ pub(crate) fn transfer(
         Destination::EachFrame(open) => Box::new(Splitter { plan: &plan, open, current: None }),
     };
     pump(&mut *source, &mut *sink, &plan, &mut tally)?;
+    tally.hear(&*source)?;
     let start = Instant::now();
     sink.finish(&carried(&source.metadata().entries[early..], options), &mut tally)?;
     tally.encode_time += start.elapsed();
 
-    source.remark(&mut tally.remarks);
     warn_of_losses(
         source.metadata(),
         early,
@@ -92,6 +92,9 @@ pub(crate) fn transfer(
         options,
         &mut tally.remarks,
     );
+    if options.plays.is_some() && !plan.header.is_timed {
+        tally.remarks.notes.push("a still image has no number of plays".into());
+    }
     tally.describe(&plan.header, options.output_type, raw_format);
     Ok(tally.into_report(plan.header.width, plan.header.height, raw_format))
 }

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::options::OutputType;
 use crate::animation::delay::Delay;
-use crate::animation::source::Remarks;
+use crate::animation::source::{Remarks, Source};
 use crate::base::defect::Defect;
+use crate::base::error::Result;
 use crate::base::loss::{Loss, LossLog};
 use crate::pixel::header::Header;
 use crate::pixel::palette::Palette;
@@ -48,6 +49,15 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    /// Takes what `source` has to say, once it has been read.
+    pub(super) fn hear(&mut self, source: &dyn Source) -> Result<()> {
+        source.remark(&mut self.remarks);
+        self.remarks.losses.iter().try_for_each(|(kind, obstacle, handling)| {
+            self.losses.add(*kind, obstacle, handling)
+        })?;
+        self.remarks.rounding.map_or(Ok(()), |obstacle| self.losses.refuse_if_exact(obstacle))
+    }
+
     pub(super) fn remark_on_delay(&mut self, delay: Delay, output: OutputType, is_real_time: bool) {
         let is_whole = 100u32.is_multiple_of(delay.as_fraction().1);
         let (list, remark) = match output {
@@ -101,7 +111,7 @@ impl Tally {
             frames,
             palette,
             losses,
-            remarks: Remarks { defects, warnings, notes },
+            remarks: Remarks { defects, warnings, notes, .. },
             encode_time,
         } = self;
         Report {

@@ -49,6 +49,11 @@ impl Clock {
             )?;
             return Ok(u16::MAX);
         }
+        if !100u32.is_multiple_of(delay.as_fraction().1) {
+            losses.refuse_if_exact(
+                "GIF counts hundredths of a second, and a delay is not a whole number of those",
+            )?;
+        }
         self.wanted += time;
         let ticks =
             round(self.wanted).saturating_sub(self.ticks).clamp(FEWEST_TICKS, u16::MAX.into());

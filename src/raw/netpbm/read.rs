@@ -114,12 +114,14 @@ impl NetpbmSource {
     }
 
     fn leftovers(&self, end: u64) -> Error {
-        let count = self
-            .stream
-            .bytes_left()
-            .map_or(String::new(), |left| format!("{} ", left + self.stream.offset() - end));
-        let cause =
-            format!("{count}bytes are left over after the {} of the pixels", self.pnm.raster_len());
+        let (needed, total) = (
+            self.pnm.raster_len(),
+            self.stream.store().map(|store| store.len() - self.raster_offset),
+        );
+        let cause = format!(
+            "the pixels need {needed} bytes, and {} follow the header",
+            total.map_or("more".into(), |total| total.to_string())
+        );
         let remedy = match self.may_be_shifted {
             true => {
                 "the header must end with exactly one white-space byte, and a second or a comment there would shift every pixel"

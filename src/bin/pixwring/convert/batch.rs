@@ -9,7 +9,7 @@ use pixwring::{Input, InputOptions};
 use rayon::prelude::*;
 
 use super::{extension, tell, write_whole};
-use crate::output_file::write_error;
+use crate::output_file::{identity, write_error};
 use crate::status::{Result, Status, usage};
 use crate::terminal::{Terminal, count};
 
@@ -70,7 +70,7 @@ impl Batch {
 
     /// A folder's images keep their places in it. The status says whether all of it could be listed.
     fn list_jobs(&self, paths: &[PathBuf], out_dir: &Path) -> Result<(Vec<Job>, Status)> {
-        let (mut jobs, mut status, mut passed_over) = (Vec::new(), Status::Done, 0);
+        let (mut jobs, mut status, mut passed_over) = (Vec::new(), Status::Done, Vec::new());
         let mut add = |input: &Path, name: &Path| {
             jobs.push(Job {
                 input: input.into(),
@@ -89,7 +89,7 @@ impl Batch {
                             Ok(file) if self.is_image(&file) => {
                                 add(&file, file.strip_prefix(path).unwrap_or(&file))
                             }
-                            Ok(_) => passed_over += 1,
+                            Ok(file) => passed_over.push(file),
                             Err(error) => {
                                 status = self
                                     .terminal
@@ -100,10 +100,11 @@ impl Batch {
                 }
             }
         }
-        if passed_over > 0 {
+        if let Some(first) = passed_over.first() {
             self.terminal.note(&format!(
-                "passed over {} that cannot be converted",
-                count(passed_over, "file")
+                "passed over {} of no image type, starting with {}",
+                count(passed_over.len() as u64, "file"),
+                first.display()
             ));
         }
         Ok((jobs, status))
@@ -127,18 +128,6 @@ fn files_in(
     walk.build()
         .map(|entry| entry.map(ignore::DirEntry::into_path))
         .filter(|path| path.as_ref().map_or(true, |path| path.is_file()))
-}
-
-/// A name that is the same for all the ways to write one path.
-fn identity(path: &Path) -> PathBuf {
-    let path = fs::canonicalize(path)
-        .or_else(|_| std::path::absolute(path))
-        .unwrap_or_else(|_| path.into());
-    if cfg!(any(windows, target_os = "macos")) {
-        path.to_string_lossy().to_lowercase().into()
-    } else {
-        path
-    }
 }
 
 /// Refuses the whole batch if one output would replace another, or an input.

@@ -155,10 +155,12 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
             "{folder} is a folder; convert each image in it with --out-dir, or name them to make an animation"
         ));
     }
-    if args.palette_out.as_ref() == Some(output) {
-        return usage(
-            "the pixels and the palette cannot go to one file; give --palette-out another name",
-        );
+    let is_taken = |path: &PathBuf| {
+        output_file::is_among(path, std::slice::from_ref(output))
+            || (path != "-" && output_file::is_among(path, &args.inputs))
+    };
+    if args.palette_out.as_ref().is_some_and(is_taken) {
+        return usage("the palette needs a file of its own; give --palette-out another name");
     }
     let mut inputs = reading::inputs(&args.inputs)?;
     let (report, mut pending) = match Pattern::parse(output)? {

@@ -41,9 +41,7 @@ pub fn run(args: &Args, terminal: Terminal) -> Result<Status> {
         if args.files.len() > 1 {
             return usage("--heatmap draws one file; give one");
         }
-        if path == "-" || output_file::is_among(path, &args.files) {
-            return usage("the heat map needs a file of its own; give --heatmap another name");
-        }
+        output_file::check_picture(path, &args.files, "--heatmap")?;
     }
     let options = InspectOptions::default()
         .with_limits(args.guards.limits())
