@@ -7,6 +7,7 @@
 use fearless_simd::{prelude::*, u8x32, u16x16};
 
 use super::apply::{Neighbourhood, VECTOR, filter_row};
+use super::repeats::jumps_among_few_colors;
 use super::{Filter, plain};
 use crate::base::cpu::{Cpu, with_simd};
 
@@ -41,6 +42,7 @@ impl RowFilterer {
             let filter = match self.strategy {
                 Strategy::Fixed(filter) => filter,
                 Strategy::Cheapest { .. } if row == above => Filter::Up,
+                Strategy::Cheapest { .. } if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
                 Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
             };
             out[0] = filter as u8;

@@ -8,6 +8,7 @@ mod apply;
 mod choose;
 mod plain;
 mod predict;
+mod repeats;
 mod undo;
 mod wavefront;
 

@@ -228,6 +228,19 @@ fn a_filter_that_is_asked_for_is_used_on_every_row_and_otherwise_each_row_gets_i
 }
 
 #[test]
+fn rows_that_jump_among_a_few_colours_are_left_unfiltered_and_smooth_ones_are_not() {
+    let mut random = Random(1);
+    let text: Vec<u8> = (0..200)
+        .flat_map(|_| [[250, 250, 240], [130, 120, 120], [90, 20, 30]][random.below(3)])
+        .collect();
+    let slope: Vec<u8> = (0..200).flat_map(|x| [x, 255 - x, 100]).collect();
+    let rows = [text, slope].concat();
+    let file =
+        encode(ImageView::new(200, 2, PixelFormat::Rgb8, &rows).unwrap(), &Default::default());
+    assert_eq!(filters_used(&file.unwrap(), 600), [Filter::None as u8, Filter::Sub as u8]);
+}
+
+#[test]
 fn a_large_image_is_the_same_file_for_any_number_of_threads_and_any_strips() {
     let image = random_image(1500, 2100, PixelFormat::Rgb8, &mut Random(5));
     for interlace in [false, true] {
