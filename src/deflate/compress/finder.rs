@@ -64,7 +64,7 @@ pub(super) struct Finder<'a> {
 
 impl Finder<'_> {
     #[inline(always)]
-    fn word_at(&self, pos: usize) -> u64 {
+    pub(super) fn word_at(&self, pos: usize) -> u64 {
         u64::from_le_bytes(*bytes_at(self.data, pos))
     }
 

@@ -45,7 +45,7 @@ impl<S: Simd> Parser<'_, S> {
                 pos += 1 + ((pos - anchor) >> self.search.skip_shift);
                 continue;
             }
-            let mut best = self.improve(pos, probed, self.search.depth);
+            let mut best = self.improve(pos, probed, 0);
             if !self.costs.pays(&data[pos..], best) {
                 pos += 1;
                 continue;
@@ -58,7 +58,13 @@ impl<S: Simd> Parser<'_, S> {
             }
             let end = pos + best.len;
             self.push(anchor, pos..end, best.distance, sequences, first);
-            self.finder.insert_all(entered.max(end.saturating_sub(self.search.entered))..end);
+            // Inside a run, one position for each byte of its pattern stands for all.
+            let tail = if best.distance < LOOKAHEAD {
+                self.search.entered.min(LOOKAHEAD + best.distance)
+            } else {
+                self.search.entered
+            };
+            self.finder.insert_all(entered.max(end.saturating_sub(tail))..end);
             limit = searchable.min(limit + best.len - 1);
             (anchor, pos) = (end, end);
         }
@@ -68,12 +74,16 @@ impl<S: Simd> Parser<'_, S> {
         end
     }
 
-    /// The best match at `pos`, given what the probe found there.
+    /// The best match at `pos`, given what the probe found there, from a search of full depth after so
+    /// many `halvings`.
     #[inline(always)]
-    fn improve(&self, pos: usize, probed: Match, depth: usize) -> Match {
+    fn improve(&self, pos: usize, probed: Match, halvings: u32) -> Match {
         if probed.len < self.search.chained_bytes as usize {
             return probed;
         }
+        let word = self.finder.word_at(pos);
+        let is_run = (word ^ word >> 24) << 24 == 0 || word as u32 == (word >> 32) as u32;
+        let depth = if is_run { self.search.run_depth } else { self.search.depth } >> halvings;
         let is_better = |new: Match, old: Match| {
             (new.len - old.len) as i32 * BYTE_WORTH
                 > self.costs.of_match(new) - self.costs.of_match(old)
@@ -102,7 +112,7 @@ impl<S: Simd> Parser<'_, S> {
         if probed.len < current.len.min(self.search.chained_bytes as usize) {
             return None;
         }
-        let next = self.improve(pos, probed, self.search.depth / 2);
+        let next = self.improve(pos, probed, 1);
         let tail = self.data[pos..pos + next.len].get(current.len - 1..)?;
         let now = self.costs.of_match(current)
             + self.costs.of_literals(&tail[..tail.len().min(8)]).min(TAIL_WORTH);

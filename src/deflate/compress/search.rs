@@ -10,6 +10,9 @@ pub(super) struct Search {
     /// How many of a chain's candidates to try for a match of eight bytes. A longer match earns more in
     /// proportion, since it also moves the parser further.
     pub(super) depth: usize,
+    /// Likewise at a run of one byte or pixel. Its chain holds every other run, and the match that
+    /// starts at its end will grow back over it, so a search gains little there.
+    pub(super) run_depth: usize,
     /// A match at least this long is taken without a look at the next position.
     pub(super) lazy_below: usize,
     /// After two to this power of literals in a row, only every second position is tried, and so on.
@@ -22,26 +25,26 @@ pub(super) struct Search {
 
 const fn search(
     chained_bytes: u32,
-    depth: usize,
+    [depth, run_depth]: [usize; 2],
     lazy_below: usize,
     skip_shift: u32,
     entered: usize,
     chunk: usize,
 ) -> Search {
-    Search { chained_bytes, depth, lazy_below, skip_shift, entered, chunk }
+    Search { chained_bytes, depth, run_depth, lazy_below, skip_shift, entered, chunk }
 }
 
 /// One for each effort from 1 on.
 static SEARCHES: [Search; 9] = [
-    search(8, 0, 0, 1, 1, 16384),
-    search(8, 1, 0, 4, 4, 8192),
-    search(8, 4, 16, 5, 8, 4096),
-    search(8, 16, 32, 6, 16, 3072),
-    search(7, 32, 64, 6, 32, 3072),
-    search(6, 64, 258, 7, 64, 3072),
-    search(8, 128, 258, 10, 258, 2048),
-    search(6, 256, 258, 12, 258, 2048),
-    search(4, 512, 258, 20, 258, 2048),
+    search(8, [0, 0], 0, 1, 1, 16384),
+    search(8, [1, 0], 0, 4, 4, 8192),
+    search(8, [4, 1], 16, 5, 8, 4096),
+    search(8, [16, 2], 32, 6, 16, 3072),
+    search(7, [32, 8], 64, 6, 32, 3072),
+    search(6, [64, 32], 258, 7, 64, 3072),
+    search(8, [128, 128], 258, 10, 258, 2048),
+    search(6, [256, 256], 258, 12, 258, 2048),
+    search(4, [512, 512], 258, 20, 258, 2048),
 ];
 
 impl Search {
