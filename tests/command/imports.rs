@@ -145,3 +145,14 @@ fn a_tiff_keeps_its_profile_and_says_if_it_has_more_pages() {
     folder.pipe(&tiff, "convert - -o out.png").ends(0, &["warning", "more than one page"]);
     folder.pipe(&tiff, "convert - --exact -o out.png").ends(3, &["more than one page"]);
 }
+
+#[test]
+fn an_animated_webp_keeps_its_frames_delays_and_plays() {
+    let Some(ffmpeg) = program("ffmpeg") else { return };
+    let folder = Folder::with(&["bounce.apng"]);
+    let arguments =
+        "-v error -i bounce.apng -c:v libwebp_anim -lossless 1 -pix_fmt bgra -loop 3 in.webp";
+    Run::of(&mut folder.command(ffmpeg, arguments), &[]).clean();
+    let shown = show_valid(&folder.run("convert in.webp --to gif -o -").clean());
+    assert!(shown.frames == show_valid(&fixture("bounce.apng")).frames && shown.plays == 3);
+}
