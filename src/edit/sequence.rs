@@ -67,7 +67,8 @@ impl Source for Sequence<'_> {
                 ours.storage.bits.zip(theirs.storage.bits).map(|(ours, theirs)| ours.max(theirs));
             if look(next.metadata()) != look(&self.metadata) && self.remarks.warnings.is_empty() {
                 let warning = format!(
-                    "{name} has another colour profile or orientation than the first input, whose metadata is used for all"
+                    "{name} has another colour profile or orientation than the first input, whose \
+                     metadata is used for all"
                 );
                 self.remarks.warnings.push(warning);
             }

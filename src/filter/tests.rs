@@ -62,9 +62,14 @@ proptest! {
     #[test]
     fn filtering_agrees_with_its_plain_twin(bpp in pixel_sizes(), width in 1..700usize, seed: u64) {
         let len = bpp * width;
-        let rows: Vec<u8> = noise(seed).take(2 * len).map(|random| random as u8 >> (seed % 8)).collect();
+        let rows: Vec<u8> =
+            noise(seed).take(2 * len).map(|random| random as u8 >> (seed % 8)).collect();
         let (above, row) = rows.split_at(len);
-        for strategy in Filter::ALL.map(choose::Strategy::Fixed).into_iter().chain([choose::Strategy::Cheapest { step: 1 }]) {
+        for strategy in Filter::ALL
+            .map(choose::Strategy::Fixed)
+            .into_iter()
+            .chain([choose::Strategy::Cheapest { step: 1 }])
+        {
             let mut chosen = None;
             for cpu in Cpu::all() {
                 let (mut out, mut expected) = (vec![0; len + 1], vec![0; len]);

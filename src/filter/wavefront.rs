@@ -145,11 +145,11 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
     /// All ones in the lanes of this block that lie inside `row`.
     #[inline(always)]
     fn inside(&self, len: usize, at: usize, row: usize) -> u8x16<S> {
-        static RAMP: [u8; 32] = *b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff";
+        static RAMP: &[u8] = [[0; 16], [255; 16]].as_flattened();
         let first = Self::lag(row).saturating_sub(at).min(16);
         let end = (len + Self::lag(row)).saturating_sub(at).min(16);
-        let from_first = u8x16::load_array_ref(self.simd, bytes_at(&RAMP, 16 - first));
-        from_first & !u8x16::load_array_ref(self.simd, bytes_at(&RAMP, 16 - end))
+        let from_first = u8x16::load_array_ref(self.simd, bytes_at(RAMP, 16 - first));
+        from_first & !u8x16::load_array_ref(self.simd, bytes_at(RAMP, 16 - end))
     }
 
     #[inline(always)]

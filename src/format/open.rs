@@ -87,7 +87,8 @@ pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
     }
     let quoted = shlex::try_quote(name).unwrap_or_default();
     let remedy = format!(
-        "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p -f yuv4mpegpipe - | pixwring convert - -o out.gif"
+        "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p \
+         -f yuv4mpegpipe - | pixwring convert - -o out.gif"
     );
     Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
         .remedy(remedy)

@@ -150,7 +150,9 @@ mod tests {
         ) {
             let counts: Vec<u32> = exponents.iter().map(|&power| (1 << power) - 1).collect();
             let lengths = lengths_for(&counts, 15);
-            prop_assert!(counts.iter().zip(&lengths).all(|(&n, &len)| len <= 15 && (n == 0 || len > 0)));
+            prop_assert!(
+                counts.iter().zip(&lengths).all(|(&n, &len)| len <= 15 && (n == 0 || len > 0))
+            );
             let space = lengths.iter().filter(|&&len| len > 0).map(|&len| 1u32 << (15 - len));
             prop_assert_eq!(space.sum::<u32>(), 1 << 15);
         }

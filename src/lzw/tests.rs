@@ -32,7 +32,8 @@ proptest! {
         piece in 1..400usize,
     ) {
         let symbols: Vec<u8> = data.iter().map(|byte| byte & (255 >> (8 - written_size))).collect();
-        let mut codes = compress(&symbols, written_size, if keep { WhenFull::Keep } else { WhenFull::Clear })?;
+        let mut codes =
+            compress(&symbols, written_size, if keep { WhenFull::Keep } else { WhenFull::Clear })?;
         prop_assert_eq!(decode_plain(&codes, written_size), (symbols, true));
         if let Some((at, byte)) = damage {
             let at = at % codes.len();
@@ -46,6 +47,9 @@ proptest! {
             decoder.push(piece);
             status = decoder.run()?;
         }
-        prop_assert_eq!((decoder.symbols().to_vec(), status == Status::Ended), decode_plain(&codes, size));
+        prop_assert_eq!(
+            (decoder.symbols().to_vec(), status == Status::Ended),
+            decode_plain(&codes, size)
+        );
     }
 }

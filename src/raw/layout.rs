@@ -60,7 +60,8 @@ impl RawLayout {
         let row_len = self.row_len();
         if stride < row_len {
             let cause = format!(
-                "a stride of {stride} bytes is less than a row of {} {} pixels, which has {row_len}",
+                "a stride of {stride} bytes is less than a row of {} {} pixels, which has \
+                 {row_len}",
                 self.width, self.format
             );
             return Err(Error::argument(cause).remedy("give the stride in bytes, not pixels"));

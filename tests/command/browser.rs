@@ -78,7 +78,12 @@ fn chromium_finds_our_frames_delays_and_plays() {
     for extension in ["gif", "png"] {
         for (plays, flags) in [(0, ""), (1, "--interlace"), (3, "--effort 9")] {
             let name = format!("bounce-{plays}.{extension}");
-            folder.run(&format!("convert bounce-64x48.rgba --raw 64x48:rgba --delay {list} --plays {plays} {flags} -o {name}")).clean();
+            folder
+                .run(&format!(
+                    "convert bounce-64x48.rgba --raw 64x48:rgba --delay {list} --plays {plays} \
+                     {flags} -o {name}"
+                ))
+                .clean();
             expected.push(json!({ "frames": frames, "plays": plays }));
             names.push(name);
         }

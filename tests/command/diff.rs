@@ -74,7 +74,9 @@ fn time_counts_as_a_browser_counts_it() {
     };
     folder.write("a.gif", animation(&[(0, 10), (1, 20)]).end());
     let reasons = |other: Gif, flags: &str| {
-        folder.pipe(&other.end(), &format!("diff a.gif - --json {flags}")).json_lines()[0]["reasons"].clone()
+        folder.pipe(&other.end(), &format!("diff a.gif - --json {flags}")).json_lines()[0]
+            ["reasons"]
+            .clone()
     };
     assert_eq!(reasons(animation(&[(0, 4), (0, 6), (1, 20)]), ""), json!([]));
     assert_eq!(reasons(animation(&[(0, 1), (1, 0), (1, 10)]), ""), json!([]));

@@ -16,7 +16,15 @@ fn as_png(file: &[u8]) -> ([u8; 2], Vec<u8>) {
 #[test]
 fn all_seven_variants_keep_their_channels_and_depth() {
     let pam = |depth, maxval, kind: &str, data: &[u8]| {
-        [format!("P7\n# note\nHEIGHT 1\nWIDTH 1\n\nMAXVAL {maxval}\nDEPTH {depth}\nTUPLTYPE {kind}\nENDHDR\n").as_bytes(), data].concat()
+        [
+            format!(
+                "P7\n# note\nHEIGHT 1\nWIDTH 1\n\nMAXVAL {maxval}\nDEPTH {depth}\nTUPLTYPE \
+                 {kind}\nENDHDR\n"
+            )
+            .as_bytes(),
+            data,
+        ]
+        .concat()
     };
     for (file, layout, pixels) in [
         (b"P1\n3 1\n0 10".to_vec(), [1, 0], vec![255, 0, 255]),

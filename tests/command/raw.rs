@@ -146,7 +146,15 @@ fn a_framebuffer_dump_has_an_offset_padding_filler_and_its_bottom_row_first() {
     ] {
         folder.write("dump", &dump[..len]);
         for input in ["dump", "-"] {
-            let png = folder.pipe(&dump[..len], &format!("convert {input} --raw 1x2:bgr0 --offset 0x4 --stride 6 {flip} --to png -o -")).clean();
+            let png = folder
+                .pipe(
+                    &dump[..len],
+                    &format!(
+                        "convert {input} --raw 1x2:bgr0 --offset 0x4 --stride 6 {flip} --to png \
+                         -o -"
+                    ),
+                )
+                .clean();
             assert_eq!(oracle::png_pixels(&png), rows);
         }
     }
@@ -222,7 +230,15 @@ fn indices_keep_their_order_duplicates_and_depth_through_png_and_gif() {
         ("index2", &[0xE4, 0x80], 2),
     ] {
         for image in ["out.png", "out.gif"] {
-            folder.pipe(packed, &format!("convert - --raw 5x1:{format} --palette colors.rgb --transparent 1 --exact -o {image}")).clean();
+            folder
+                .pipe(
+                    packed,
+                    &format!(
+                        "convert - --raw 5x1:{format} --palette colors.rgb --transparent 1 \
+                         --exact -o {image}"
+                    ),
+                )
+                .clean();
             let back = folder
                 .run(&format!(
                     "convert {image} --pixels index8 --palette-out back.rgb --to raw -o -"
@@ -244,7 +260,15 @@ fn indices_keep_their_order_duplicates_and_depth_through_png_and_gif() {
     }
     let frames = [0, 1, 2, 3, 2, 1, 0, 3, 1, 1, 0, 3];
     for image in ["out.apng", "out.gif"] {
-        folder.pipe(&frames, &format!("convert - --raw 4x1:index8 --palette colors.rgb --transparent 1 --fps 10 --exact -o {image}")).clean();
+        folder
+            .pipe(
+                &frames,
+                &format!(
+                    "convert - --raw 4x1:index8 --palette colors.rgb --transparent 1 --fps 10 \
+                     --exact -o {image}"
+                ),
+            )
+            .clean();
         assert_eq!(
             folder.run(&format!("convert {image} --pixels index8 --to raw -o -")).clean(),
             frames
@@ -268,7 +292,8 @@ fn palettes_are_read_from_every_type_of_file_and_written_to_each() {
             &format!("convert - --raw 4x1:index8 --palette {palette} --to raw -o -"),
         )
     };
-    let gimp = "GIMP Palette\nName: Primaries\nColumns: 3\n# a comment\n255   0   0\tRed: bright\n  0 255   0\n\n  0   0 255\t12 Blue\n";
+    let gimp = "GIMP Palette\nName: Primaries\nColumns: 3\n# a comment\n255   0   0\tRed: \
+                bright\n  0 255   0\n\n  0   0 255\t12 Blue\n";
     let utf16: Vec<u8> =
         [0xFEFF].into_iter().chain(gimp.encode_utf16()).flat_map(u16::to_le_bytes).collect();
     for file in [

@@ -192,28 +192,52 @@ proptest! {
         level in 0..=9u8,
         seed: u64,
     ) {
-        let color = |index: usize| [index as u8 / 2, 3, index as u8 % 2 * u8::from(!is_indexed), if has_hole && index == 1 { 0 } else { 255 }];
+        let color = |index: usize| {
+            [
+                index as u8 / 2,
+                3,
+                index as u8 % 2 * u8::from(!is_indexed),
+                if has_hole && index == 1 { 0 } else { 255 },
+            ]
+        };
         let palette = Palette::new(&(0..colors).map(color).collect::<Vec<_>>())?;
         let frames = evolve(count, &mut Random(seed), |random| {
             let indices = (0..width * height).map(|_| random.below(colors) as u8).collect();
             let image = Image::indexed(width, height, indices, palette.clone()).unwrap();
             if is_indexed { image } else { image.view().convert(PixelFormat::Rgba8).unwrap() }
         });
-        let file = as_gif(&frames, &gif::EncodeOptions::default().with_exact(true).with_effort(pixwring::Effort::new(level)?));
+        let file = as_gif(
+            &frames,
+            &gif::EncodeOptions::default()
+                .with_exact(true)
+                .with_effort(pixwring::Effort::new(level)?),
+        );
         let shown = show_valid(&file);
-        prop_assert!(shown.frames == as_shown(&frames) && shown.frames == oracle::frames(&file) && shown.plays == 7);
+        prop_assert!(
+            shown.frames == as_shown(&frames)
+                && shown.frames == oracle::frames(&file)
+                && shown.plays == 7
+        );
     }
 
     #[test]
-    fn frames_of_any_colours_become_a_gif_with_the_right_holes((width, height, count) in (20..60u32, 20..40u32, 1..6usize), seed: u64) {
-        let frames = evolve(count, &mut Random(seed), |random| random_image(width, height, PixelFormat::Rgba8, random));
+    fn frames_of_any_colours_become_a_gif_with_the_right_holes(
+        (width, height, count) in (20..60u32, 20..40u32, 1..6usize),
+        seed: u64,
+    ) {
+        let frames = evolve(count, &mut Random(seed), |random| {
+            random_image(width, height, PixelFormat::Rgba8, random)
+        });
         let file = as_gif(&frames, &Default::default());
         let shown = show_valid(&file).frames;
         prop_assert!(shown == oracle::frames(&file) && shown.len() == count);
         for ((picture, _), frame) in shown.iter().zip(&frames) {
             for (ours, wanted) in picture.chunks(4).zip(frame.as_bytes().chunks(4)) {
                 prop_assert_eq!(ours[3] == 255, wanted[3] >= 128);
-                prop_assert!(ours[3] == 0 || ours.iter().zip(&wanted[..3]).all(|(a, b)| a.abs_diff(*b) < 100));
+                prop_assert!(
+                    ours[3] == 0
+                        || ours.iter().zip(&wanted[..3]).all(|(a, b)| a.abs_diff(*b) < 100)
+                );
             }
         }
     }
@@ -225,13 +249,21 @@ proptest! {
         interlace: bool,
         seed: u64,
     ) {
-        let frames = evolve(count, &mut Random(seed), |random| random_image(width, height, format, random));
+        let frames =
+            evolve(count, &mut Random(seed), |random| random_image(width, height, format, random));
         let file = as_apng(&frames, &png::EncodeOptions::default().with_interlace(interlace));
-        let mut decoder = Decoder::new(&file[..], &crate::support::options(pixwring::Strictness::Strict))?;
-        prop_assert_eq!((decoder.header().frame_count(), decoder.header().plays()), (Some(count as u32), 7));
+        let mut decoder =
+            Decoder::new(&file[..], &crate::support::options(pixwring::Strictness::Strict))?;
+        prop_assert_eq!(
+            (decoder.header().frame_count(), decoder.header().plays()),
+            (Some(count as u32), 7)
+        );
         for (index, frame) in frames.iter().enumerate() {
             let ours = decoder.next_frame()?.unwrap();
-            prop_assert!(ours.pixels().to_image() == frame.view().convert(ours.pixels().format())? && ours.delay() == delay(index));
+            prop_assert!(
+                ours.pixels().to_image() == frame.view().convert(ours.pixels().format())?
+                    && ours.delay() == delay(index)
+            );
         }
         prop_assert!(decoder.next_frame()?.is_none());
         // `image` has no 16-bit animation, and lays out interlaced rectangles wrongly.

@@ -32,7 +32,13 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn zlib_inflates_what_we_deflate(len in lengths(), seed: u64, level in 0..=9u8, is_framed: bool, alphabet in 0..8u8) {
+    fn zlib_inflates_what_we_deflate(
+        len in lengths(),
+        seed: u64,
+        level in 0..=9u8,
+        is_framed: bool,
+        alphabet in 0..8u8,
+    ) {
         let data: Vec<u8> = Random(seed).texture(len).iter().map(|byte| byte >> alphabet).collect();
         let framing = if is_framed { Framing::Zlib } else { Framing::Raw };
         let stream = compress(&data, framing, Effort::new(level)?);
@@ -41,7 +47,12 @@ proptest! {
     }
 
     #[test]
-    fn we_inflate_what_zlib_deflates_however_it_is_read(len in lengths(), seed: u64, level in 0..=9u32, piece in 1..5000usize) {
+    fn we_inflate_what_zlib_deflates_however_it_is_read(
+        len in lengths(),
+        seed: u64,
+        level in 0..=9u32,
+        piece in 1..5000usize,
+    ) {
         let data = Random(seed).texture(len);
         let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Compression::new(level));
         for part in data.chunks(30 * piece) {
@@ -51,7 +62,8 @@ proptest! {
         let stream = encoder.finish()?;
         prop_assert!(inflate(&stream, Framing::Zlib)? == data);
         let mut streamed = Vec::new();
-        Decoder::new(crate::streaming::Dribble(&stream, piece), Framing::Zlib).read_to_end(&mut streamed)?;
+        Decoder::new(crate::streaming::Dribble(&stream, piece), Framing::Zlib)
+            .read_to_end(&mut streamed)?;
         prop_assert!(streamed == data);
     }
 }

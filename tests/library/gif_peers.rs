@@ -72,45 +72,69 @@ proptest! {
     ) {
         let file = peer_animation(width, height, count, false, &mut Random(seed));
         let document = Document::decode(&file)?;
-        prop_assert!(oracle::gif_frames(&file).iter().map(|frame| &frame.buffer[..]).eq(indices(&document)));
+        prop_assert!(
+            oracle::gif_frames(&file).iter().map(|frame| &frame.buffer[..]).eq(indices(&document))
+        );
         let shown = show_valid(&file);
         prop_assert!(shown.frames == oracle::frames(&file) && shown.plays == 3);
 
         let options = EncodeOptions::default().with_effort(Effort::new(level)?);
         let again = document.encode(&options)?;
-        prop_assert!(oracle::gif_frames(&again).iter().map(|frame| &frame.buffer[..]).eq(indices(&document)));
+        prop_assert!(
+            oracle::gif_frames(&again).iter().map(|frame| &frame.buffer[..]).eq(indices(&document))
+        );
         prop_assert!(oracle::frames(&again) == shown.frames && show_valid(&again).plays == 3);
         prop_assert!(document.encode(&options.with_threads(3))? == again);
     }
 
     // The `gif` crate loses data in some interlaced files, its own included, so it only unwraps these.
     #[test]
-    fn interlaced_rows_are_in_the_order_of_the_specification_both_ways((width, height) in (1..60u16, 1..60u16), seed: u64) {
-        let [plain, woven] = [false, true].map(|interlace| peer_animation(width, height, 3, interlace, &mut Random(seed)));
+    fn interlaced_rows_are_in_the_order_of_the_specification_both_ways(
+        (width, height) in (1..60u16, 1..60u16),
+        seed: u64,
+    ) {
+        let [plain, woven] = [false, true]
+            .map(|interlace| peer_animation(width, height, 3, interlace, &mut Random(seed)));
         prop_assert!(show_valid(&woven).frames == oracle::frames(&plain));
 
-        let ours = Document::decode(&plain)?.encode(&EncodeOptions::default().with_interlace(true))?;
+        let ours =
+            Document::decode(&plain)?.encode(&EncodeOptions::default().with_interlace(true))?;
         let mut options = gif::DecodeOptions::new();
         options.skip_frame_decoding(true);
-        for (stored, wanted) in options.read_info(&ours[..])?.into_iter().flatten().zip(oracle::gif_frames(&plain)) {
-            let rows = weezl::decode::Decoder::new(weezl::BitOrder::Lsb, stored.buffer[0]).decode(&stored.buffer[1..])?;
+        for (stored, wanted) in
+            options.read_info(&ours[..])?.into_iter().flatten().zip(oracle::gif_frames(&plain))
+        {
+            let rows = weezl::decode::Decoder::new(weezl::BitOrder::Lsb, stored.buffer[0])
+                .decode(&stored.buffer[1..])?;
             prop_assert!(stored.interlaced && rows == interlaced(&wanted.buffer, wanted.width));
         }
         prop_assert!(show_valid(&ours).frames == oracle::frames(&plain));
     }
 
     #[test]
-    fn up_to_256_colours_are_written_exactly((width, height) in (1..120u32, 1..90u32), colors in prop_oneof![1..=256usize, 255..=256usize], has_hole: bool, seed: u64) {
+    fn up_to_256_colours_are_written_exactly(
+        (width, height) in (1..120u32, 1..90u32),
+        colors in prop_oneof![1..=256usize, 255..=256usize],
+        has_hole: bool,
+        seed: u64,
+    ) {
         let mut random = Random(seed);
-        let mut palette: Vec<[u8; 4]> = (0..colors).map(|index| [index as u8, random.below(256) as u8, 9, 255]).collect();
+        let mut palette: Vec<[u8; 4]> =
+            (0..colors).map(|index| [index as u8, random.below(256) as u8, 9, 255]).collect();
         palette[0][3] = if has_hole { 0 } else { 255 };
         let indices: Vec<u8> = (0..width * height).map(|_| random.below(colors) as u8).collect();
         let rgba: Vec<u8> = indices.iter().flat_map(|&index| palette[usize::from(index)]).collect();
         let (palette, exact) = (Palette::new(&palette)?, EncodeOptions::default().with_exact(true));
         let from_indices = encode(ImageView::indexed(width, height, &indices, &palette)?, &exact)?;
         prop_assert!(*oracle::gif_frames(&from_indices)[0].buffer == indices);
-        for file in [from_indices, encode(ImageView::new(width, height, PixelFormat::Rgba8, &rgba)?, &exact)?] {
-            prop_assert!(decode(&file)?.into_bytes() == blank_invisible(rgba.clone()) && oracle::frames(&file) == show_valid(&file).frames);
+        for file in [
+            from_indices,
+            encode(ImageView::new(width, height, PixelFormat::Rgba8, &rgba)?, &exact)?,
+        ] {
+            prop_assert!(
+                decode(&file)?.into_bytes() == blank_invisible(rgba.clone())
+                    && oracle::frames(&file) == show_valid(&file).frames
+            );
         }
     }
 }

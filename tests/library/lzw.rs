@@ -79,7 +79,8 @@ proptest! {
 
     #[test]
     fn any_symbols_survive(len in 0..400_000usize, seed: u64, size in 2..=8u8, keep: bool) {
-        let symbols: Vec<u8> = Random(seed).texture(len).iter().map(|byte| byte >> (8 - size)).collect();
+        let symbols: Vec<u8> =
+            Random(seed).texture(len).iter().map(|byte| byte >> (8 - size)).collect();
         assert_both_ways(&symbols, size, if keep { WhenFull::Keep } else { WhenFull::Clear });
     }
 }

@@ -176,7 +176,14 @@ proptest! {
         seed: u64,
     ) {
         use png::Filter::*;
-        let file = peer_file(width, height, layout, has_trns, [NoFilter, Sub, Up, Avg, Paeth, Adaptive][filter], &mut Random(seed));
+        let file = peer_file(
+            width,
+            height,
+            layout,
+            has_trns,
+            [NoFilter, Sub, Up, Avg, Paeth, Adaptive][filter],
+            &mut Random(seed),
+        );
         prop_assert!(decode(&file)?.as_bytes() == oracle::png_pixels(&file));
     }
 
@@ -189,7 +196,10 @@ proptest! {
     ) {
         let image = random_image(width, height, format, &mut Random(seed));
         let file = encode(image.view(), &every_setting().nth(setting).unwrap())?;
-        prop_assert!(decode(&file)?.as_bytes() == expanded(&image) && oracle::png_pixels(&file) == expanded(&image));
+        prop_assert!(
+            decode(&file)?.as_bytes() == expanded(&image)
+                && oracle::png_pixels(&file) == expanded(&image)
+        );
         prop_assert_eq!(show_valid(&file).size, (width, height));
         if format == PixelFormat::Indexed8 {
             prop_assert_eq!(Document::decode(&file)?.frames()[0].pixels().to_image(), image);

@@ -75,12 +75,22 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
 }
 
 fn to_json(names: &[String; 2], found: &Difference) -> Value {
-    let first = |first: Mismatch| json!({ "frame": first.frames[0], "frames": first.frames, "time_ms": millis(first.time), "x": first.x, "y": first.y, "colors": first.colors });
+    let first = |first: Mismatch| {
+        json!({
+            "frame": first.frames[0],
+            "frames": first.frames,
+            "time_ms": millis(first.time),
+            "x": first.x,
+            "y": first.y,
+            "colors": first.colors,
+        })
+    };
+    let name = |reason: &Reason| format!("{reason:?}").to_lowercase();
     let was_played = !found.reasons.contains(&Reason::Size);
     json!({
     "files": names,
         "same": found.is_same(),
-        "reasons": found.reasons.iter().map(|reason| format!("{reason:?}").to_lowercase()).collect::<Vec<_>>(),
+        "reasons": found.reasons.iter().map(name).collect::<Value>(),
         "sizes": found.sizes,
         "frames": was_played.then_some(found.frames),
         "durations_ms": was_played.then(|| found.durations.map(millis)),

@@ -32,7 +32,8 @@ struct Cli {
     threads: Option<usize>,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ, 2 wrong usage, 3 a file could not be read, decoded or written.";
+const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ, 2 wrong usage, 3 a file could \
+                           not be read, decoded or written.";
 
 #[derive(Subcommand)]
 enum Command {

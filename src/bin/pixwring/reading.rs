@@ -121,12 +121,14 @@ impl ReadArgs {
             (None, false) => layout,
             (None, true) => {
                 return usage(format!(
-                    "{format} pixels have no colours of their own; give them some with --palette FILE"
+                    "{format} pixels have no colours of their own; give them some with --palette \
+                     FILE"
                 ));
             }
             (Some(_), false) => {
                 return usage(format!(
-                    "--palette is for bare indices, and {format} has its own colours; leave it out, or use index8"
+                    "--palette is for bare indices, and {format} has its own colours; leave it \
+                     out, or use index8"
                 ));
             }
         };

@@ -44,7 +44,8 @@ impl Failure {
     }
 
     pub fn is_closed_pipe(&self) -> bool {
-        matches!(self, Self::Library(error) if error.io_error().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe))
+        let Self::Library(error) = self else { return false };
+        error.io_error().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     }
 
     pub fn message(&self) -> String {

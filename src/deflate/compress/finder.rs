@@ -197,12 +197,19 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn common_len_agrees_with_its_plain_twin(head in compressible(3), cut in 0..300usize, tail in compressible(2)) {
+        fn common_len_agrees_with_its_plain_twin(
+            head in compressible(3),
+            cut in 0..300usize,
+            tail in compressible(2),
+        ) {
             let data = [&head, &head[..cut.min(head.len())], &tail].concat();
             let (pos, max_len) = (head.len(), MAX_MATCH.min(data.len() - head.len()));
             let plain = common_len_plain(&data, &data[pos..pos + max_len]);
             for cpu in Cpu::all() {
-                prop_assert_eq!(with_simd!(cpu, simd => common_len(simd, &data, 0, pos, max_len)), plain);
+                prop_assert_eq!(
+                    with_simd!(cpu, simd => common_len(simd, &data, 0, pos, max_len)),
+                    plain
+                );
             }
         }
     }

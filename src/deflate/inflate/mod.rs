@@ -321,7 +321,8 @@ mod tests {
             level in 1..=9u32,
             damage: Option<(usize, u8)>,
         ) {
-            let mut encoder = flate2::write::DeflateEncoder::new(vec![], flate2::Compression::new(level));
+            let mut encoder =
+                flate2::write::DeflateEncoder::new(vec![], flate2::Compression::new(level));
             encoder.write_all(&data).unwrap();
             let mut stream = encoder.finish().unwrap();
             if let Some((at, byte)) = damage {

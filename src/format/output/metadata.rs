@@ -73,16 +73,22 @@ pub(super) fn warn_of_losses(
             .take(early)
             .any(|content| matches!(content, Content::IccProfile { .. }));
         if output == OutputType::Gif && profile_suits(profile, true) {
-            warn("the ICC colour profile is kept, but browsers ignore it in a GIF, so colours may look different".into());
+            warn(
+                "the ICC colour profile is kept, but browsers ignore it in a GIF, so colours may \
+                 look different"
+                    .into(),
+            );
         } else if !(output.is_png() && is_early && profile_suits(profile, has_color)) {
             warn(format!(
-                "the ICC colour profile is lost, as this {name} cannot hold it, so colours may look different"
+                "the ICC colour profile is lost, as this {name} cannot hold it, so colours may \
+                 look different"
             ));
         }
     }
     if !output.is_png() && kept.cicp().is_some() {
         warn(format!(
-            "the cICP colour profile is lost, as {name} cannot hold it, so colours may look different"
+            "the cICP colour profile is lost, as {name} cannot hold it, so colours may look \
+             different"
         ));
     }
     if !output.is_png() && kept.exif().and_then(exif::orientation).is_some() {

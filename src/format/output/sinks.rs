@@ -198,8 +198,17 @@ impl Sink for RawSink<'_> {
                 .rows()
                 .try_for_each(|row| self.indexer.index(row.as_chunks().0, &mut self.scratch));
             indexed.ok_or_else(|| {
-                Error::new(ErrorKind::Inexact, format!("the pixels have more than the 256 colours that {} can name", self.format))
-                    .remedy("choose a true-colour format, or make a still GIF of them first to quantise them")
+                Error::new(
+                    ErrorKind::Inexact,
+                    format!(
+                        "the pixels have more than the 256 colours that {} can name",
+                        self.format
+                    ),
+                )
+                .remedy(
+                    "choose a true-colour format, or make a still GIF of them first to quantise \
+                     them",
+                )
             })?;
             tally.palette = Some(self.indexer.palette());
             pixels = ImageView::packed(width, height, PixelFormat::Indexed8, &self.scratch, None);

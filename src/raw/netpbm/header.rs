@@ -151,7 +151,8 @@ impl PnmHeader {
             Some(0) => Ok(()),
             surplus if has_bare_feed && surplus != Some(1) => Err(malformed(
                 stream.offset(),
-                "the header ends in CRLF but its other lines in LF, so it is not clear where the pixels start",
+                "the header ends in CRLF but its other lines in LF, so it is not clear where the \
+                 pixels start",
                 "end every line with LF alone",
             )),
             _ => Ok(stream.next_byte().map(drop)?),
@@ -223,7 +224,8 @@ impl PnmHeader {
         match variant {
             4 => format!("P4\n{width} {height}\n"),
             7 => format!(
-                "P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {maxval}\nTUPLTYPE {tuple}{alpha}\nENDHDR\n"
+                "P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {maxval}\nTUPLTYPE \
+                 {tuple}{alpha}\nENDHDR\n"
             ),
             _ => format!("P{variant}\n{width} {height}\n{maxval}\n"),
         }

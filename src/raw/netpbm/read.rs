@@ -124,10 +124,12 @@ impl NetpbmSource {
         );
         let remedy = match self.may_be_shifted {
             true => {
-                "the header must end with exactly one white-space byte, and a second or a comment there would shift every pixel"
+                "the header must end with exactly one white-space byte, and a second or a comment \
+                 there would shift every pixel"
             }
             false => {
-                "check the size in the header, and that the file was written in binary mode, without CRLF line endings added"
+                "check the size in the header, and that the file was written in binary mode, \
+                 without CRLF line endings added"
             }
         };
         malformed(end, cause, remedy)

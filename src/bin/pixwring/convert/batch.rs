@@ -145,7 +145,8 @@ fn check_collisions(jobs: &[Job]) -> Result<()> {
         if let Some(other) = outputs.insert(key, input) {
             let (other, input) = (other.display(), input.display());
             return usage(format!(
-                "{other} and {input} collide, as both would become {name}; rename one, or convert them apart"
+                "{other} and {input} collide, as both would become {name}; rename one, or convert \
+                 them apart"
             ));
         }
     }

@@ -89,7 +89,11 @@ impl Args {
             (Some(chosen), _) => Ok(chosen),
             (None, None) => Ok(OutputType::Png),
             (None, Some(path)) => extension(path).parse().or_else(|_| {
-                usage(format!("the name {} does not say what to write; add --to png, apng, gif, pbm, pgm, ppm, pam or raw", path.display()))
+                usage(format!(
+                    "the name {} does not say what to write; add --to png, apng, gif, pbm, pgm, \
+                     ppm, pam or raw",
+                    path.display()
+                ))
             }),
         }
     }
@@ -152,7 +156,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     if let Some(folder) = args.inputs.iter().find(|path| path.is_dir()) {
         let folder = folder.display();
         return usage(format!(
-            "{folder} is a folder; convert each image in it with --out-dir, or name them to make an animation"
+            "{folder} is a folder; convert each image in it with --out-dir, or name them to make \
+             an animation"
         ));
     }
     let is_taken = |path: &PathBuf| {
@@ -247,8 +252,15 @@ fn write_palette(report: &Report, path: &Path, terminal: Terminal) -> Result<Pen
         palette.colors().iter().enumerate().filter(|(_, color)| color[3] < 255).collect();
     match (&see_through[..], palette_type) {
         ([], _) | (_, PaletteType::Png) | ([(_, [.., 0])], PaletteType::Gif) => {}
-        ([(index, [.., 0])], _) => terminal.warn(&format!("{} cannot say that index {index} is transparent; read it back with --transparent {index}", path.display())),
-        _ => terminal.warn(&format!("{} cannot hold the palette's alpha; a .png palette can", path.display())),
+        ([(index, [.., 0])], _) => terminal.warn(&format!(
+            "{} cannot say that index {index} is transparent; read it back with --transparent \
+             {index}",
+            path.display()
+        )),
+        _ => terminal.warn(&format!(
+            "{} cannot hold the palette's alpha; a .png palette can",
+            path.display()
+        )),
     }
     Ok(output_file::stage(path, &convert::write_palette(palette, palette_type)?)?)
 }

@@ -40,7 +40,11 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
 }
 
 fn metadata(metadata: &Metadata) -> Value {
-    let text = |text: &Text| json!({ "keyword": text.keyword(), "text": shorten(text.text(), TEXT_LETTERS), "language": text.language() });
+    let text = |text: &Text| {
+        let words = shorten(text.text(), TEXT_LETTERS);
+        json!({ "keyword": text.keyword(), "text": words, "language": text.language() })
+    };
+    let comment = |comment| shorten(&String::from_utf8_lossy(comment), TEXT_LETTERS);
     json!({
         "icc_profile_bytes": metadata.icc_profile().map(<[u8]>::len),
         "xmp_bytes": metadata.xmp().map(<[u8]>::len),
@@ -50,7 +54,7 @@ fn metadata(metadata: &Metadata) -> Value {
         "cicp": metadata.cicp(),
         "dpi": metadata.dpi(),
         "texts": metadata.texts().map(text).collect::<Vec<_>>(),
-        "comments": metadata.comments().map(|comment| shorten(&String::from_utf8_lossy(comment), TEXT_LETTERS)).collect::<Vec<_>>(),
+        "comments": metadata.comments().map(comment).collect::<Vec<_>>(),
         "chunks": metadata.chunks().map(|(kind, _)| String::from_utf8_lossy(kind)).collect::<Vec<_>>(),
     })
 }
@@ -87,5 +91,12 @@ fn frame(frame: &StoredFrame) -> Value {
 
 fn deflate_block(block: &DeflateBlock) -> Value {
     let DeflateBlock { kind, header_bits, bits, bytes, literals, matches, .. } = block;
-    json!({ "type": kind, "header_bits": header_bits, "bits": bits, "bytes": bytes, "literals": literals, "matches": matches })
+    json!({
+        "type": kind,
+        "header_bits": header_bits,
+        "bits": bits,
+        "bytes": bytes,
+        "literals": literals,
+        "matches": matches,
+    })
 }
