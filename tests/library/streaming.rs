@@ -4,13 +4,11 @@ use std::io::{self, Read};
 use std::time::Duration;
 
 use pixwring::Strictness::{self, Lenient, Standard, Strict};
-use pixwring::{
-    Alpha, DecodeOptions, Decoder, Defect, ErrorKind, Limits, PixelFormat, PushDecoder, gif, png,
-    summarize,
-};
+use pixwring::{Alpha, Decoder, ErrorKind, Limits, PixelFormat, PushDecoder, gif, png, summarize};
 
 use crate::gif_peers::peer_animation;
 use crate::support::build::{Gif, Png, chunks};
+use crate::support::push::push;
 use crate::support::{Random, fixture, options, show, show_valid};
 use crate::tolerance::{apng_cases, gif_cases, png_cases};
 
@@ -22,24 +20,6 @@ impl Read for Dribble<'_> {
         let len = buffer.len().min(self.1);
         self.0.read(&mut buffer[..len])
     }
-}
-
-/// The bytes of every row and the defects, or the error.
-type Pushed = Result<(Vec<u8>, Vec<Defect>), String>;
-
-fn push<'a>(pieces: impl IntoIterator<Item = &'a [u8]>, options: &DecodeOptions) -> Pushed {
-    let (mut decoder, mut pixels, mut pieces) =
-        (PushDecoder::new(options), Vec::new(), pieces.into_iter());
-    while !decoder.is_done() {
-        match pieces.next() {
-            Some(piece) => decoder.push(piece),
-            None => decoder.close(),
-        }
-        while let Some(rows) = decoder.next_rows().map_err(|error| error.to_string())? {
-            rows.pixels().rows().for_each(|row| pixels.extend(row));
-        }
-    }
-    Ok((pixels, decoder.defects().to_vec()))
 }
 
 fn sound_files() -> Vec<Vec<u8>> {

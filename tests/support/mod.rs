@@ -4,6 +4,7 @@
 
 pub mod build;
 pub mod oracle;
+pub mod push;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
