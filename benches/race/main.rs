@@ -56,11 +56,10 @@ fn main() -> ExitCode {
         true => race.runs_by_default,
         false => filters.iter().any(|filter| race.name.contains(filter)),
     };
-    let races: Vec<_> =
-        png_races::all().into_iter().chain(gif_races::all()).filter(is_wanted).collect();
+    let all = || png_races::all().into_iter().chain(gif_races::all());
+    let races: Vec<_> = all().filter(is_wanted).collect();
     if races.is_empty() {
-        let names: Vec<_> =
-            png_races::all().into_iter().chain(gif_races::all()).map(|race| race.name).collect();
+        let names: Vec<_> = all().map(|race| race.name).collect();
         println!("No race matches. They are: {}", names.join(", "));
         return ExitCode::SUCCESS;
     }

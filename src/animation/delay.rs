@@ -55,6 +55,11 @@ impl Delay {
         if self.as_duration().as_millis() <= 10 { Self::FALLBACK } else { self }
     }
 
+    /// Whether GIF's unit of time, a hundredth of a second, measures it exactly.
+    pub(crate) fn is_whole_hundredths(self) -> bool {
+        100u32.is_multiple_of(self.denominator)
+    }
+
     /// The nearest that its continued fraction comes with both terms in 16 bits.
     pub(crate) fn to_u16_fraction(self) -> (u16, u16) {
         let (mut top, mut bottom) = (u64::from(self.numerator), u64::from(self.denominator));

@@ -84,9 +84,14 @@ impl Pending {
     }
 }
 
+/// What messages call the output at `path`.
+pub fn name_of(path: &Path) -> String {
+    if path == "-" { "standard output".into() } else { path.display().to_string() }
+}
+
 /// Opens `path`, or standard output for `-`.
 pub fn create(path: &Path) -> Result<(Writer, Pending)> {
-    let name = if path == "-" { "standard output".into() } else { path.display().to_string() };
+    let name = name_of(path);
     let (inner, rename) = open(path).map_err(|error| write_error(error, &name))?;
     Ok((
         Writer { inner: BufWriter::with_capacity(128 << 10, inner), name: name.clone() },
@@ -162,7 +167,8 @@ pub fn identity(path: &Path) -> PathBuf {
 
 /// Whether `output` is one of `others`, under whatever name.
 pub fn is_among(output: &Path, others: &[PathBuf]) -> bool {
-    others.iter().any(|other| identity(other) == identity(output))
+    let output = identity(output);
+    others.iter().any(|other| identity(other) == output)
 }
 
 /// Checks where a PNG that is drawn of `inputs` is to go.

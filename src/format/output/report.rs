@@ -59,9 +59,8 @@ impl Tally {
     }
 
     pub(super) fn remark_on_delay(&mut self, delay: Delay, output: OutputType, is_real_time: bool) {
-        let is_whole = 100u32.is_multiple_of(delay.as_fraction().1);
         let (list, remark) = match output {
-            OutputType::Gif if !is_whole => (
+            OutputType::Gif if !delay.is_whole_hundredths() => (
                 &mut self.remarks.notes,
                 "GIF counts hundredths of a second, so delays were rounded to those",
             ),

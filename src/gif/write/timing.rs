@@ -49,7 +49,7 @@ impl Clock {
             )?;
             return Ok(u16::MAX);
         }
-        if !100u32.is_multiple_of(delay.as_fraction().1) {
+        if !delay.is_whole_hundredths() {
             losses.refuse_if_exact(
                 "GIF counts hundredths of a second, and a delay is not a whole number of those",
             )?;

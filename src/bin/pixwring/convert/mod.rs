@@ -266,7 +266,7 @@ fn write_palette(report: &Report, path: &Path, terminal: Terminal) -> Result<Pen
 }
 
 fn tell(report: &Report, output: &Path, terminal: Terminal) {
-    let name = if output == "-" { "standard output".into() } else { output.display().to_string() };
+    let name = output_file::name_of(output);
     report.defects.iter().for_each(|(file, defect)| terminal.warn_of_defect(file, defect));
     let losses = report.losses.iter().map(ToString::to_string);
     losses

@@ -5,7 +5,7 @@ use pixwring::png::Filter;
 use pixwring::{Metadata, Text};
 use serde_json::{Map, Value, json};
 
-use super::{blend_name, disposal_name, shorten};
+use super::{blend_name, disposal_name, is_animated, shorten};
 use crate::terminal::{defect_json, millis};
 
 /// Our choice: a longer text is data that someone has hidden there, or an attack.
@@ -23,7 +23,7 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
         "bit_depth": found.bit_depth,
         "palette_colors": found.palette_len,
         "interlaced": found.is_interlaced,
-        "animated": found.is_apng || summary.frames > 1,
+        "animated": is_animated(found),
         "frames": summary.frames,
         "plays": summary.plays,
         "duration_ms": millis(summary.duration),

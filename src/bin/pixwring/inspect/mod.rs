@@ -5,7 +5,7 @@ mod text;
 
 use std::path::PathBuf;
 
-use pixwring::inspect::{InspectOptions, inspect};
+use pixwring::inspect::{InspectOptions, Inspection, inspect};
 use pixwring::{Blend, Disposal, png};
 
 use crate::output_file;
@@ -70,6 +70,11 @@ pub fn run(args: &Args, terminal: Terminal) -> Result<Status> {
         terminal.error(&format!("{name} {verdict}"));
         Ok(Status::BadFile)
     })
+}
+
+/// An APNG is an animation even if it has one frame.
+fn is_animated(found: &Inspection) -> bool {
+    found.is_apng || found.summary.frames > 1
 }
 
 /// Under the names that APNG gives them.

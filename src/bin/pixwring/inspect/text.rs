@@ -4,7 +4,7 @@ use pixwring::Metadata;
 use pixwring::inspect::{Compression, Inspection, StoredFrame};
 use pixwring::png::Filter;
 
-use super::{blend_name, disposal_name};
+use super::{blend_name, disposal_name, is_animated};
 use crate::terminal::{count, millis, plays, table};
 
 /// Our choice of how much of a text a summary shows.
@@ -33,7 +33,7 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Vec<String> {
             found.bit_depth, found.color_type
         ),
     );
-    if found.is_apng || summary.frames > 1 {
+    if is_animated(found) {
         let (stored, shown) = (millis(summary.duration), millis(summary.shown_duration));
         let in_browsers =
             if stored == shown { String::new() } else { format!(" ({shown} ms in a browser)") };
