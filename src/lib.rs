@@ -21,8 +21,8 @@
 //! | See a file as it is stored | [`png::Document`], [`gif::Document`] |
 //! | Compress anything | [`deflate`], [`lzw`] |
 //!
-//! The `jobs` feature adds what the `pixwring` command does, as the modules `convert`, `compare`,
-//! `diff` and `inspect`.
+//! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
+//! what the `pixwring` command does, as the modules `convert`, `compare`, `diff`, `inspect` and `trace`.
 
 #![warn(missing_docs)]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
@@ -52,6 +52,10 @@ pub mod png;
 mod quantize;
 #[cfg(feature = "jobs")]
 pub mod raw;
+#[cfg(feature = "textbook")]
+pub mod textbook;
+#[cfg(feature = "jobs")]
+pub mod trace;
 
 pub use animation::delay::Delay;
 pub use animation::rows::{Frame, Rows};

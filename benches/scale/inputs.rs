@@ -102,3 +102,28 @@ pub fn bare_gif_frame(path: &Path, side: u16) {
         [Gif::new(side, side).control(1, 0, Some(3)).image([0, 0, side, side], &[0, 1]).end()],
     );
 }
+
+fn random_numbers() -> impl Iterator<Item = u32> {
+    let next = |state: &u64| {
+        Some(state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407))
+    };
+    std::iter::successors(Some(1), next).map(|state| (state >> 32) as u32)
+}
+
+pub fn noise(path: &Path, len: usize) {
+    std::fs::write(path, random_numbers().map(|number| number as u8).take(len).collect::<Vec<_>>())
+        .expect("there is room");
+}
+
+/// Made-up words, of which a few are common and most are rare.
+pub fn words(path: &Path, len: usize) {
+    let word = |random: u32| {
+        let rank = (random >> 16) >> (random % 13);
+        let spelling = (rank + 1).wrapping_mul(0x9E37_79B1);
+        (0..2 + (rank + 1).ilog2() / 2)
+            .map(move |place| b"etaoinshrdlucmfw"[(spelling >> (3 * place)) as usize % 16])
+            .chain(*b" ")
+    };
+    std::fs::write(path, random_numbers().flat_map(word).take(len).collect::<Vec<_>>())
+        .expect("there is room");
+}

@@ -13,6 +13,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use pixwring::textbook::Method;
 use wait4::Wait4;
 
 struct Usage {
@@ -153,6 +154,34 @@ fn odd_shapes(folder: &Path) {
     grow(folder, |path, frames| inputs::tiny_frames(path, 4, frames), 30_000, &jobs);
 }
 
+/// Each method on one thread, on 10 MB and on a tenth of that. The classic coders are at effort 9.
+fn coders(folder: &Path) {
+    for method in Method::all() {
+        for (kind, make) in [("words", inputs::words as fn(&Path, usize)), ("noise", inputs::noise)]
+        {
+            let effort = if method.is_standard() { 4 } else { 9 };
+            let [small, large] = [1_000_000, 10_000_000].map(|len| {
+                make(&folder.join("in"), len);
+                [
+                    format!("compress in -o packed --effort {effort}"),
+                    "decompress packed -o back".into(),
+                ]
+                .map(|job| run_well(folder, &format!("{job} --method {method} --threads 1")))
+            });
+            for (way, (small, large)) in
+                ["compress", "decompress"].iter().zip(small.iter().zip(&large))
+            {
+                let (speed, growth) = (10.0 / large.seconds, large.seconds / small.seconds);
+                print(
+                    &format!("{method}: {way} 10 MB of {kind}"),
+                    large,
+                    &format!("{speed:6.1} MB/s, {growth:4.1}x the time of 1 MB"),
+                );
+            }
+        }
+    }
+}
+
 fn hostile_files(folder: &Path) {
     let path = folder.join("in");
     let report = |label: &str| {
@@ -208,6 +237,7 @@ fn main() {
         ("long-animation", long_animation),
         ("odd-shapes", odd_shapes),
         ("hostile-files", hostile_files),
+        ("coders", coders),
     ];
     for (name, section) in sections {
         if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {

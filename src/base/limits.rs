@@ -1,5 +1,7 @@
 //! How much a file may ask of us, and allocation that fails with an error instead of an abort.
 
+use std::io::{self, Write};
+
 use super::error::{Error, ErrorKind, Result};
 
 /// Ceilings that keep a small hostile file from using much memory or time.
@@ -97,6 +99,40 @@ fn over_limit(cause: String, setter: &str, flag: &str) -> Error {
     Error::new(ErrorKind::Limit, cause)
         .remedy(format!("if you trust this file, raise it with `Limits::{setter}`"))
         .flag_remedy(format!("if you trust this file, raise it with {flag}"))
+}
+
+/// A writer that refuses more bytes than the memory limit, for data whose size is known only once it
+/// is decoded.
+pub(crate) struct Capped<W> {
+    writer: W,
+    limit: u64,
+    pub(crate) written: u64,
+}
+
+impl<W> Capped<W> {
+    pub(crate) fn new(writer: W, limits: &Limits) -> Self {
+        Self { writer, limit: limits.max_memory, written: 0 }
+    }
+
+    /// Fails unless `len` more bytes are allowed.
+    pub(crate) fn check(&self, len: u64) -> Result<()> {
+        if self.written.saturating_add(len) > self.limit {
+            let cause = format!("the decompressed data is over the limit of {} bytes", self.limit);
+            return Err(over_limit(cause, "with_max_memory", "--max-memory"));
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Capped<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.check(bytes.len() as u64)?;
+        self.writer.write(bytes).inspect(|&len| self.written += len as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
 }
 
 /// The bytes in `height` rows of `width` items, or `u64::MAX`, which no limit allows.

@@ -5,13 +5,15 @@
 
 use super::alphabet::WINDOW;
 use super::compress::Compressor;
-use super::{Framing, zlib};
+use super::framing::{Framing, Sum};
 use crate::base::effort::Effort;
 use crate::base::parallel;
-use crate::checksum::Adler32;
 
-/// Our choice: shorter bands share out better among threads, but each must first hash its history.
-const BAND: usize = 1 << 20;
+/// Our choice: shorter bands share out better among threads, but each must first hash its history, and
+/// ends a block. The efforts that fight for every byte have longer ones.
+fn band_len(effort: Effort) -> usize {
+    if effort.level() < 7 { 1 << 20 } else { 1 << 22 }
+}
 
 /// Our choice of the most bands in memory at once, however many threads there are.
 const MAX_BATCH: usize = 16;
@@ -32,7 +34,7 @@ pub(crate) struct Bands {
     framing: Framing,
     effort: Effort,
     /// `None` until the stream's header is out.
-    adler: Option<Adler32>,
+    sum: Option<Sum>,
     /// Up to `history`, the last window of what is compressed; then up to `len`, what is waiting.
     data: Vec<u8>,
     history: usize,
@@ -42,7 +44,7 @@ pub(crate) struct Bands {
 impl Bands {
     pub(crate) fn new(framing: Framing, effort: Effort, threads: usize) -> Self {
         let compressors = (0..threads).map(|_| Compressor::new(effort)).collect();
-        Self { compressors, framing, effort, adler: None, data: Vec::new(), history: 0, len: 0 }
+        Self { compressors, framing, effort, sum: None, data: Vec::new(), history: 0, len: 0 }
     }
 
     /// How many more bytes make a batch. A full band waits for one byte beyond it, because only then
@@ -51,7 +53,7 @@ impl Bands {
         // With several bands each, a thread that draws an easy one is not left idle.
         let bands =
             if self.compressors.len() == 1 { 1 } else { MAX_BATCH.min(4 * self.compressors.len()) };
-        (self.history + bands * BAND + 1).saturating_sub(self.len)
+        (self.history + bands * band_len(self.effort) + 1).saturating_sub(self.len)
     }
 
     /// Adds `len` bytes to the stream, for the caller to fill in.
@@ -65,19 +67,18 @@ impl Bands {
 
     /// Returns the next pieces of the compressed stream, one for each band.
     pub(crate) fn drain(&mut self, drain: Drain) -> Vec<Vec<u8>> {
-        let waiting = self.len - self.history;
+        let (waiting, full) = (self.len - self.history, band_len(self.effort));
         let (bands, end) = match drain {
             Drain::Batch if self.appetite() > 0 => return Vec::new(),
-            Drain::Batch => ((waiting - 1) / BAND, self.history + (waiting - 1) / BAND * BAND),
-            Drain::Flush => (waiting.div_ceil(BAND), self.len),
-            Drain::Finish => (waiting.div_ceil(BAND).max(1), self.len),
+            Drain::Batch => ((waiting - 1) / full, self.history + (waiting - 1) / full * full),
+            Drain::Flush => (waiting.div_ceil(full), self.len),
+            Drain::Finish => (waiting.div_ceil(full).max(1), self.len),
         };
-        let is_framed = self.framing == Framing::Zlib;
-        let header = (is_framed && self.adler.is_none()).then(|| zlib::header(self.effort));
         let results = parallel::map(&mut self.compressors, 0..bands, |compressor, band| {
-            let start = self.history + band * BAND;
-            let (history, band_end) = (start.min(WINDOW), end.min(start + BAND));
-            let mut piece: Vec<u8> = header.into_iter().flatten().filter(|_| band == 0).collect();
+            let start = self.history + band * full;
+            let (history, band_end) = (start.min(WINDOW), end.min(start + full));
+            let is_first = band == 0 && self.sum.is_none();
+            let mut piece = if is_first { self.framing.header(self.effort) } else { Vec::new() };
             let is_last = drain == Drain::Finish && band + 1 == bands;
             compressor.compress(
                 &self.data[start - history..band_end],
@@ -85,21 +86,22 @@ impl Bands {
                 is_last,
                 &mut piece,
             );
-            (piece, is_framed.then(|| Adler32::of(&self.data[start..band_end])), band_end - start)
+            (piece, self.framing.sum(&self.data[start..band_end]))
         });
 
         let mut pieces = Vec::with_capacity(bands);
-        for (piece, adler, len) in results {
-            if let Some(adler) = adler {
-                self.adler.get_or_insert_with(Adler32::new).append(adler, len);
+        for (piece, sum) in results {
+            match &mut self.sum {
+                Some(so_far) => so_far.append(&sum),
+                None => self.sum = Some(sum),
             }
             pieces.push(piece);
         }
         self.history = if drain == Drain::Finish { 0 } else { end.min(WINDOW) };
         self.data.copy_within(end - self.history..self.len, 0);
         self.len -= end - self.history;
-        if let Some(adler) = self.adler.take_if(|_| drain == Drain::Finish) {
-            pieces[bands - 1].extend(adler.value().to_be_bytes());
+        if let Some(sum) = self.sum.take_if(|_| drain == Drain::Finish) {
+            pieces[bands - 1].extend(self.framing.trailer(sum));
         }
         pieces
     }

@@ -26,7 +26,11 @@ pub struct Encoder<W> {
 impl<W: Write> Encoder<W> {
     /// Writes nothing until there is data.
     pub fn new(writer: W, framing: Framing, effort: Effort) -> Self {
-        Self { writer, bands: Bands::new(framing, effort, 1) }
+        Self::threaded(writer, framing, effort, 1)
+    }
+
+    pub(crate) fn threaded(writer: W, framing: Framing, effort: Effort, threads: usize) -> Self {
+        Self { writer, bands: Bands::new(framing, effort, threads) }
     }
 
     /// Ends the stream, and returns the writer.

@@ -1,4 +1,4 @@
-//! Deflate (RFC 1951) and its zlib framing (RFC 1950), usable without any image.
+//! Deflate (RFC 1951) with its zlib and gzip framings (RFC 1950 and 1952), usable without any image.
 //!
 //! ```
 //! use pixwring::deflate::{self, Framing};
@@ -16,6 +16,8 @@ pub(crate) mod bands;
 pub(crate) mod compress;
 pub(crate) mod decoder;
 mod encoder;
+mod framing;
+pub(crate) mod gzip;
 pub(crate) mod inflate;
 #[cfg(feature = "jobs")]
 pub(crate) mod tokens;
@@ -24,13 +26,4 @@ pub(crate) mod zlib;
 
 pub use decoder::{Decoder, decompress};
 pub use encoder::{Encoder, compress};
-
-/// What surrounds the Deflate blocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Framing {
-    /// Nothing: no header and no checksum.
-    Raw,
-    /// A two-byte header and an Adler-32, as in PNG.
-    Zlib,
-}
+pub use framing::Framing;

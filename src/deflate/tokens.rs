@@ -6,14 +6,21 @@ use super::inflate::header::DynamicHeader;
 use crate::base::bits::{BitBuffer, BitReader};
 use crate::huffman::{CanonicalCode, MAX_CODE_LEN};
 
+/// The names of the block types, by number.
+pub(crate) const BLOCK_TYPES: [&str; 3] = ["stored", "fixed", "dynamic"];
+
 /// What some bits of a stream say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Token {
-    /// A block's header, with the number of its type.
-    Block(u32),
+pub(crate) enum Token<'a> {
+    /// A block's header, with the number of its type and the lengths of its two codes.
+    Block {
+        kind: u32,
+        lengths: [&'a [u8]; 2],
+    },
     Literal,
     Match {
         len: usize,
+        distance: usize,
     },
     /// Bytes of a stored block.
     Stored {
@@ -23,7 +30,7 @@ pub(crate) enum Token {
 }
 
 /// Shows `visit` each token and its bits, until it returns `false` or the stream ends or is invalid.
-pub(crate) fn read_tokens(stream: &[u8], visit: impl FnMut(Token, u64) -> bool) {
+pub(crate) fn read_tokens(stream: &[u8], visit: impl FnMut(Token<'_>, u64) -> bool) {
     let mut walk = Walk { reader: BitReader::new(stream, BitBuffer::default()), mark: 0, visit };
     while walk.block() == Some(false) {}
 }
@@ -35,8 +42,8 @@ struct Walk<'a, V> {
     visit: V,
 }
 
-impl<V: FnMut(Token, u64) -> bool> Walk<'_, V> {
-    fn emit(&mut self, token: Token) -> Option<()> {
+impl<V: FnMut(Token<'_>, u64) -> bool> Walk<'_, V> {
+    fn emit(&mut self, token: Token<'_>) -> Option<()> {
         let start = std::mem::replace(&mut self.mark, self.reader.bit_position());
         (self.visit)(token, self.mark - start).then_some(())
     }
@@ -51,7 +58,7 @@ impl<V: FnMut(Token, u64) -> bool> Walk<'_, V> {
             DYNAMIC_BLOCK if header.read(&mut self.reader) == Ok(true) => header.code_lengths(),
             _ => return None,
         };
-        self.emit(Token::Block(block_type))?;
+        self.emit(Token::Block { kind: block_type, lengths: [litlen, distance] })?;
         let (litlen, distance) = (CanonicalCode::new(litlen), CanonicalCode::new(distance));
         loop {
             let token = match self.symbol(&litlen)? {
@@ -61,8 +68,7 @@ impl<V: FnMut(Token, u64) -> bool> Walk<'_, V> {
                     let len = self.value(length_span(symbol - FIRST_LENGTH))?;
                     let symbol =
                         self.symbol(&distance).filter(|&symbol| symbol < DISTANCE_SYMBOLS)?;
-                    self.value(distance_span(symbol))?;
-                    Token::Match { len }
+                    Token::Match { len, distance: self.value(distance_span(symbol))? }
                 }
                 _ => return None,
             };
@@ -73,7 +79,7 @@ impl<V: FnMut(Token, u64) -> bool> Walk<'_, V> {
     fn stored(&mut self) -> Option<()> {
         self.reader.skip(self.reader.count % 8);
         let len = self.reader.read(32)? as u16 as usize;
-        self.emit(Token::Block(STORED_BLOCK))?;
+        self.emit(Token::Block { kind: STORED_BLOCK, lengths: [&[]; 2] })?;
         self.reader.unread();
         let len = len.min(self.reader.input.len() - self.reader.pos);
         self.reader.pos += len;

@@ -37,7 +37,7 @@ enum Part {
     Stopped(Status),
 }
 
-/// An [`Inflater`] that also reads the framing around the blocks.
+/// An [`Inflater`] that also reads zlib's framing. gzip's is left to its caller.
 pub(crate) struct FramedInflater {
     inflater: Inflater,
     framing: Framing,
@@ -66,7 +66,7 @@ impl FramedInflater {
     /// Gets ready for another stream.
     pub(crate) fn reset(&mut self) {
         self.inflater.reset();
-        self.part = if self.framing == Framing::Raw { Part::Blocks } else { Part::Header };
+        self.part = if self.framing == Framing::Zlib { Part::Header } else { Part::Blocks };
         (self.field, self.declared_window) = ((0, 0), usize::MAX);
         self.adler = self.adler.map(|_| Adler32::new());
     }
@@ -96,7 +96,7 @@ impl FramedInflater {
                     if let Some(adler) = &mut self.adler {
                         adler.update(&out[start..*pos]);
                     }
-                    if status != Status::Done || self.framing == Framing::Raw {
+                    if status != Status::Done || self.framing != Framing::Zlib {
                         return status;
                     }
                     Part::Trailer

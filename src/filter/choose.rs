@@ -49,6 +49,11 @@ impl RowFilterer {
             filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
         });
     }
+
+    /// What each filter's residuals are reckoned to cost, over the whole row.
+    pub(crate) fn costs(&self, above: &[u8], row: &[u8]) -> [u64; 5] {
+        with_simd!(self.cpu, simd => costs(simd, self.bpp, 1, above, row))
+    }
 }
 
 /// Of equals, the one that is quickest to undo.

@@ -6,7 +6,7 @@
 
 mod apply;
 mod choose;
-mod plain;
+pub(crate) mod plain;
 mod predict;
 mod repeats;
 mod undo;

@@ -3,7 +3,7 @@
 use super::Filter;
 
 #[inline(always)]
-pub(super) fn predict(filter: Filter, left: u8, above: u8, corner: u8) -> u8 {
+pub(crate) fn predict(filter: Filter, left: u8, above: u8, corner: u8) -> u8 {
     match filter {
         Filter::None => 0,
         Filter::Sub => left,
@@ -23,11 +23,16 @@ pub(super) fn predict(filter: Filter, left: u8, above: u8, corner: u8) -> u8 {
     }
 }
 
-/// The prediction for byte `at` of `row`, whose pixels are `bpp` bytes apart.
+/// The bytes left of, above and at the corner of byte `at` of `row`, whose pixels are `bpp` apart.
+#[inline(always)]
+pub(crate) fn neighbours(bpp: usize, above: &[u8], row: &[u8], at: usize) -> [u8; 3] {
+    if at >= bpp { [row[at - bpp], above[at], above[at - bpp]] } else { [0, above[at], 0] }
+}
+
 #[inline(always)]
 fn predict_at(filter: Filter, bpp: usize, above: &[u8], row: &[u8], at: usize) -> u8 {
-    let (left, corner) = if at >= bpp { (row[at - bpp], above[at - bpp]) } else { (0, 0) };
-    predict(filter, left, above[at], corner)
+    let [left, above, corner] = neighbours(bpp, above, row, at);
+    predict(filter, left, above, corner)
 }
 
 /// Fills `residuals` from the start of `row`.

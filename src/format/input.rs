@@ -60,6 +60,17 @@ impl Input {
         Ok(FileType::detect(&self.head()?))
     }
 
+    /// Its length in bytes, unless it is a pipe.
+    pub fn size(&mut self) -> Result<Option<u64>> {
+        Ok(self.store()?.map(|store| store.len()))
+    }
+
+    /// Its bytes, whatever they are. Fails if not even the first can be read.
+    pub fn into_reader(mut self) -> Result<impl Read + Send> {
+        self.head()?;
+        self.stream()
+    }
+
     /// `None` if it is a pipe.
     pub(crate) fn store(&mut self) -> Result<Option<Store>> {
         let opened = match &self.bytes {

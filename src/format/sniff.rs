@@ -80,7 +80,7 @@ pub(crate) fn is_video(head: &[u8]) -> bool {
 }
 
 /// What a file that is no [`FileType`] is instead, and what to do about that.
-fn describe_other(head: &[u8]) -> Option<(&'static str, &'static str)> {
+pub(crate) fn describe_other(head: &[u8]) -> Option<(&'static str, &'static str)> {
     const CONVERT: &str = "convert it to PNG with another program first";
     const UNPACK: &str = "unpack it first";
     let text =

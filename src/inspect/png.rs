@@ -4,7 +4,7 @@ use super::heat::Heat;
 use super::report::{Block, Compression, DeflateBlock, Inspection, StoredFrame};
 use crate::deflate::Framing;
 use crate::deflate::inflate::Status;
-use crate::deflate::tokens::{Token, read_tokens};
+use crate::deflate::tokens::{BLOCK_TYPES, Token, read_tokens};
 use crate::deflate::window::Window;
 use crate::deflate::zlib::FramedInflater;
 use crate::pixel::rect::Rect;
@@ -108,10 +108,9 @@ fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Opt
     let (mut rows, mut costs) = (scanlines(ihdr, rect).peekable(), Vec::new());
     read_tokens(stream.get(2..).unwrap_or_default(), |token, bits| {
         let (len, literals) = match token {
-            Token::Block(number) => {
-                let kind = ["stored", "fixed", "dynamic"][number as usize];
+            Token::Block { kind, .. } => {
                 blocks.push(DeflateBlock {
-                    kind,
+                    kind: BLOCK_TYPES[kind as usize],
                     header_bits: bits,
                     bits: 0,
                     bytes: 0,
@@ -123,7 +122,7 @@ fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Opt
             Token::EndOfBlock => (0, 0),
             Token::Literal => (1, 1),
             Token::Stored { len } => (len, len),
-            Token::Match { len } => (len, 0),
+            Token::Match { len, .. } => (len, 0),
         };
         if let Some(block) = blocks.last_mut() {
             block.bits += bits;

@@ -67,7 +67,7 @@ pub fn decompress(codes: &[u8], min_code_size: u8, limits: &Limits) -> Result<Ve
     }
 }
 
-fn check_code_size(min_code_size: u8) -> Result<()> {
+pub(crate) fn check_code_size(min_code_size: u8) -> Result<()> {
     if !(2..=8).contains(&min_code_size) {
         let cause = format!("{min_code_size} is not a minimum code size");
         return Err(Error::argument(cause).remedy("choose from 2 to 8"));

@@ -11,47 +11,82 @@ pub(crate) enum Meaning<'a> {
     String(&'a [u8]),
 }
 
+/// The decoder's table, with every string spelt out.
+pub(crate) struct Strings {
+    min_code_size: u8,
+    width: u32,
+    /// The strings of the codes that follow the end code.
+    table: Vec<Vec<u8>>,
+    previous: Option<Vec<u8>>,
+}
+
+impl Strings {
+    /// `min_code_size` may be anything up to 11.
+    pub(crate) fn new(min_code_size: u8) -> Self {
+        Self {
+            min_code_size,
+            width: u32::from(min_code_size) + 1,
+            table: Vec::new(),
+            previous: None,
+        }
+    }
+
+    /// The bits in the next code.
+    pub(crate) fn width(&self) -> u32 {
+        self.width
+    }
+
+    fn clear_code(&self) -> usize {
+        1 << self.min_code_size
+    }
+
+    /// The code that the next entry will get.
+    pub(crate) fn next_code(&self) -> usize {
+        self.clear_code() + 2 + self.table.len()
+    }
+
+    pub(crate) fn entry(&self, code: usize) -> Option<&[u8]> {
+        self.table.get(code.checked_sub(self.clear_code() + 2)?).map(Vec::as_slice)
+    }
+
+    /// `None` if the code has no meaning yet.
+    pub(crate) fn take(&mut self, code: usize) -> Option<Meaning<'_>> {
+        let string = match (code.checked_sub(self.clear_code()), &self.previous) {
+            (None, _) => vec![code.try_into().ok()?],
+            (Some(0), _) => {
+                *self = Self::new(self.min_code_size);
+                return Some(Meaning::Clear);
+            }
+            (Some(1), _) => return Some(Meaning::End),
+            (_, Some(last)) if code == self.next_code() => [last, &last[..1]].concat(),
+            _ => self.entry(code)?.into(),
+        };
+        if let Some(mut entry) = self.previous.take().filter(|_| self.next_code() < TABLE_LEN) {
+            entry.push(string[0]);
+            self.table.push(entry);
+        }
+        if self.next_code() >= 1 << self.width && self.width < MAX_WIDTH {
+            self.width += 1;
+        }
+        Some(Meaning::String(self.previous.insert(string)))
+    }
+}
+
 /// Shows `visit` each code's width and meaning, until it returns `false`, the data ends or a code is
-/// invalid. `min_code_size` may be anything up to 11.
+/// invalid.
 pub(crate) fn read_codes(
     data: &[u8],
     min_code_size: u8,
     mut visit: impl FnMut(u32, Meaning<'_>) -> bool,
 ) {
-    let clear = 1usize << min_code_size;
-    let first_width = u32::from(min_code_size) + 1;
-    let mut reader = BitReader::new(data, BitBuffer::default());
-    // The strings of the codes from `clear + 2` on.
-    let mut table: Vec<Vec<u8>> = Vec::new();
-    let mut previous: Option<Vec<u8>> = None;
-    let mut width = first_width;
-    while let Some(code) = reader.read(width).map(|code| code as usize) {
-        let string = match (code.checked_sub(clear), &previous) {
-            (None, _) if code <= 255 => vec![code as u8],
-            (Some(0), _) if visit(width, Meaning::Clear) => {
-                (table, previous, width) = (Vec::new(), None, first_width);
-                continue;
-            }
-            (Some(1), _) => {
-                visit(width, Meaning::End);
-                return;
-            }
-            (Some(index @ 2..), _) if index - 2 < table.len() => table[index - 2].clone(),
-            (Some(index @ 2..), Some(last)) if index - 2 == table.len() => {
-                [last, &last[..1]].concat()
-            }
-            _ => return,
-        };
-        if !visit(width, Meaning::String(&string)) {
+    let (mut reader, mut strings) =
+        (BitReader::new(data, BitBuffer::default()), Strings::new(min_code_size));
+    while let width = strings.width()
+        && let Some(meaning) = reader.read(width).and_then(|code| strings.take(code as usize))
+    {
+        let is_end = matches!(meaning, Meaning::End);
+        if !visit(width, meaning) || is_end {
             return;
         }
-        if let Some(mut entry) = previous.filter(|_| clear + 2 + table.len() < TABLE_LEN) {
-            entry.push(string[0]);
-            table.push(entry);
-        }
-        if clear + 2 + table.len() >= 1 << width && width < MAX_WIDTH {
-            width += 1;
-        }
-        previous = Some(string);
     }
 }

@@ -114,6 +114,11 @@ impl RawFormat {
         self.name
     }
 
+    /// The bits that one pixel takes.
+    pub fn bits_per_pixel(self) -> u32 {
+        self.bits.into()
+    }
+
     /// Whether its pixels are bare indices, whose palette is kept elsewhere.
     pub fn needs_palette(self) -> bool {
         self.coding == Coding::Indices

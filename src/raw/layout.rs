@@ -114,6 +114,11 @@ impl RawLayout {
         Ok(Self { range, ..self })
     }
 
+    /// The bytes from the start of one row to the next.
+    pub fn stride(&self) -> u64 {
+        self.stride
+    }
+
     pub(super) fn row_len(&self) -> u64 {
         self.format.row_len(self.width)
     }

@@ -26,8 +26,9 @@ fn is_root(folder: &Folder) -> bool {
     return !folder.path("").exists();
 }
 
-/// What the page finds in each of `names`.
-fn decode_in(mut chromium: Command, folder: &Folder, names: &[String]) -> Vec<Value> {
+/// Opens `page`, which may fetch each of `names` and finds them in its query, and returns what it posts
+/// to `result`. The browser's log, with the page's console, is left in the folder as `log`.
+pub fn result_of(mut chromium: Command, folder: &Folder, page: &str, names: &[String]) -> Value {
     let server = Server::http("127.0.0.1:0").unwrap();
     let query: Vec<_> = names.iter().map(|name| format!("file={name}")).collect();
     let quiet = [
@@ -38,7 +39,7 @@ fn decode_in(mut chromium: Command, folder: &Folder, names: &[String]) -> Vec<Va
         "--disable-quic",
     ];
     chromium
-        .args(["--headless", "--disable-gpu"])
+        .args(["--headless", "--disable-gpu", "--enable-logging=stderr"])
         .args(quiet)
         .args(is_root(folder).then_some("--no-sandbox"));
     chromium.arg(format!("--user-data-dir={}", folder.path("profile").display())).arg(format!(
@@ -46,7 +47,11 @@ fn decode_in(mut chromium: Command, folder: &Folder, names: &[String]) -> Vec<Va
         server.server_addr(),
         query.join("&")
     ));
-    let _browser = Browser(chromium.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    let log = std::fs::File::create(folder.path("log")).unwrap();
+    let _browser = Browser(chromium.stdout(Stdio::null()).stderr(log).spawn().unwrap());
+    let html = |bytes: Vec<u8>| {
+        Response::from_data(bytes).with_header("Content-Type: text/html".parse::<Header>().unwrap())
+    };
     loop {
         let mut request = server
             .recv_timeout(Duration::from_secs(120))
@@ -54,11 +59,9 @@ fn decode_in(mut chromium: Command, folder: &Folder, names: &[String]) -> Vec<Va
             .expect("Chromium stopped asking");
         let response = match &request.url()[1..] {
             "result" => return serde_json::from_reader(request.as_reader()).unwrap(),
-            name if names.iter().any(|known| known == name) => {
-                Response::from_data(folder.read(name))
-            }
-            _ => Response::from_data(include_str!("browser.html"))
-                .with_header("Content-Type: text/html".parse::<Header>().unwrap()),
+            name if !names.iter().any(|known| known == name) => html(page.into()),
+            name if name.ends_with(".html") => html(folder.read(name)),
+            name => Response::from_data(folder.read(name)),
         };
         request.respond(response).unwrap();
     }
@@ -95,11 +98,12 @@ fn chromium_finds_our_frames_delays_and_plays() {
         expected.push(json!({ "frames": show_valid(&folder.read(&name)).frames, "plays": 0 }));
         names.push(name);
     }
-    let found = decode_in(Command::new(chromium), &folder, &names);
+    let found = result_of(Command::new(chromium), &folder, include_str!("browser.html"), &names);
+    let found = found.as_array().unwrap();
     assert_eq!(found.len(), names.len());
     for ((name, found), expected) in names.iter().zip(found).zip(expected) {
         assert!(
-            found == expected,
+            *found == expected,
             "{name}: {:.200} with {} plays",
             found.to_string(),
             found["plays"]

@@ -15,7 +15,7 @@ fn every_row_is_the_size_of_what_convert_writes() {
     folder.run("convert deep.png --text Title=Stripped -o titled.png").clean();
     for input in ["photo-64x48.rgb --raw 64x48:rgb24", "bounce.gif", "bounce.apng", "titled.png"] {
         let table = &folder.run(&format!("compare {input} --json")).ends(0, &[]).json_lines()[0];
-        assert_eq!(table["rows"].as_array().unwrap().len(), 11);
+        assert_eq!(table["rows"].as_array().unwrap().len(), 13);
         for (name, flags) in [
             ("raw", "raw --pixels same"),
             ("gif", "gif"),
@@ -82,4 +82,86 @@ fn any_raw_input_can_be_compared_even_if_gif_cannot_hold_it() {
             "{layout}"
         );
     }
+}
+
+fn names(table: &Value) -> Vec<&str> {
+    table["rows"].as_array().unwrap().iter().map(|row| row["name"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn a_coders_row_is_the_size_of_what_compress_writes() {
+    let (folder, input) = (Folder::with(&["photo-64x48.rgb"]), "photo-64x48.rgb --raw 64x48:rgb24");
+    let table = &folder
+        .run(&format!("compare {input} --all --methods PNG,rice+Paeth,ppm --json"))
+        .ends(0, &[])
+        .json_lines()[0];
+    assert_eq!(names(table).len(), 11 + 2 * 18 + 1);
+    for (name, arguments) in [
+        ("gzip", "photo-64x48.rgb --method gzip".to_owned()),
+        ("arithmetic+left", format!("{input} --method arithmetic --predict left")),
+        ("rice+paeth", format!("{input} --method rice --predict paeth")),
+    ] {
+        assert_eq!(
+            row(table, name)["bytes"],
+            folder.run(&format!("compress {arguments} -o -")).clean().len(),
+            "{name}"
+        );
+    }
+    assert!(row(table, "gzip+left")["bytes"].as_u64() < row(table, "gzip")["bytes"].as_u64());
+    for (entropy, name) in
+        table["entropy"].as_array().unwrap().iter().zip(["arithmetic", "arithmetic+left"])
+    {
+        let learning =
+            row(table, name)["bytes"].as_i64().unwrap() - entropy["bytes"].as_i64().unwrap();
+        assert!((1..200).contains(&learning), "{name}: {learning}");
+    }
+    folder.run(&format!("convert {input} -o lossy.gif")).ends(0, &[]);
+    let difference = &folder.run(&format!("diff lossy.gif {input} --json")).json_lines()[0];
+    assert!(
+        ["psnr", "max_error"].iter().all(|field| row(table, "gif")[field] == difference[field])
+    );
+}
+
+#[test]
+fn a_folder_gives_totals_and_what_is_no_image_gets_the_byte_coders() {
+    let folder = Folder::new();
+    folder.write("in/a.png", fixture("screen.png"));
+    folder.write("in/deeper/words", "wabba ".repeat(50));
+    folder.write("in/empty", "");
+    let tables = folder
+        .run("compare in --methods lzw,rle+up --json --totals")
+        .ends(0, &["plain bytes", "no rle+up row"])
+        .json_lines();
+    assert!(
+        tables.len() == 4 && tables[1]["width"].is_null() && names(&tables[1]) == ["raw", "lzw"]
+    );
+    let total = |name: &str| {
+        tables[3]["totals"].as_array().unwrap().iter().find(|row| row["name"] == name).unwrap()
+    };
+    let sum: u64 =
+        tables[..3].iter().map(|table| row(table, "lzw")["bytes"].as_u64().unwrap()).sum();
+    assert!(total("lzw")["bytes"] == sum && total("lzw")["files"] == 3);
+    assert!(total("png")["files"] == 1 && total("png")["ratio"] == row(&tables[0], "png")["ratio"]);
+    assert_eq!(folder.run("compare in --json").json_lines().len(), 3);
+    assert_eq!(names(&folder.run("compare in/a.png --bytes --json").json_lines()[0]).len(), 1 + 18);
+    let text = folder.run("compare in --methods lzw").ends(0, &[]).text();
+    assert!(
+        text.contains("total: 3 files") && text.contains(&sum.to_string()) && text.contains("███"),
+        "{text}"
+    );
+    assert!(!folder.run("compare in/a.png").text().contains("total"));
+}
+
+#[cfg(unix)]
+#[test]
+fn file_names_stay_text_in_a_spreadsheet() {
+    let (folder, files) = (Folder::new(), ["=1+1", "@a,\"b\"", "x;-2", "line\nbreak"]);
+    files.iter().for_each(|name| folder.write(name, "data"));
+    let text = crate::Run::of(folder.pixwring("compare --csv --methods rle").args(files), &[])
+        .ends(0, &[])
+        .text();
+    let starts: Vec<_> =
+        text.lines().filter_map(|line| Some(line.split_once(",rle,")?.0)).collect();
+    assert_eq!(starts, ["'=1+1", "\"'@a,\"\"b\"\"\"", "x;'-2", "line\\nbreak", "(total)"]);
+    assert!(text.starts_with("file,name,bytes,ratio,") && text.lines().count() == 1 + 5 * 3);
 }

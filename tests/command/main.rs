@@ -3,6 +3,7 @@
 mod animation;
 mod browser;
 mod compare;
+mod compress;
 mod diff;
 mod files;
 mod imports;
@@ -11,8 +12,10 @@ mod metadata;
 mod netpbm;
 mod raw;
 mod readme;
+mod report;
 #[path = "../support/mod.rs"]
 mod support;
+mod trace;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -12,4 +12,8 @@ mod streaming;
 mod suites;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(feature = "textbook")]
+mod textbook;
 mod tolerance;
+#[cfg(feature = "jobs")]
+mod trace;

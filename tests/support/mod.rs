@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each of the two test programs uses a part")]
 
 pub mod build;
+pub mod examples;
 pub mod oracle;
 pub mod push;
 

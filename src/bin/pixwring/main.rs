@@ -1,14 +1,18 @@
 //! The `pixwring` command: arguments, files and printing. All the work is done by the library.
 
 mod compare;
+mod compress;
 mod convert;
 mod diff;
 mod inspect;
 mod output_file;
+mod progress;
 mod reading;
 mod status;
 mod terminal;
+mod trace;
 mod values;
+mod walk;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -40,7 +44,7 @@ enum Command {
     /// Convert between raw pixels, PNG, APNG, GIF and Netpbm
     #[command(visible_aliases = ["encode", "decode"], before_help = convert::EXAMPLES)]
     Convert(Box<convert::Args>),
-    /// Show how large an image is as raw pixels, GIF and PNG
+    /// Show how large an image is as GIF, as PNG and under the classic coders
     #[command(before_help = compare::EXAMPLES)]
     Compare(compare::Args),
     /// Say what is inside a PNG or GIF, and what is wrong with it
@@ -49,6 +53,15 @@ enum Command {
     /// Tell whether two files show the same thing for the same time
     #[command(before_help = diff::EXAMPLES)]
     Diff(diff::Args),
+    /// Compress any file with gzip, .Z or a classic coder
+    #[command(before_help = compress::EXAMPLES)]
+    Compress(compress::Args),
+    /// Undo compress, or open a .gz, .Z or zlib file
+    #[command(before_help = compress::UNDO_EXAMPLES)]
+    Decompress(compress::UndoArgs),
+    /// Watch a coder encode or decode, a step at a time
+    #[command(before_help = trace::EXAMPLES)]
+    Trace(Box<trace::Args>),
 }
 
 /// Gives a bare `--strip` its value, so that it cannot take the file name after it for one.
@@ -75,6 +88,9 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args, threads, terminal),
         Command::Inspect(args) => inspect::run(&args, terminal),
         Command::Diff(args) => diff::run(&args, threads, terminal),
+        Command::Trace(args) => trace::run(&args, terminal),
+        Command::Compress(args) => compress::run(&args, threads, terminal),
+        Command::Decompress(args) => compress::undo(&args, threads, terminal),
     };
     let status: Status = result.unwrap_or_else(|failure| terminal.report(&failure));
     ExitCode::from(status as u8)

@@ -10,7 +10,7 @@ use crate::status::{Result, usage};
 use crate::values;
 
 /// The command is not sharing its process, so it allows more than the library does by default.
-const MAX_MEMORY: u64 = 2 << 30;
+pub const MAX_MEMORY: u64 = 2 << 30;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Strictness and limits")]

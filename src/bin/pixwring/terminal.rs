@@ -8,6 +8,7 @@ use pixwring::Defect;
 use serde_json::{Value, json};
 
 use crate::output_file::write_error;
+use crate::progress::without_bar;
 use crate::status::{Failure, Result, Status};
 
 /// Control codes, and the marks that break a line or reorder the text around them.
@@ -37,7 +38,8 @@ pub struct Terminal {
 impl Terminal {
     /// If standard error cannot be written to, there is nobody to tell.
     fn say(self, label: &str, message: &str) {
-        _ = io::stderr().write_all(format!("{label}: {}\n", escape(message)).as_bytes());
+        let line = format!("{label}: {}\n", escape(message));
+        _ = without_bar(|| io::stderr().write_all(line.as_bytes()));
     }
 
     pub fn note(self, message: &str) {
@@ -94,11 +96,8 @@ impl Terminal {
 
 pub fn print_lines(lines: &[String]) -> Result<()> {
     let text: String = lines.iter().map(|line| escape(line.trim_end()) + "\n").collect();
-    let mut out = io::stdout().lock();
-    Ok(out
-        .write_all(text.as_bytes())
-        .and_then(|()| out.flush())
-        .map_err(|error| write_error(error, "standard output"))?)
+    let print = || io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    Ok(without_bar(print).map_err(|error| write_error(error, "standard output"))?)
 }
 
 pub fn print_json(value: &Value) -> Result<()> {

@@ -1,8 +1,11 @@
 //! Parses the values of flags. Each error shows how to write one.
 
-use pixwring::convert::{OutputPixels, OutputType, Strip};
+use std::str::FromStr;
+
+use pixwring::convert::{OutputPixels, Strip};
 use pixwring::png::Filter;
 use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
+use pixwring::textbook::{Predictor, WhenFull};
 use pixwring::{Delay, Effort};
 
 type Parsed<T> = Result<T, String>;
@@ -111,8 +114,45 @@ pub fn effort(text: &str) -> Parsed<Effort> {
     ))
 }
 
-pub fn output_type(text: &str) -> Parsed<OutputType> {
+/// Anything that the library parses from its name.
+pub fn named<T: FromStr<Err = pixwring::Error>>(text: &str) -> Parsed<T> {
     explained(text.parse())
+}
+
+/// A predictor, or `none`.
+#[derive(Clone, Copy)]
+pub struct PredictorChoice(pub Option<Predictor>);
+
+pub fn predictor(text: &str) -> Parsed<PredictorChoice> {
+    let is_none = text.trim().eq_ignore_ascii_case("none");
+    (!is_none).then(|| named(text)).transpose().map(PredictorChoice)
+}
+
+pub fn when_full(text: &str) -> Parsed<WhenFull> {
+    one_of(text, &[("freeze", WhenFull::Keep), ("reset", WhenFull::Clear)])
+}
+
+/// Entries between commas. Spaces count, and a backslash makes the comma or backslash after it count.
+#[derive(Clone)]
+pub struct Entries(pub Vec<String>);
+
+pub fn entries(text: &str) -> Parsed<Entries> {
+    let (mut entries, mut entry, mut letters) =
+        (Vec::new(), String::new(), text.chars().peekable());
+    while let Some(letter) = letters.next() {
+        match letter {
+            ',' => entries.push(std::mem::take(&mut entry)),
+            '\\' => {
+                entry.push(letters.next_if(|next| [',', '\\'].contains(next)).unwrap_or(letter))
+            }
+            _ => entry.push(letter),
+        }
+    }
+    entries.push(entry);
+    if entries.iter().any(String::is_empty) {
+        return Err(r"an entry is empty; separate entries with one comma, and write a comma within one as \,".into());
+    }
+    Ok(Entries(entries))
 }
 
 pub fn output_pixels(text: &str) -> Parsed<OutputPixels> {

@@ -1,45 +1,78 @@
 //! Writes a parsed stretch as whichever kind of block is smallest: dynamic, fixed or stored.
 
-use super::Parsed;
 use super::header::Header;
+use super::optimal::Patience;
+use super::tune::tune;
+use super::{Histogram, Parsed};
 use crate::base::bits::{BitSink, BitWriter};
 use crate::base::cpu::{Cpu, with_simd};
+use crate::base::effort::Effort;
 use crate::deflate::alphabet::*;
 use crate::huffman::{code_lengths, codewords};
 
 /// A stored block's length is a 16-bit number.
 const MAX_STORED: usize = u16::MAX as usize;
 /// Our choice, one under the format's: four codewords then fit between two flushes.
-const LONGEST_CODEWORD: usize = 14;
+pub(super) const LONGEST_CODEWORD: usize = 14;
 
-pub(super) fn write(sink: &mut BitSink<'_>, parsed: &Parsed<'_>, is_final: bool) {
-    let mut counts = parsed.histogram.clone();
-    counts.litlen[END_OF_BLOCK] = 1;
-    let (mut litlen, mut distance) = ([0; 288], [0; 32]);
-    code_lengths(&counts.litlen, LONGEST_CODEWORD, &mut litlen);
-    code_lengths(&counts.distance, LONGEST_CODEWORD, &mut distance);
-    let header = Header::new(&litlen, &distance);
+/// The codes for a block's symbols, and which kind of block they make smallest.
+pub(super) struct Plan {
+    /// The lengths of the codes of a dynamic block.
+    pub(super) litlen: [u8; 288],
+    pub(super) distance: [u8; 32],
+    header: Header,
+    /// The size of each kind, by its number, and the least of those.
+    bits_by_kind: [usize; 3],
+    pub(super) bits: usize,
+}
 
-    let dynamic_bits = header.bits() + counts.bits_under(&litlen, &distance);
-    let fixed_bits = counts.bits_under(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS);
-    let stored_bits = 8 * (parsed.len + 5 * parsed.len.div_ceil(MAX_STORED).max(1));
-    let bits = dynamic_bits.min(fixed_bits);
-    if stored_bits < bits {
-        return write_stored(sink, &parsed.data[..parsed.len], is_final);
+impl Plan {
+    /// For symbols with these `counts`, which stand for `len` bytes. `tunes` spends time on the header.
+    pub(super) fn new(counts: &Histogram, len: usize, tunes: bool) -> Self {
+        let mut counts = counts.clone();
+        counts.litlen[END_OF_BLOCK] = 1;
+        let (mut litlen, mut distance) = ([0; 288], [0; 32]);
+        code_lengths(&counts.litlen, LONGEST_CODEWORD, &mut litlen);
+        code_lengths(&counts.distance, LONGEST_CODEWORD, &mut distance);
+        let header = if tunes {
+            tune(&counts, &mut litlen, &mut distance)
+        } else {
+            Header::new(&litlen, &distance)
+        };
+        let stored = 8 * (len + 5 * len.div_ceil(MAX_STORED).max(1));
+        let fixed = 3 + counts.bits_under(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS);
+        let dynamic = 3 + header.bits() + counts.bits_under(&litlen, &distance);
+        Self {
+            litlen,
+            distance,
+            header,
+            bits_by_kind: [stored, fixed, dynamic],
+            bits: stored.min(fixed).min(dynamic),
+        }
     }
-    let codes = if dynamic_bits < fixed_bits {
-        sink.write(3 + header.bits(), |writer| {
-            writer.put(block_flags(DYNAMIC_BLOCK, is_final), 3);
-            header.write(writer);
-        });
-        Codes::new(&litlen, &distance)
-    } else {
+}
+
+/// The bits of a stored, a fixed and a dynamic block of symbols with these `counts`, for `len` bytes.
+pub(crate) fn block_bits(counts: &Histogram, len: usize, effort: Effort) -> [usize; 3] {
+    Plan::new(counts, len, Patience::of(effort).is_some()).bits_by_kind
+}
+
+pub(super) fn write(sink: &mut BitSink<'_>, plan: &Plan, parsed: &Parsed<'_>, is_final: bool) {
+    let codes = if plan.bits == plan.bits_by_kind[FIXED_BLOCK as usize] {
         sink.write(3, |writer| writer.put(block_flags(FIXED_BLOCK, is_final), 3));
         Codes::new(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS)
+    } else if plan.bits == plan.bits_by_kind[DYNAMIC_BLOCK as usize] {
+        sink.write(3 + plan.header.bits(), |writer| {
+            writer.put(block_flags(DYNAMIC_BLOCK, is_final), 3);
+            plan.header.write(writer);
+        });
+        Codes::new(&plan.litlen, &plan.distance)
+    } else {
+        return write_stored(sink, &parsed.data[..parsed.len], is_final);
     };
     // No vectors here, but the newer back ends also bring quicker shifts.
     with_simd!(Cpu::best(), _ => {
-        sink.write(bits, #[inline(always)] |writer| codes.write_symbols(writer, parsed));
+        sink.write(plan.bits, #[inline(always)] |writer| codes.write_symbols(writer, parsed));
     });
 }
 

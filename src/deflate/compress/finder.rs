@@ -166,7 +166,13 @@ impl Finder<'_> {
 
 /// How many bytes agree from `earlier` and from `pos`, up to `max_len`.
 #[inline(always)]
-fn common_len<S: Simd>(simd: S, data: &[u8], earlier: usize, pos: usize, max_len: usize) -> usize {
+pub(super) fn common_len<S: Simd>(
+    simd: S,
+    data: &[u8],
+    earlier: usize,
+    pos: usize,
+    max_len: usize,
+) -> usize {
     let mut len = 0;
     while pos + len + 32 <= data.len() {
         let old = u8x32::load_array_ref(simd, bytes_at(data, earlier + len));

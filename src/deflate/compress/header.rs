@@ -15,7 +15,28 @@ pub(super) struct Header {
 }
 
 impl Header {
+    /// Takes every repeat that there is.
     pub(super) fn new(litlen: &[u8], distance: &[u8]) -> Self {
+        Self::with_runs(litlen, distance, Self::add_run)
+    }
+
+    /// Takes only the repeats that pay. That changes the precode and so what pays, so it is done twice.
+    pub(super) fn tuned(litlen: &[u8], distance: &[u8]) -> Self {
+        let mut header = Self::new(litlen, distance);
+        for _ in 0..2 {
+            let bits = header.item_bits();
+            let next = Self::with_runs(litlen, distance, |header, len, run| {
+                header.add_cheapest_run(len, run, &bits)
+            });
+            if next.bits() >= header.bits() {
+                break;
+            }
+            header = next;
+        }
+        header
+    }
+
+    fn with_runs(litlen: &[u8], distance: &[u8], add_run: impl Fn(&mut Self, u8, u32)) -> Self {
         let used =
             |lengths: &[u8]| lengths.iter().rposition(|&len| len > 0).map_or(0, |last| last + 1);
         let mut header = Self {
@@ -30,7 +51,7 @@ impl Header {
         lengths[..header.litlen_count].copy_from_slice(&litlen[..header.litlen_count]);
         lengths[header.litlen_count..total].copy_from_slice(&distance[..header.distance_count]);
         for run in lengths[..total].chunk_by(|a, b| a == b) {
-            header.add_run(run[0], run.len() as u32);
+            add_run(&mut header, run[0], run.len() as u32);
         }
 
         let mut counts = [0; PRECODE_ORDER.len()];
@@ -39,6 +60,12 @@ impl Header {
         }
         code_lengths(&counts, MAX_PRECODE_LEN, &mut header.precode);
         header
+    }
+
+    /// What each precode symbol takes with its extra bits, or would if it had a codeword.
+    pub(super) fn item_bits(&self) -> [u32; PRECODE_ORDER.len()] {
+        let own = |len: u8| if len == 0 { MAX_PRECODE_LEN as u32 + 1 } else { len.into() };
+        std::array::from_fn(|symbol| own(self.precode[symbol]) + repeat_span(symbol).extra_bits)
     }
 
     fn items(&self) -> &[(u8, u8)] {
@@ -69,6 +96,41 @@ impl Header {
             left -= taken;
         }
         (0..left).for_each(|_| self.push(len.into(), 0));
+    }
+
+    /// As `add_run`, by trying every way to make up the run.
+    fn add_cheapest_run(&mut self, len: u8, run: u32, bits: &[u32; PRECODE_ORDER.len()]) {
+        let (single, run) = (usize::from(len), run as usize);
+        if run < 3 {
+            return self.add_run(len, run as u32);
+        }
+        // For the rest of the run from each place on: its bits, its first item, and how many that gives.
+        let mut best = [(0, 0u8, 0u8); LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 1];
+        for at in (0..run).rev() {
+            best[at] = (bits[single] + best[at + 1].0, len, 1);
+            for symbol in (if at == 0 { FEW_ZEROS } else { REPEAT_LAST })..=(if len == 0 {
+                MANY_ZEROS
+            } else {
+                REPEAT_LAST
+            }) {
+                let Span { base, extra_bits } = repeat_span(symbol);
+                let most = (run - at).min(base as usize + (1 << extra_bits) - 1);
+                // Leaving more than a few can only cost more.
+                for taken in (base as usize).max(most.saturating_sub(7))..=most {
+                    best[at] = best[at].min((
+                        bits[symbol] + best[at + taken].0,
+                        symbol as u8,
+                        taken as u8,
+                    ));
+                }
+            }
+        }
+        let mut at = 0;
+        while at < run {
+            let (_, symbol, taken) = best[at];
+            self.push(symbol.into(), u32::from(taken) - repeat_span(symbol.into()).base);
+            at += usize::from(taken);
+        }
     }
 
     /// The precode lengths that must be sent: at least four, and none of the zeros at the end.

@@ -9,13 +9,13 @@ const HEADER_BITS_PER_SYMBOL: f32 = 3.5;
 
 /// Both arrays are as long as the fixed codes, whose last two symbols are never used.
 #[derive(Clone)]
-pub(super) struct Histogram {
-    pub(super) litlen: [u32; 288],
-    pub(super) distance: [u32; 32],
+pub(crate) struct Histogram {
+    pub(crate) litlen: [u32; 288],
+    pub(crate) distance: [u32; 32],
 }
 
 impl Histogram {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { litlen: [0; 288], distance: [0; 32] }
     }
 
@@ -36,11 +36,16 @@ impl Histogram {
                 self.litlen[usize::from(byte)] += 1;
             }
             if len > 0 {
-                self.litlen[length_symbol(len)] += 1;
-                self.distance[distance_symbol(sequence.distance.into()) % 32] += 1;
+                self.count_match(len, sequence.distance.into());
             }
             data = &data[literals + len..];
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn count_match(&mut self, len: usize, distance: usize) {
+        self.litlen[length_symbol(len)] += 1;
+        self.distance[distance_symbol(distance) % 32] += 1;
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -48,16 +53,24 @@ impl Histogram {
         self.distance.iter_mut().zip(&other.distance).for_each(|(count, more)| *count += more);
     }
 
+    pub(super) fn subtract(&mut self, part: &Self) {
+        self.litlen.iter_mut().zip(&part.litlen).for_each(|(count, fewer)| *count -= fewer);
+        self.distance.iter_mut().zip(&part.distance).for_each(|(count, fewer)| *count -= fewer);
+    }
+
     /// Whether two blocks, each with its own header, look smaller than one.
     pub(super) fn is_better_apart_from(&self, next: &Self) -> bool {
         let mut joined = self.clone();
         joined.add(next);
-        self.estimated_bits() + next.estimated_bits() < joined.estimated_bits()
+        self.estimated_bits(1.0) + next.estimated_bits(1.0) < joined.estimated_bits(1.0)
     }
 
-    /// The entropy and the header. Extra bits are left out: no choice of blocks changes them.
-    fn estimated_bits(&self) -> f32 {
-        HEADER_BITS + code_bits(&self.litlen) + code_bits(&self.distance)
+    /// The entropy, and the header times `weight`. Extra bits are left out: no choice of blocks changes them.
+    pub(super) fn estimated_bits(&self, weight: f32) -> f32 {
+        let per_symbol = weight * HEADER_BITS_PER_SYMBOL;
+        weight * HEADER_BITS
+            + code_bits(&self.litlen, per_symbol)
+            + code_bits(&self.distance, per_symbol)
     }
 
     /// The exact bits of these symbols, extra bits included, under codes of the given lengths.
@@ -76,7 +89,7 @@ impl Histogram {
 }
 
 /// What one code's symbols and its share of the header take.
-fn code_bits(counts: &[u32]) -> f32 {
+fn code_bits(counts: &[u32], header_bits_per_symbol: f32) -> f32 {
     let total = counts.iter().sum::<u32>().max(1) as f32;
     let log_total = log2(total);
     // Eight sums in a fixed order: the compiler can use vectors, and every CPU rounds alike.
@@ -84,7 +97,8 @@ fn code_bits(counts: &[u32]) -> f32 {
     for eight in counts.as_chunks::<8>().0 {
         for (sum, &count) in sums.iter_mut().zip(eight) {
             let count = count as i32 as f32;
-            *sum += count * (log_total - log2(count)) + count.min(1.0) * HEADER_BITS_PER_SYMBOL;
+            *sum += count * (log_total - log2(count)).max(1.0)
+                + count.min(1.0) * header_bits_per_symbol;
         }
     }
     sums.iter().sum()

@@ -5,7 +5,7 @@
 //!
 //! Within a band, the parser turns a chunk of a few thousand symbols at a time into [`Sequence`]s.
 //! A chunk joins the block before it unless a code of its own would pay for its header, and the
-//! block's statistics then price the next chunk's matches.
+//! block's statistics then price the next chunk's matches. From effort 7 on, `optimal` takes over from there.
 
 mod block;
 mod costs;
@@ -13,15 +13,20 @@ mod finder;
 mod header;
 mod histogram;
 mod lazy;
+mod optimal;
 mod search;
+mod tune;
 
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
+use block::Plan;
+pub(crate) use block::block_bits;
 use costs::Costs;
 use finder::Tables;
-use histogram::Histogram;
+pub(crate) use histogram::Histogram;
 use lazy::Parser;
+use optimal::{Optimizer, Patience};
 use search::Search;
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.
@@ -38,46 +43,60 @@ struct Parsed<'a> {
     data: &'a [u8],
     len: usize,
     sequences: &'a [Sequence],
-    histogram: &'a Histogram,
 }
 
 /// Holds the tables that one thread needs, so that they are allocated once.
 pub(crate) struct Compressor {
-    searches: &'static [Search],
+    effort: Effort,
     tables: Tables,
     sequences: Vec<Sequence>,
+    optimizer: Optimizer,
 }
 
 impl Compressor {
     pub(crate) fn new(effort: Effort) -> Self {
-        Self { searches: Search::of(effort), tables: Tables::default(), sequences: Vec::new() }
+        Self {
+            effort,
+            tables: Tables::default(),
+            sequences: Vec::new(),
+            optimizer: Optimizer::default(),
+        }
     }
 
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
     pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
-        let Some((&first, others)) = self.searches.split_first() else {
-            return block::write_stored(&mut BitSink::new(out), &data[start..], is_last);
+        let mut sink = BitSink::new(out);
+        let Some(search) = Search::of(self.effort) else {
+            return block::write_stored(&mut sink, &data[start..], is_last);
         };
-        let before = out.len();
-        self.compress_by(first, data, start, is_last, out);
-        for &search in others {
-            let mut rival = out[..before].to_vec();
-            self.compress_by(search, data, start, is_last, &mut rival);
-            if rival.len() < out.len() {
-                *out = rival;
+        match Patience::of(self.effort).filter(|_| start < data.len()) {
+            Some(patience) => {
+                let mut seeds = Vec::new();
+                self.parse(search, data, start, &mut |parsed, counts| {
+                    seeds.push((parsed.len, counts.clone()))
+                });
+                self.optimizer.compress(patience, (data, start), &seeds, is_last, &mut sink);
             }
+            None => self.parse(search, data, start, &mut |parsed, counts| {
+                let is_final = is_last && parsed.len == parsed.data.len();
+                block::write(&mut sink, &Plan::new(counts, parsed.len, false), parsed, is_final);
+            }),
         }
+        if !is_last {
+            // An empty stored block is the only way to reach a byte boundary in mid-stream.
+            block::write_stored(&mut sink, &[], false);
+        }
+        sink.align();
     }
 
-    fn compress_by(
+    /// Parses the band lazily, and hands `take` each block and its counts.
+    fn parse(
         &mut self,
         search: Search,
         data: &[u8],
         start: usize,
-        is_last: bool,
-        out: &mut Vec<u8>,
+        take: &mut dyn FnMut(&Parsed<'_>, &Histogram),
     ) {
-        let mut sink = BitSink::new(out);
         self.tables.reset(data.len());
         self.tables.finder(data, search.chained_bytes).insert_all(0..start);
         self.sequences.clear();
@@ -96,9 +115,8 @@ impl Compressor {
                     data: &data[block_start..],
                     len: chunk_start - block_start,
                     sequences: &self.sequences[..block_sequences],
-                    histogram: &block,
                 };
-                block::write(&mut sink, &parsed, false);
+                take(&parsed, &block);
                 self.sequences.drain(..block_sequences);
                 (block, block_start) = (Histogram::new(), chunk_start);
             }
@@ -108,15 +126,6 @@ impl Compressor {
             }
         }
         let (data, sequences) = (&data[block_start..], &self.sequences[..]);
-        block::write(
-            &mut sink,
-            &Parsed { data, len: data.len(), sequences, histogram: &block },
-            is_last,
-        );
-        if !is_last {
-            // An empty stored block is the only way to reach a byte boundary in mid-stream.
-            block::write_stored(&mut sink, &[], false);
-        }
-        sink.align();
+        take(&Parsed { data, len: data.len(), sequences }, &block);
     }
 }

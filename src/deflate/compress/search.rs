@@ -1,5 +1,6 @@
 //! How hard each effort looks for matches. Every number is our choice, from measurements on images.
 
+use super::optimal::Patience;
 use crate::base::effort::Effort;
 
 #[derive(Clone, Copy)]
@@ -34,26 +35,35 @@ const fn search(
     Search { chained_bytes, depth, run_depth, lazy_below, skip_shift, entered, chunk }
 }
 
-/// One for each effort from 1 on.
-static SEARCHES: [Search; 9] = [
+/// One for each effort from 1 to 6.
+static SEARCHES: [Search; 6] = [
     search(8, [0, 0], 0, 1, 1, 16384),
     search(8, [1, 0], 0, 4, 4, 8192),
     search(8, [4, 1], 16, 5, 8, 4096),
     search(8, [16, 2], 32, 6, 16, 3072),
     search(7, [32, 8], 64, 6, 32, 3072),
     search(6, [64, 32], 258, 7, 64, 3072),
-    search(8, [128, 128], 258, 10, 258, 2048),
-    search(6, [256, 256], 258, 12, 258, 2048),
-    search(4, [512, 512], 258, 20, 258, 2048),
 ];
 
 impl Search {
-    /// The searches to try, of which the smallest result is kept. With none, the data is stored.
-    ///
-    /// A parser that looks only a byte ahead can be led astray by finding more, so the highest efforts
-    /// add a search to those of the effort below, and do not replace it.
-    pub(super) fn of(effort: Effort) -> &'static [Self] {
-        let level = usize::from(effort.level());
-        &SEARCHES[level.min(6).saturating_sub(1)..level]
+    /// With none, the data is stored. From effort 7 on, the search only gives the first prices.
+    pub(super) fn of(effort: Effort) -> Option<Self> {
+        match usize::from(effort.level()) {
+            0 => None,
+            level @ 1..=6 => Some(SEARCHES[level - 1]),
+            _ => Some(SEARCHES[2]),
+        }
+    }
+}
+
+impl Patience {
+    pub(super) fn of(effort: Effort) -> Option<Self> {
+        let [depth, grain, rounds, failures, passes] = match effort.level() {
+            ..=6 => return None,
+            7 => [32, 512, 1, 0, 2],
+            8 => [96, 256, 2, 0, 4],
+            _ => [256, 128, 3, 2, 9],
+        };
+        Some(Self { depth, grain, rounds, failures, passes })
     }
 }

@@ -12,6 +12,7 @@ use super::{extension, tell, write_whole};
 use crate::output_file::{identity, write_error};
 use crate::status::{Result, Status, usage};
 use crate::terminal::{Terminal, count};
+use crate::walk::files_in;
 
 /// A file in a folder that is named like this is meant to be an image, so it is an error if it is not.
 const IMAGE_EXTENSIONS: [&str; 15] = [
@@ -84,17 +85,13 @@ impl Batch {
                 }
                 Some(name) if !path.is_dir() => add(path, name.as_ref()),
                 _ => {
-                    for found in files_in(path, out_dir) {
+                    for found in files_in(path, Some(out_dir)) {
                         match found {
                             Ok(file) if self.is_image(&file) => {
                                 add(&file, file.strip_prefix(path).unwrap_or(&file))
                             }
                             Ok(file) => passed_over.push(file),
-                            Err(error) => {
-                                status = self
-                                    .terminal
-                                    .report(&pixwring::Error::from(io::Error::other(error)).into())
-                            }
+                            Err(error) => status = self.terminal.report(&error.into()),
                         }
                     }
                 }
@@ -114,20 +111,6 @@ impl Batch {
         let is_named_so = IMAGE_EXTENSIONS.contains(&&extension(path).to_ascii_lowercase()[..]);
         self.is_raw || is_named_so || !matches!(Input::from_path(path).file_type(), Ok(None))
     }
-}
-
-/// The files under `folder` in order of name, but for hidden ones and those under `out_dir`.
-fn files_in(
-    folder: &Path,
-    out_dir: &Path,
-) -> impl Iterator<Item = std::result::Result<PathBuf, ignore::Error>> + use<> {
-    let out_dir = identity(out_dir);
-    let mut walk = ignore::WalkBuilder::new(folder);
-    walk.standard_filters(false).hidden(true).sort_by_file_path(Path::cmp);
-    walk.filter_entry(move |entry| !entry.path().is_dir() || identity(entry.path()) != out_dir);
-    walk.build()
-        .map(|entry| entry.map(ignore::DirEntry::into_path))
-        .filter(|path| path.as_ref().map_or(true, |path| path.is_file()))
 }
 
 /// Refuses the whole batch if one output would replace another, or an input.

@@ -40,7 +40,7 @@ pub struct Args {
     #[arg(long, value_name = "DIR", group = "destination")]
     out_dir: Option<PathBuf>,
     /// png, apng, gif, pbm, pgm, ppm, pam or raw [default: the output's extension; with --out-dir, png]
-    #[arg(long, value_name = "TYPE", value_parser = values::output_type)]
+    #[arg(long, value_name = "TYPE", value_parser = values::named::<OutputType>)]
     to: Option<OutputType>,
     /// The output's pixel format, or same [default for raw: rgba, or rgba64be for 16 bits]
     #[arg(long, value_name = "FORMAT", value_parser = values::output_pixels)]

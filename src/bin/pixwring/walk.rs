@@ -1,0 +1,23 @@
+//! Lists the files in a folder.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::output_file::identity;
+
+/// The files under `folder` in order of name, but for hidden ones and any that is or is under `except`.
+pub fn files_in(
+    folder: &Path,
+    except: Option<&Path>,
+) -> impl Iterator<Item = pixwring::Result<PathBuf>> + use<> {
+    let mut walk = ignore::WalkBuilder::new(folder);
+    walk.standard_filters(false).hidden(true).sort_by_file_path(Path::cmp);
+    if let Some(except) = except.map(identity) {
+        walk.filter_entry(move |entry| identity(entry.path()) != except);
+    }
+    walk.build()
+        .map(|entry| {
+            entry.map(ignore::DirEntry::into_path).map_err(|error| io::Error::other(error).into())
+        })
+        .filter(|path| path.as_ref().map_or(true, |path| path.is_file()))
+}

@@ -1,0 +1,103 @@
+//! The rows of the byte coders.
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use super::options::{Coding, CompareOptions};
+use super::table::{Row, Timing};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
+use crate::raw::RawLayout;
+use crate::textbook::{self, CompressOptions, DecompressOptions, Prediction, Predictor};
+
+/// What the coders are given.
+pub(super) struct Bytes {
+    data: Vec<u8>,
+    /// The bytes in a pixel and in a row, if they are an image's.
+    shape: Option<(u32, u32)>,
+}
+
+impl Bytes {
+    pub(super) fn plain(data: Vec<u8>) -> Self {
+        Self { data, shape: None }
+    }
+
+    pub(super) fn of_image(data: Vec<u8>, layout: &RawLayout) -> Self {
+        let row_bytes = layout.stride().try_into().unwrap_or(u32::MAX);
+        Self { data, shape: Some((layout.format.bits_per_pixel().div_ceil(8), row_bytes)) }
+    }
+
+    pub(super) fn raw_row(&self) -> Row {
+        let bytes = self.data.len() as u64;
+        Row {
+            name: "raw".into(),
+            files: 1,
+            bytes,
+            raw_bytes: bytes,
+            pixels: None,
+            timing: None,
+            error: None,
+        }
+    }
+
+    /// In plain bytes, the left neighbour is the byte before, and there are no others.
+    fn prediction(&self, predictor: Predictor) -> Option<Prediction> {
+        let (pixel_bytes, row_bytes) =
+            self.shape.or((predictor == Predictor::Left).then_some((1, 1)))?;
+        Prediction::new(predictor, pixel_bytes, row_bytes).ok()
+    }
+
+    fn predicted(&self, prediction: Option<Prediction>) -> Cow<'_, [u8]> {
+        let mut data = Cow::from(&self.data);
+        prediction.inspect(|prediction| prediction.apply(data.to_mut(), 0));
+        data
+    }
+
+    /// `None` if the predictor cannot work on these bytes.
+    pub(super) fn row(
+        &self,
+        coding: Coding,
+        raw: &Row,
+        options: &CompareOptions,
+    ) -> Result<Option<Row>> {
+        let prediction = match coding.predictor.map(|predictor| self.prediction(predictor)) {
+            Some(None) => return Ok(None),
+            prediction => prediction.flatten(),
+        };
+        // A standard format cannot record a prediction, so its row is a file of the differences.
+        let (outside, inside) =
+            if coding.method.is_standard() { (prediction, None) } else { (None, prediction) };
+        let writing = CompressOptions::new(coding.method)
+            .with_effort(options.effort)
+            .with_threads(options.threads);
+        let writing = inside.into_iter().fold(writing, CompressOptions::with_prediction);
+        let reading = DecompressOptions::default()
+            .with_method(coding.method)
+            .with_limits(Limits::default().with_max_memory(self.data.len() as u64))
+            .with_threads(options.threads);
+
+        let start = Instant::now();
+        let file = textbook::compress(&self.predicted(outside), &writing)?;
+        let encode = start.elapsed();
+        let mut back = textbook::decompress(&file, &reading)?;
+        outside.inspect(|prediction| prediction.undo(&mut back, 0));
+        let timing = Timing { encode, decode: start.elapsed() - encode };
+        if back != self.data {
+            return Err(Error::new(
+                ErrorKind::Corrupt,
+                format!("{coding} did not give back what it was given"),
+            )
+            .remedy("this is a fault in pixwring, so please report it"));
+        }
+        Ok(Some(raw.beside(coding.to_string(), file.len() as u64, Some(timing))))
+    }
+
+    pub(super) fn entropies(&self, raw: &Row) -> Vec<Row> {
+        let left = self.shape.map(|_| ("entropy+left", self.prediction(Predictor::Left)));
+        let row = |(name, prediction): (&str, _)| {
+            let bits = textbook::entropy(&self.predicted(prediction)) * self.data.len() as f64;
+            raw.beside(name.into(), (bits / 8.0).ceil() as u64, None)
+        };
+        [("entropy", None)].into_iter().chain(left).map(row).collect()
+    }
+}

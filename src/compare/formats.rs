@@ -1,0 +1,140 @@
+//! The rows of the image formats: raw pixels, GIF, and PNG under several settings.
+
+use std::slice;
+use std::time::{Duration, Instant};
+
+use super::options::CompareOptions;
+use super::table::{Comparison, PixelError, Row, Shape, Timing};
+use crate::animation::delay::Delay;
+use crate::base::defect::Strictness;
+use crate::base::effort::Effort;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::stream::{Spool, Store};
+use crate::diff::{DiffOptions, diff_sources};
+use crate::filter::Filter;
+use crate::format::decoder::Decoder;
+use crate::format::input::{Input, InputOptions};
+use crate::format::open::{Needs, open, open_all};
+use crate::format::output::metadata::Strip;
+use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};
+use crate::format::output::{Destination, transfer};
+use crate::inspect::{InspectOptions, inspect};
+use crate::raw::RawLayout;
+
+pub(super) struct Format {
+    pub(super) name: String,
+    writing: OutputOptions,
+}
+
+pub(super) fn all() -> Result<Vec<Format>> {
+    let png = OutputOptions::new(OutputType::Png);
+    let mut formats = vec![
+        ("raw".into(), OutputOptions::new(OutputType::Raw).with_pixels(OutputPixels::Same)),
+        ("gif".into(), OutputOptions::new(OutputType::Gif)),
+        ("png".into(), png.clone()),
+    ];
+    formats.extend(
+        Filter::ALL
+            .map(|filter| (format!("png-{}", filter.name()), png.clone().with_filter(filter))),
+    );
+    for level in [0, 1, 9] {
+        formats.push((format!("png-effort-{level}"), png.clone().with_effort(Effort::new(level)?)));
+    }
+    Ok(formats.into_iter().map(|(name, writing)| Format { name, writing }).collect())
+}
+
+impl Format {
+    /// For the `raw` row, which must come first, returns the pixels and their layout.
+    pub(super) fn add_row(
+        self,
+        input: &mut Input,
+        reading: &InputOptions,
+        options: &CompareOptions,
+        table: &mut Comparison,
+    ) -> Result<Option<(Input, RawLayout)>> {
+        let writing = self.writing.with_strip(Strip::All).with_threads(options.threads);
+        let mut spool = Spool::default();
+        let report = match transfer(
+            slice::from_mut(input),
+            reading,
+            &writing,
+            Destination::Whole(&mut spool),
+        ) {
+            Err(error) if self.name == "gif" && error.kind() == ErrorKind::Unsupported => {
+                table.notes.push(format!("there is no gif row: {}", error.cause()));
+                return Ok(None);
+            }
+            report => report?,
+        };
+        let (store, mut layout) = (spool.into_store()?, None);
+        let (width, height, frames) = (report.width, report.height, report.frames);
+        if let Some(format) = report.raw_format {
+            table.shape = Some(Shape { width, height, frames, pixel_format: format.name() });
+            table.defects = report.defects.iter().map(|(_, defect)| defect.clone()).collect();
+            layout = Some(
+                report
+                    .palette
+                    .iter()
+                    .fold(RawLayout::new(width, height, format)?, RawLayout::with_palette),
+            );
+        }
+        if self.name == "png" && options.pictures {
+            add_pictures(&store, reading, table);
+        }
+        let (bytes, mut output) = (store.len(), Input::from_store(&self.name, store));
+        let (decode, error) = read_back(&mut output, layout.clone(), input, reading)?;
+        table.rows.push(Row {
+            name: self.name,
+            files: 1,
+            bytes,
+            raw_bytes: table.rows.first().map_or(bytes, |raw| raw.bytes),
+            pixels: Some(u64::from(width) * u64::from(height) * frames),
+            timing: Some(Timing { encode: report.encode_time, decode }),
+            error,
+        });
+        Ok(layout.map(|layout| (output, layout)))
+    }
+}
+
+/// Either can fail only by being over a limit that the rows are within, and is then left out.
+fn add_pictures(png: &Store, reading: &InputOptions, table: &mut Comparison) {
+    let first_frame =
+        |mut decoder: Decoder<_>| Some(decoder.next_frame().ok()??.pixels().to_image());
+    table.picture = Decoder::new(png.stream_from(0), &reading.decode).ok().and_then(first_frame);
+    let looking = InspectOptions::default().with_limits(reading.decode.limits).with_heat_map(true);
+    table.heat_map = inspect(Input::from_store("png", png.clone()), &looking)
+        .ok()
+        .and_then(|found| found.heat_map);
+}
+
+/// How long `output` takes to decode, and how far what it shows is from what `original` does.
+fn read_back(
+    output: &mut Input,
+    layout: Option<RawLayout>,
+    original: &mut Input,
+    reading: &InputOptions,
+) -> Result<(Duration, Option<PixelError>)> {
+    let mut back = InputOptions::default()
+        .with_decoding(reading.decode.clone().with_strictness(Strictness::Strict));
+    if let Some(layout) = layout {
+        back = back.with_raw(layout).with_delays(vec![Delay::FALLBACK]);
+    }
+    let start = Instant::now();
+    let mut source = open(output, &back, Needs::PICTURES)?;
+    while source.advance()? {}
+    let decode_time = start.elapsed();
+
+    let sources = [
+        open_all(slice::from_mut(original), reading, Needs::PICTURES)?,
+        open(output, &back, Needs::PICTURES)?,
+    ];
+    let found = diff_sources(
+        sources,
+        &reading.decode.limits,
+        &DiffOptions::default().with_timing(false),
+        false,
+    )?;
+    let (max_error, max_value, psnr) =
+        (found.max_error, found.max_value, found.psnr.unwrap_or(f64::INFINITY));
+    Ok((decode_time, (!found.is_same()).then_some(PixelError { max_error, max_value, psnr })))
+}

@@ -1,0 +1,225 @@
+//! Deflate at its limit, for efforts 7 to 9.
+//!
+//! The best parse depends on the code, the best code on the parse, and both on where the blocks end. So
+//! the matches are found once (`matches`), and then each is improved in turn while the others stand
+//! still: the parse as a shortest path (`path`), the blocks (`split`), and the code together with its
+//! header (`tune`). A block keeps a new parse only if its exact size falls.
+
+mod matches;
+mod path;
+mod split;
+
+use super::block::{self, Plan};
+use super::{Histogram, Parsed, Sequence};
+use crate::base::bits::BitSink;
+use crate::base::cpu::{Cpu, with_simd};
+use crate::deflate::alphabet::*;
+use matches::{Finder, Matches, Step};
+use path::{Paths, Prices, Stretch};
+use split::split;
+
+/// How long to go on. Every number is our choice, from measurements on images.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    /// How many nodes of a tree of matches to visit.
+    pub(super) depth: usize,
+    /// How many steps the smallest block starts with.
+    pub(super) grain: usize,
+    /// How many times the blocks are cut afresh.
+    pub(super) rounds: usize,
+    /// How many passes in a row may fail to shrink a block, and how many it may have in a round.
+    pub(super) failures: usize,
+    pub(super) passes: usize,
+}
+
+/// Our choice: a block this short might be smallest with the fixed code.
+const SHORT: usize = 4096;
+
+struct Block<'a> {
+    stretch: Stretch<'a>,
+    steps: Vec<Step>,
+    counts: Histogram,
+    plan: Plan,
+}
+
+/// Holds the buffers, so that they are allocated once.
+#[derive(Default)]
+pub(super) struct Optimizer {
+    matches: Matches,
+    paths: Paths,
+}
+
+impl Optimizer {
+    /// Writes the blocks of `data[start..]`, which is not empty. `seeds` are the blocks of a quicker
+    /// parse, each with its length and its counts, which give the first prices.
+    pub(super) fn compress(
+        &mut self,
+        patience: Patience,
+        (data, start): (&[u8], usize),
+        seeds: &[(usize, Histogram)],
+        is_last: bool,
+        sink: &mut BitSink<'_>,
+    ) {
+        with_simd!(Cpu::best(), simd => Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches));
+        let band = Stretch {
+            data: &data[start..],
+            counts: &self.matches.counts,
+            matches: &self.matches.all,
+        };
+        let (mut rest, mut steps) = (band, Vec::new());
+        for (len, counts) in seeds {
+            steps.extend(first_parse(&mut self.paths, rest.split_off(*len), counts));
+        }
+        let mut best: Vec<Block<'_>> = Vec::new();
+        for round in 0..patience.rounds {
+            let mut blocks = cut(band, &steps, patience.grain);
+            blocks.iter_mut().for_each(|block| block.improve(&mut self.paths, patience, round));
+            steps = blocks.iter().flat_map(|block| &block.steps).copied().collect();
+            let bits =
+                |blocks: &[Block<'_>]| blocks.iter().map(|block| block.plan.bits).sum::<usize>();
+            if round == 0 || bits(&blocks) < bits(&best) {
+                best = blocks;
+            }
+        }
+        for (place, block) in best.iter().enumerate() {
+            block.write(sink, is_last && place + 1 == best.len());
+        }
+    }
+}
+
+fn shortest(paths: &mut Paths, stretch: Stretch<'_>, prices: &Prices) -> (Vec<Step>, Histogram) {
+    with_simd!(Cpu::best(), _ => paths.shortest(stretch, prices))
+}
+
+/// Where short matches are rare they are dear, and so stay rare, even if they would pay once they were
+/// common. So a parse that starts from the quick one's counts has a rival that takes matches as cheap.
+fn first_parse(paths: &mut Paths, stretch: Stretch<'_>, counts: &Histogram) -> Vec<Step> {
+    let mut keen = counts.clone();
+    let literals: u32 = counts.litlen[..END_OF_BLOCK].iter().sum();
+    for (slot, count) in keen.litlen[FIRST_LENGTH..][..4].iter_mut().enumerate() {
+        *count += (literals as f32 * 0.3) as u32 >> (slot as f32 * 1.0) as u32;
+    }
+    let parse = |counts: &Histogram| {
+        let (mut steps, mut counts) = shortest(paths, stretch, &Prices::of_counts(counts, 2.0));
+        for _ in 0..0 {
+            (steps, counts) = shortest(paths, stretch, &Prices::of_counts(&counts, 0.5));
+        }
+        (Plan::new(&counts, stretch.data.len(), false).bits, steps)
+    };
+    [counts, &keen][0..2]
+        .iter()
+        .copied()
+        .map(parse)
+        .min_by_key(|parse| parse.0)
+        .map(|parse| parse.1)
+        .unwrap_or_default()
+}
+
+fn cut<'a>(mut band: Stretch<'a>, mut steps: &[Step], grain: usize) -> Vec<Block<'a>> {
+    let pieces = split(steps, band.data, grain).into_iter();
+    let block = |split::Piece { steps: count, len, counts }| {
+        let own;
+        (own, steps) = steps.split_at(count);
+        Block {
+            stretch: band.split_off(len),
+            steps: own.into(),
+            plan: Plan::new(&counts, len, false),
+            counts,
+        }
+    };
+    pieces.map(block).collect()
+}
+
+impl Block<'_> {
+    /// Parses under `prices`, and keeps the result if it is smaller. Returns its counts, and the bits saved.
+    fn try_prices(
+        &mut self,
+        paths: &mut Paths,
+        prices: &Prices,
+        tunes: bool,
+    ) -> (Histogram, usize) {
+        let (steps, counts) = shortest(paths, self.stretch, prices);
+        let plan = Plan::new(&counts, self.stretch.data.len(), tunes);
+        let saved = self.plan.bits.saturating_sub(plan.bits);
+        if saved > 0 {
+            (self.steps, self.counts, self.plan) = (steps, counts.clone(), plan);
+        }
+        (counts, saved)
+    }
+
+    fn improve(&mut self, paths: &mut Paths, patience: Patience, round: usize) {
+        let (len, mut counts, mut failures) = (self.stretch.data.len(), self.counts.clone(), 0);
+        let mut random = round as u32;
+        for _ in 0..patience.passes {
+            let saved;
+            (counts, saved) = self.try_prices(paths, &Prices::of_counts(&counts, 0.5), false);
+            if saved <= self.plan.bits / 4000 {
+                failures += 1;
+                if failures > patience.failures {
+                    break;
+                }
+                counts = shaken(&self.counts, &mut random);
+            }
+        }
+        if len < SHORT {
+            self.try_prices(
+                paths,
+                &Prices::of_code(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS),
+                false,
+            );
+        }
+        // Real codewords are whole bits, and a parse that knows them can make the most of the rounding.
+        self.plan = Plan::new(&self.counts, len, true);
+        for _ in 0..patience.passes.div_ceil(3) {
+            if self
+                .try_prices(paths, &Prices::of_code(&self.plan.litlen, &self.plan.distance), true)
+                .1
+                == 0
+            {
+                break;
+            }
+        }
+    }
+
+    fn write(&self, sink: &mut BitSink<'_>, is_final: bool) {
+        let (mut sequences, mut literals) = (Vec::new(), 0);
+        for &Step { len, distance } in &self.steps {
+            match len {
+                1 => literals += 1,
+                _ => sequences.push(Sequence {
+                    literals: std::mem::take(&mut literals),
+                    len,
+                    distance,
+                }),
+            }
+        }
+        sequences.push(Sequence { literals, len: 0, distance: 0 });
+        let data = self.stretch.data;
+        block::write(
+            sink,
+            &self.plan,
+            &Parsed { data, len: data.len(), sequences: &sequences },
+            is_final,
+        );
+    }
+}
+
+/// Prices settle where the parse that they make agrees with them, which need not be the best such place.
+/// Scaling the counts of the match symbols at random lets the search roll into another.
+fn shaken(counts: &Histogram, random: &mut u32) -> Histogram {
+    let mut counts = counts.clone();
+    for count in counts.litlen[257..].iter_mut().chain(&mut counts.distance) {
+        *random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        *count = [
+            *count / 4,
+            *count / 2,
+            *count,
+            *count,
+            *count,
+            *count,
+            2 * *count + 1,
+            4 * *count + 2,
+        ][(*random >> 29) as usize];
+    }
+    counts
+}

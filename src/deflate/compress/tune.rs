@@ -1,0 +1,159 @@
+//! Chooses codeword lengths for the least data and header together.
+//!
+//! Huffman's lengths are best for the data, but the header is cheapest when lengths repeat, and in a
+//! small block it can be a tenth of the whole. Lengths must fill the code space exactly, so the space
+//! that a codeword takes is given a price. Then the best lengths are a shortest path over the symbols,
+//! whose edges are the header's own items. The price is raised or lowered until the code just fits.
+
+use super::block::LONGEST_CODEWORD;
+use super::header::Header;
+use super::histogram::Histogram;
+use crate::deflate::alphabet::*;
+
+/// Costs are in sixteenths of a bit.
+const BIT: i32 = 16;
+/// More than any choice that is made can cost for one symbol, and little enough to be summed.
+const NEVER: i32 = 1 << 20;
+/// The space of all codewords, in units of the longest.
+const SPACE: u32 = 1 << LONGEST_CODEWORD;
+/// Our choice of how many prices are tried.
+const TRIALS: usize = 7;
+
+/// A cost for each length, from 0 on.
+type Costs = [i32; 16];
+
+/// Improves both codes' lengths for `counts`, and returns their header.
+pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u8; 32]) -> Header {
+    let mut header = Header::tuned(litlen, distance);
+    let mut bits = header.bits() + counts.bits_under(litlen, distance);
+    for is_distance in [false, true, false] {
+        let own = if is_distance { &counts.distance[..] } else { &counts.litlen[..] };
+        let own = &own[..own.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1)];
+        let item_bits = header.item_bits().map(|bits| BIT * bits as i32);
+        // Without a header, the right price for all the space would be the count over ln 2.
+        let total = own.iter().sum::<u32>() as f32;
+        let (mut low, mut high) = (0.9 * total, 2.4 * total);
+        for _ in 0..TRIALS {
+            let price = (low * high).sqrt();
+            let mut lengths = cheapest_lengths(own, price, &item_bits);
+            let space: u32 = lengths.iter().map(|&len| space_of(len)).sum();
+            *(if space > SPACE { &mut low } else { &mut high }) = price;
+            if !make_complete(own, &mut lengths, space) {
+                continue;
+            }
+            let (mut new_litlen, mut new_distance) = (*litlen, *distance);
+            let changed = if is_distance { &mut new_distance[..] } else { &mut new_litlen[..] };
+            changed.fill(0);
+            changed[..lengths.len()].copy_from_slice(&lengths);
+            let new_header = Header::tuned(&new_litlen, &new_distance);
+            let new_bits = new_header.bits() + counts.bits_under(&new_litlen, &new_distance);
+            if new_bits < bits {
+                (*litlen, *distance, header, bits) =
+                    (new_litlen, new_distance, new_header, new_bits);
+            }
+        }
+    }
+    header
+}
+
+fn space_of(len: u8) -> u32 {
+    if len == 0 { 0 } else { SPACE >> len }
+}
+
+/// What each length costs a symbol in data and in space, beyond the cheapest.
+fn own_costs(count: u32, price: f32) -> Costs {
+    let mut costs: [f32; 16] =
+        std::array::from_fn(|len| count as f32 * len as f32 + price / (1 << len) as f32);
+    costs[0] = if count == 0 { 0.0 } else { f32::MAX };
+    costs[LONGEST_CODEWORD + 1..].fill(f32::MAX);
+    let least = costs.into_iter().fold(f32::MAX, f32::min);
+    costs.map(|cost| ((cost - least).min((NEVER / BIT) as f32) * BIT as f32) as i32)
+}
+
+/// The lengths that cost least at this `price` for the whole space, whether or not they fit in it.
+fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8> {
+    let unused = own_costs(0, price);
+    // `sums[i]` adds up the own costs of the first `i` symbols. `best[i][len]` is the least that they cost
+    // with their header items if the last has that length, less `sums[i][len]`; so a repeat adds only its item.
+    let (mut sums, mut best) = (vec![[0; 16]], vec![[NEVER; 16]]);
+    let mut least = vec![0];
+    // Where a run of zeros could start, with what comes before it costing least.
+    let zero_runs = |least: &[i32], end: usize, symbol: usize| {
+        let Span { base, extra_bits } = repeat_span(symbol);
+        let zeros = counts[..end].iter().rev().take(138).take_while(|&&count| count == 0).count();
+        let runs = base as usize..=zeros.min(base as usize + (1 << extra_bits) - 1);
+        runs.map(|run| (least[end - run] + item_bits[symbol], run)).min()
+    };
+    for (at, &count) in counts.iter().enumerate() {
+        let own = if count == 0 { unused } else { own_costs(count, price) };
+        let mut row: Costs = std::array::from_fn(|len| least[at] + item_bits[len] - sums[at][len]);
+        for earlier in &best[(at + 1).saturating_sub(6)..(at + 1).saturating_sub(2)] {
+            row = std::array::from_fn(|len| row[len].min(earlier[len] + item_bits[REPEAT_LAST]));
+        }
+        sums.push(std::array::from_fn(|len| sums[at][len] + own[len]));
+        if count == 0 {
+            for (cost, _) in [FEW_ZEROS, MANY_ZEROS]
+                .into_iter()
+                .flat_map(|symbol| zero_runs(&least, at + 1, symbol))
+            {
+                row[0] = row[0].min(cost - sums[at + 1][0]);
+            }
+        }
+        least.push((0..16).map(|len| row[len] + sums[at + 1][len]).fold(i32::MAX, i32::min));
+        best.push(row);
+    }
+
+    // Back from the end, find again which edge gave each cost.
+    let cheapest_at =
+        |at: usize| (0..16).find(|&len| best[at][len] + sums[at][len] == least[at]).unwrap_or(0);
+    let (mut lengths, mut end, mut len) =
+        (vec![0; counts.len()], counts.len(), cheapest_at(counts.len()));
+    while end > 0 {
+        let repeat = (3..=end.min(6))
+            .find(|run| best[end - run][len] + item_bits[REPEAT_LAST] == best[end][len]);
+        let zeros = [FEW_ZEROS, MANY_ZEROS]
+            .into_iter()
+            .filter(|_| len == 0)
+            .flat_map(|symbol| zero_runs(&least, end, symbol));
+        let zeros = zeros
+            .filter(|&(cost, _)| cost == best[end][0] + sums[end][0])
+            .map(|(_, run)| run)
+            .next();
+        let start = end - repeat.or(zeros).unwrap_or(1);
+        lengths[start..end].fill(len as u8);
+        (end, len) = (start, if repeat.is_some() { len } else { cheapest_at(start) });
+    }
+    lengths
+}
+
+/// Lengthens or shortens codewords, those that cost least first, until they take exactly all the space.
+/// Says whether that worked.
+fn make_complete(counts: &[u32], lengths: &mut [u8], mut space: u32) -> bool {
+    if lengths.iter().filter(|&&len| len > 0).count() < 2 || space.abs_diff(SPACE) > SPACE / 8 {
+        return false;
+    }
+    while space != SPACE {
+        let (is_over, gap) = (space > SPACE, space.abs_diff(SPACE));
+        let changed = |at: usize| if is_over { lengths[at] + 1 } else { lengths[at] - 1 };
+        let moved = |at: usize| space_of(lengths[at]).abs_diff(space_of(changed(at)));
+        // The bits that a change costs for the space that it moves. Leaving a run costs some in the header.
+        let cost = |at: usize| {
+            let neighbours = [at.wrapping_sub(1), at + 1]
+                .into_iter()
+                .filter(|&other| lengths.get(other) == Some(&lengths[at]));
+            let bits = 3 * neighbours.count() as i64
+                + i64::from(counts[at]) * if is_over { 1 } else { -1 };
+            bits * i64::from(SPACE) / i64::from(moved(at).min(gap))
+        };
+        let can_change = |&at: &usize| {
+            lengths[at] > 0
+                && (1..=LONGEST_CODEWORD as u8).contains(&changed(at))
+                && (is_over || moved(at) <= gap)
+        };
+        let Some(at) = (0..lengths.len()).filter(can_change).min_by_key(|&at| cost(at)) else {
+            return false;
+        };
+        (space, lengths[at]) = (space + space_of(changed(at)) - space_of(lengths[at]), changed(at));
+    }
+    counts.iter().zip(lengths).all(|(&count, len)| count == 0 || *len > 0)
+}

@@ -1,0 +1,95 @@
+//! Compresses a slice or a stream into whichever format the method writes.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use super::coders::unix_compress;
+use super::container::{BLOCK, Recipe, workers};
+use super::options::CompressOptions;
+use crate::base::error::{Error, Result};
+use crate::base::feed::Counted;
+use crate::base::parallel;
+use crate::checksum::Crc32;
+use crate::deflate;
+
+/// Our choice: a `.Z` file's table is cleared at least this often, which bounds the memory.
+const Z_PIECE: usize = 16 << 20;
+
+/// Compresses `data`. Fails only if the options do not suit the method.
+pub fn compress(data: &[u8], options: &CompressOptions) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    compress_stream(data, &mut file, options).map(|()| file)
+}
+
+/// Compresses all that `reader` has, in a bounded amount of memory, to the same bytes as [`compress`].
+pub fn compress_stream(
+    reader: impl Read,
+    mut writer: impl Write,
+    options: &CompressOptions,
+) -> Result<()> {
+    compress_dyn(&mut BufReader::new(reader), &mut writer, options)
+}
+
+fn compress_dyn(
+    reader: &mut dyn BufRead,
+    writer: &mut dyn Write,
+    options: &CompressOptions,
+) -> Result<()> {
+    let (method, effort, parameters) = (options.method, options.effort, options.parameters()?);
+    if let Some(number) = method.number() {
+        let (recipe, header) = Recipe::of(options, number)?;
+        return write_pieces(reader, writer, header, BLOCK, options.threads, |piece| {
+            recipe.encode(piece.data, piece.offset, piece.crc)
+        });
+    }
+    if options.prediction.is_some() {
+        return Err(Error::argument(format!(
+            "the {method} format has no place to record a predictor"
+        ))
+        .remedy("leave it out, or choose a classic coder"));
+    }
+    let Some(framing) = method.framing() else {
+        let header = unix_compress::header(parameters[0]).into();
+        return write_pieces(reader, writer, header, Z_PIECE, options.threads, |piece| {
+            unix_compress::encode(&piece.data, parameters[0], effort, piece.data.len() < Z_PIECE)
+        });
+    };
+    let threads = parallel::thread_count(options.threads);
+    let mut encoder = deflate::Encoder::threaded(writer, framing, effort, threads);
+    io::copy(reader, &mut encoder)?;
+    encoder.finish().map(drop)
+}
+
+/// Some of the data. The last piece is shorter than the others, and may be empty.
+struct Piece {
+    data: Vec<u8>,
+    offset: u64,
+    /// The CRC-32 of all the data up to its end.
+    crc: u32,
+}
+
+fn write_pieces(
+    reader: &mut dyn BufRead,
+    writer: &mut dyn Write,
+    mut header: Vec<u8>,
+    piece_len: usize,
+    threads: usize,
+    encode: impl Fn(Piece) -> Vec<u8> + Sync,
+) -> Result<()> {
+    let (mut input, mut workers) = (Counted::new(reader), workers(threads));
+    let (mut crc, mut has_ended) = (Crc32::new(), false);
+    while !has_ended {
+        let mut batch = Vec::new();
+        while batch.len() < workers.len() && !has_ended {
+            let (offset, data) = (input.offset(), input.up_to(piece_len)?);
+            crc.update(&data);
+            has_ended = data.len() < piece_len;
+            batch.push(Piece { data, offset, crc: crc.clone().finalize() });
+        }
+        // The header waits, so that an input which cannot be read leaves nothing in a pipe.
+        writer.write_all(&std::mem::take(&mut header))?;
+        for bytes in parallel::map(&mut workers, batch.into_iter(), |(), piece| encode(piece)) {
+            writer.write_all(&bytes)?;
+        }
+    }
+    Ok(writer.flush()?)
+}
