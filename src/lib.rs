@@ -22,7 +22,7 @@
 //! | Compress anything | [`deflate`], [`lzw`] |
 //!
 //! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
-//! what the `pixwring` command does, as the modules `convert`, `compare`, `diff`, `inspect` and `trace`.
+//! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
 
 #![warn(missing_docs)]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
@@ -47,6 +47,8 @@ mod huffman;
 #[cfg(feature = "jobs")]
 pub mod inspect;
 pub mod lzw;
+#[cfg(feature = "jobs")]
+pub mod optimize;
 mod pixel;
 pub mod png;
 mod quantize;

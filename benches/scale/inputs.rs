@@ -110,7 +110,7 @@ fn random_numbers() -> impl Iterator<Item = u32> {
     std::iter::successors(Some(1), next).map(|state| (state >> 32) as u32)
 }
 
-pub fn noise(path: &Path, len: usize) {
+pub fn random_bytes(path: &Path, len: usize) {
     std::fs::write(path, random_numbers().map(|number| number as u8).take(len).collect::<Vec<_>>())
         .expect("there is room");
 }

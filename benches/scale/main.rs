@@ -157,7 +157,8 @@ fn odd_shapes(folder: &Path) {
 /// Each method on one thread, on 10 MB and on a tenth of that. The classic coders are at effort 9.
 fn coders(folder: &Path) {
     for method in Method::all() {
-        for (kind, make) in [("words", inputs::words as fn(&Path, usize)), ("noise", inputs::noise)]
+        for (kind, make) in
+            [("words", inputs::words as fn(&Path, usize)), ("noise", inputs::random_bytes)]
         {
             let effort = if method.is_standard() { 4 } else { 9 };
             let [small, large] = [1_000_000, 10_000_000].map(|len| {

@@ -50,3 +50,32 @@ pub(crate) fn only_changes(old: ImageView<'_>, new: ImageView<'_>) -> Option<Ima
     }
     Some(Image::from_parts(new.width(), new.height(), new.format(), sparse.into_flattened(), None))
 }
+
+fn pixels(row: &[u8]) -> &[[u8; 4]] {
+    row.as_chunks().0
+}
+
+/// The smallest rectangle around the RGBA pixels that are opaque in `old` and transparent in `new`.
+pub(crate) fn vanishing(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
+    let vanishes = |(old, new): (&[u8; 4], &[u8; 4])| (*old != [0; 4]) & (*new == [0; 4]);
+    let mut rect = Rect::default();
+    for (y, (old, new)) in (0..).zip(old.rows().zip(new.rows())) {
+        let pairs = || pixels(old).iter().zip(pixels(new));
+        // A test with no early exit runs on vectors, and most rows pass it.
+        if pairs().fold(false, |any, pair| any | vanishes(pair)) {
+            let (left, right) =
+                (pairs().position(vanishes).unwrap_or(0), pairs().rposition(vanishes).unwrap_or(0));
+            rect =
+                rect.union(Rect { x: left as u32, y, width: (right - left + 1) as u32, height: 1 });
+        }
+    }
+    rect
+}
+
+/// How many pixels of 8-bit RGBA differ, or how many halves of deeper ones.
+pub(crate) fn count_changes(old: ImageView<'_>, new: ImageView<'_>) -> u64 {
+    let in_row = |(old, new)| {
+        pixels(old).iter().zip(pixels(new)).map(|(old, new)| u32::from(old != new)).sum::<u32>()
+    };
+    old.rows().zip(new.rows()).map(in_row).map(u64::from).sum()
+}

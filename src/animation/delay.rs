@@ -55,6 +55,15 @@ impl Delay {
         if self.as_duration().as_millis() <= 10 { Self::FALLBACK } else { self }
     }
 
+    /// The two together, if that fraction fits.
+    pub(crate) fn checked_add(self, other: Self) -> Option<Self> {
+        let [a, b] = [
+            self.numerator.checked_mul(other.denominator)?,
+            other.numerator.checked_mul(self.denominator)?,
+        ];
+        Some(Self::fraction(a.checked_add(b)?, self.denominator.checked_mul(other.denominator)?))
+    }
+
     /// Whether GIF's unit of time, a hundredth of a second, measures it exactly.
     pub(crate) fn is_whole_hundredths(self) -> bool {
         100u32.is_multiple_of(self.denominator)

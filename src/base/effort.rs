@@ -14,6 +14,9 @@ impl Effort {
     /// Effort 9.
     pub const MAX: Self = Self(9);
 
+    /// Effort 7: where Deflate's optimal parse begins, and what optimising defaults to.
+    pub const OPTIMIZING: Self = Self(7);
+
     /// Fails if `level` is above 9.
     pub fn new(level: u8) -> Result<Self> {
         if level > Self::MAX.0 {

@@ -19,6 +19,7 @@ use crate::format::output::metadata::Strip;
 use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};
 use crate::format::output::{Destination, transfer};
 use crate::inspect::{InspectOptions, inspect};
+use crate::optimize::{OptimizeOptions, optimize};
 use crate::raw::RawLayout;
 
 pub(super) struct Format {
@@ -83,7 +84,7 @@ impl Format {
         }
         let (bytes, mut output) = (store.len(), Input::from_store(&self.name, store));
         let (decode, error) = read_back(&mut output, layout.clone(), input, reading)?;
-        table.rows.push(Row {
+        let row = Row {
             name: self.name,
             files: 1,
             bytes,
@@ -91,9 +92,48 @@ impl Format {
             pixels: Some(u64::from(width) * u64::from(height) * frames),
             timing: Some(Timing { encode: report.encode_time, decode }),
             error,
-        });
+        };
+        let is_optimized_too = ["png", "gif"].contains(&&row.name[..]);
+        let optimized =
+            is_optimized_too.then(|| optimized(&row, &mut output, reading, options)).transpose();
+        table.rows.push(row);
+        match optimized {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                table.notes.push(format!("an optimised row is left out: {}", error.cause()))
+            }
+            row => table.rows.extend(row?),
+        }
         Ok(layout.map(|layout| (output, layout)))
     }
+}
+
+/// The row for `file` once it has been optimised. That checks its own result, so the error is the same.
+fn optimized(
+    row: &Row,
+    file: &mut Input,
+    reading: &InputOptions,
+    options: &CompareOptions,
+) -> Result<Row> {
+    let (file, start) = (file.read_all(&reading.decode)?, Instant::now());
+    let smallest = optimize(
+        &file,
+        &OptimizeOptions::default()
+            .with_limits(reading.decode.limits)
+            .with_threads(options.threads),
+    )?
+    .bytes;
+    let encode = start.elapsed() + row.timing.map_or(Duration::ZERO, |timing| timing.encode);
+    let (name, bytes) = (format!("{}-optimized", row.name), smallest.len() as u64);
+    let back = InputOptions::default().with_decoding(reading.decode.clone());
+    let decode = time_decoding(&mut Input::from_bytes(&name, smallest), &back)?;
+    Ok(Row { error: row.error, ..row.beside(name, bytes, Some(Timing { encode, decode })) })
+}
+
+fn time_decoding(file: &mut Input, reading: &InputOptions) -> Result<Duration> {
+    let start = Instant::now();
+    let mut source = open(file, reading, Needs::PICTURES)?;
+    while source.advance()? {}
+    Ok(start.elapsed())
 }
 
 /// Either can fail only by being over a limit that the rows are within, and is then left out.
@@ -119,10 +159,7 @@ fn read_back(
     if let Some(layout) = layout {
         back = back.with_raw(layout).with_delays(vec![Delay::FALLBACK]);
     }
-    let start = Instant::now();
-    let mut source = open(output, &back, Needs::PICTURES)?;
-    while source.advance()? {}
-    let decode_time = start.elapsed();
+    let decode_time = time_decoding(output, &back)?;
 
     let sources = [
         open_all(slice::from_mut(original), reading, Needs::PICTURES)?,

@@ -44,7 +44,7 @@ pub struct Shape {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// `raw`, `gif`, `png`, `png-` and a filter's name, `png-effort-` and a level, or a [`Coding`](super::Coding).
+    /// `raw`, `gif`, `png`, either with `-optimized`, `png-` and a filter's name, `png-effort-` and a level, or a [`Coding`](super::Coding).
     pub name: String,
     /// How many inputs it covers. That is 1 except in [`Totals`].
     pub files: u64,

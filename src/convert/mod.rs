@@ -17,6 +17,8 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod shrink;
+
 use std::io::Write;
 
 use crate::base::error::Result;
@@ -26,6 +28,7 @@ pub use crate::format::output::options::{OutputOptions, OutputPixels, OutputType
 pub use crate::format::output::report::Report;
 use crate::format::output::{Destination, transfer};
 pub use crate::format::palette::{PaletteType, read_palette, write_palette};
+use shrink::Shrinking;
 
 /// Writes one input, or several as the frames of one animation, to `out`.
 ///
@@ -36,7 +39,12 @@ pub fn convert(
     writing: &OutputOptions,
     out: &mut dyn Write,
 ) -> Result<Report> {
-    transfer(inputs, reading, writing, Destination::Whole(out))
+    match Shrinking::new(reading, writing) {
+        Some((shrinking, quick)) => {
+            transfer(inputs, reading, &quick, Destination::Whole(&mut shrinking.before(out)))
+        }
+        None => transfer(inputs, reading, writing, Destination::Whole(out)),
+    }
 }
 
 /// Writes each frame as a still image of its own, to the writer that `open` gives for its number.
@@ -47,5 +55,9 @@ pub fn split(
     writing: &OutputOptions,
     mut open: impl FnMut(u64) -> Result<Box<dyn Write>>,
 ) -> Result<Report> {
-    transfer(inputs, reading, writing, Destination::EachFrame(&mut open))
+    let Some((shrinking, quick)) = Shrinking::new(reading, writing) else {
+        return transfer(inputs, reading, writing, Destination::EachFrame(&mut open));
+    };
+    let mut open = |frame| Ok(Box::new(shrinking.before(open(frame)?)) as Box<dyn Write>);
+    transfer(inputs, reading, &quick, Destination::EachFrame(&mut open))
 }

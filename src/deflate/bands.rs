@@ -8,6 +8,7 @@ use super::compress::Compressor;
 use super::framing::{Framing, Sum};
 use crate::base::effort::Effort;
 use crate::base::parallel;
+use crate::base::stop::Stop;
 
 /// Our choice: shorter bands share out better among threads, but each must first hash its history, and
 /// ends a block. The efforts that fight for every byte have longer ones.
@@ -105,4 +106,12 @@ impl Bands {
         }
         pieces
     }
+}
+
+/// A whole zlib stream, which gets no more than a quick parse once `stop` is due.
+pub(crate) fn compress_all(data: &[u8], effort: Effort, threads: usize, stop: &Stop) -> Vec<u8> {
+    let mut bands = Bands::new(Framing::Zlib, effort, threads);
+    bands.compressors.iter_mut().for_each(|compressor| compressor.stop = stop.clone());
+    bands.append(data.len()).copy_from_slice(data);
+    bands.drain(Drain::Finish).concat()
 }

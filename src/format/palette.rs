@@ -8,7 +8,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
-use crate::quantize::exact::Indexer;
+use crate::quantize::exact::Colors;
 use crate::raw::palette_file;
 use crate::{gif, png};
 
@@ -73,7 +73,7 @@ fn of_image(input: &mut Input) -> Result<Palette> {
     if let Some(palette) = source.header().palette() {
         return Ok(palette.clone());
     }
-    let mut indexer = Indexer::new();
+    let mut indexer = Colors::new();
     while source.advance()? {
         let rgba = source.rows().pixels.convert(PixelFormat::Rgba8)?;
         indexer.index(rgba.as_bytes().as_chunks().0, &mut Vec::new()).ok_or_else(|| {

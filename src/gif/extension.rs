@@ -8,9 +8,9 @@ use crate::pixel::metadata::Content;
 const LOOPING: &[u8] = b"\x0bNETSCAPE2.0";
 const LOOPING_ALIAS: &[u8] = b"\x0bANIMEXTS1.0";
 const XMP: &[u8] = b"\x0bXMP DataXMP";
-const ICC: &[u8] = b"\x0bICCRGBG1012";
+pub(crate) const ICC: &[u8] = b"\x0bICCRGBG1012";
 /// A signature over the file's bytes, which any rewriting breaks.
-const C2PA: &[u8] = b"\x0bC2PA_GIF\x01\0\0";
+pub(crate) const C2PA: &[u8] = b"\x0bC2PA_GIF\x01\0\0";
 
 /// The stored count is of repeats after the first play, in 16 bits.
 pub(crate) const MAX_PLAYS: u32 = 1 << 16;
@@ -42,7 +42,11 @@ impl Control {
         )
     }
 
-    pub(super) fn push(self, out: &mut Vec<u8>) {
+    /// A frame that has nothing to say needs none.
+    pub(crate) fn push_unless_default(self, out: &mut Vec<u8>) {
+        if self == Self::default() {
+            return;
+        }
         let flags = (self.disposal as u8 + 1) << 2 | u8::from(self.transparent.is_some());
         let [low, high] = self.centiseconds.to_le_bytes();
         out.extend([
@@ -58,7 +62,7 @@ impl Control {
     }
 }
 
-pub(super) fn is_looping(label: u8, blocks: &[u8]) -> bool {
+pub(crate) fn is_looping(label: u8, blocks: &[u8]) -> bool {
     label == APPLICATION && (blocks.starts_with(LOOPING) || blocks.starts_with(LOOPING_ALIAS))
 }
 

@@ -9,19 +9,8 @@ use crate::deflate::window::Window;
 use crate::deflate::zlib::FramedInflater;
 use crate::pixel::rect::Rect;
 use crate::png::adam7::{Pass, passes};
-use crate::png::chunk::{Chunk, SIGNATURE};
+use crate::png::chunk::chunks;
 use crate::png::ihdr::{ColorType, Ihdr};
-
-/// Each chunk and as much of its data as there is, up to `IEND` or to bytes that are no chunk.
-fn chunks(file: &[u8]) -> impl Iterator<Item = (Chunk, &[u8])> {
-    let mut next = Some(SIGNATURE.len());
-    std::iter::from_fn(move || {
-        let (&start, rest) = file.get(next?..)?.split_first_chunk()?;
-        let chunk = Chunk::parse(start, next? as u64)?;
-        next = next?.checked_add(12 + chunk.len as usize).filter(|_| &chunk.kind.0 != b"IEND");
-        Some((chunk, &rest[..rest.len().min(chunk.len as usize)]))
-    })
-}
 
 pub(super) fn describe(
     file: &[u8],

@@ -4,6 +4,7 @@
 //! slot nearly always settles it. Flat images are mostly runs, so when a string starts with one, the
 //! run is measured a word at a time and the walk starts from the longest run that has a code.
 
+use super::search::codes_to_fill;
 use super::{MAX_WIDTH, TABLE_LEN, WhenFull};
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, bytes_at, with_simd};
@@ -64,6 +65,13 @@ impl Table {
         }
     }
 
+    /// A string that `symbols` start with, from which to look for longer ones, and its length.
+    #[inline(always)]
+    fn start_of(&mut self, symbols: &[u8]) -> (u16, usize) {
+        let starts_run = symbols.first_chunk().is_some_and(|&head: &[u8; 8]| head == [head[0]; 8]);
+        if starts_run { self.longest_run(symbols) } else { (symbols[0].into(), 1) }
+    }
+
     /// The code and length of the longest known run at the start of `symbols`.
     #[inline(always)]
     fn longest_run(&mut self, symbols: &[u8]) -> (u16, usize) {
@@ -88,7 +96,7 @@ fn key(prefix: u16, symbol: u8) -> u32 {
 
 /// How often the first of `symbols` repeats, up to `limit`.
 #[inline(always)]
-fn run_len(symbols: &[u8], limit: usize) -> usize {
+pub(crate) fn run_len(symbols: &[u8], limit: usize) -> usize {
     let pattern = u128::from_ne_bytes([symbols[0]; 16]);
     let mut len = 0;
     while len < limit && len + 16 <= symbols.len() {
@@ -131,40 +139,104 @@ impl Encoder {
         when_full: WhenFull,
         out: &mut Vec<u8>,
     ) {
-        let clear = 1u16 << min_code_size;
-        let first = usize::from(clear) + 2;
-        let mut packer = Packer { sink: BitSink::new(out), newest: first - 1 };
-        let mut must_clear = true;
+        let (mut packer, mut must_clear) = (Packer::new(out, min_code_size), true);
         loop {
             if must_clear {
-                packer.pack(&[clear]);
-                packer.newest = first - 1;
-                self.table.clear(first);
+                packer.clear();
+                self.restart(min_code_size);
             }
-            // One code more than there are free entries: the decoder learns a step behind us.
-            let codes = &mut self.codes[..TABLE_LEN - first + 1];
-            let count = with_simd!(Cpu::best(), _ => parse(&mut self.table, &mut symbols, codes));
-            packer.pack(&codes[..count]);
+            packer.pack(self.advance(&mut symbols, usize::MAX, codes_to_fill(min_code_size)));
             if symbols.is_empty() {
                 break;
             }
             must_clear = when_full == WhenFull::Clear;
         }
-        packer.pack(&[clear + 1]);
-        packer.sink.align();
+        packer.finish();
+    }
+
+    /// Empties the table.
+    pub(super) fn restart(&mut self, min_code_size: u8) {
+        self.table.clear((1 << min_code_size) + 2);
+    }
+
+    /// Turns strings from the front of `rest` into codes, until `enough` symbols or `most` codes are done.
+    pub(super) fn advance(&mut self, rest: &mut &[u8], enough: usize, most: usize) -> &[u16] {
+        let codes = &mut self.codes[..most];
+        let count = with_simd!(Cpu::best(), _ => parse(&mut self.table, rest, enough, codes));
+        &self.codes[..count]
+    }
+
+    /// A whole stream, with a clear before each of `stretches`.
+    pub(super) fn pack_stretches<'a>(
+        stretches: impl Iterator<Item = &'a Vec<u16>>,
+        min_code_size: u8,
+    ) -> Vec<u8> {
+        let mut stream = Vec::new();
+        let mut packer = Packer::new(&mut stream, min_code_size);
+        for codes in stretches {
+            packer.clear();
+            packer.pack(codes);
+        }
+        packer.finish();
+        stream
     }
 }
 
-/// Turns strings from the front of `rest` into `codes` until either runs out, and counts them.
+/// The table a string at a time, for the searches that do not simply take the longest.
+impl Encoder {
+    #[inline(always)]
+    pub(super) fn child(&self, prefix: u16, symbol: u8) -> Option<u16> {
+        self.table.find(prefix, symbol).ok()
+    }
+
+    /// The code and length of the longest string that starts `symbols`.
+    #[inline(always)]
+    pub(super) fn longest(&mut self, symbols: &[u8]) -> (u16, usize) {
+        let (mut code, mut len) = self.table.start_of(symbols);
+        while let Some(longer) = symbols.get(len).and_then(|&symbol| self.child(code, symbol)) {
+            (code, len) = (longer, len + 1);
+        }
+        (code, len)
+    }
+
+    /// Takes the first `len` of `rest`, which are a string in the table, and returns its code.
+    pub(super) fn take(&mut self, rest: &mut &[u8], len: usize) -> u16 {
+        let code = self.longest(&rest[..len]).0;
+        *rest = &rest[len..];
+        rest.first().inspect(|&&next| self.learn(code, next));
+        code
+    }
+
+    /// A string that is there already uses up a code all the same, since a decoder does not check.
+    pub(super) fn learn(&mut self, prefix: u16, symbol: u8) {
+        let table = &mut self.table;
+        match table.find(prefix, symbol) {
+            Err(slot) => table.add(slot, prefix, symbol),
+            Ok(known) if table.next < TABLE_LEN => {
+                table.homes[table.next] = table.homes[usize::from(known)];
+                table.next += 1;
+            }
+            Ok(_) => {}
+        }
+    }
+
+    /// Fills `symbols` with the string of `code`, which is as long.
+    pub(super) fn spell(&self, mut code: u16, symbols: &mut [u8]) {
+        for symbol in symbols[1..].iter_mut().rev() {
+            let key = self.table.keys[usize::from(code)];
+            (*symbol, code) = (key as u8, (key >> 8) as u16);
+        }
+        symbols[0] = code as u8;
+    }
+}
+
+/// As [`Encoder::advance`], into `codes`, which it counts.
 #[inline(always)]
-fn parse(table: &mut Table, rest: &mut &[u8], codes: &mut [u16]) -> usize {
+fn parse(table: &mut Table, rest: &mut &[u8], enough: usize, codes: &mut [u16]) -> usize {
     let symbols = *rest;
     let (mut pos, mut count) = (0, 0);
-    while pos < symbols.len() && count < codes.len() {
-        let starts_run =
-            symbols[pos..].first_chunk().is_some_and(|&head: &[u8; 8]| head == [head[0]; 8]);
-        let (mut code, len) =
-            if starts_run { table.longest_run(&symbols[pos..]) } else { (symbols[pos].into(), 1) };
+    while pos < symbols.len().min(enough) && count < codes.len() {
+        let (mut code, len) = table.start_of(&symbols[pos..]);
         pos += len;
         while let Some(&symbol) = symbols.get(pos) {
             match table.find(code, symbol) {
@@ -185,10 +257,29 @@ fn parse(table: &mut Table, rest: &mut &[u8], codes: &mut [u16]) -> usize {
 /// Writes each code just wide enough for the highest that the decoder could expect.
 struct Packer<'a> {
     sink: BitSink<'a>,
+    clear_code: u16,
     newest: usize,
 }
 
-impl Packer<'_> {
+impl<'a> Packer<'a> {
+    fn new(out: &'a mut Vec<u8>, min_code_size: u8) -> Self {
+        Self {
+            sink: BitSink::new(out),
+            clear_code: 1 << min_code_size,
+            newest: (1 << min_code_size) + 1,
+        }
+    }
+
+    fn clear(&mut self) {
+        self.pack(&[self.clear_code]);
+        self.newest = usize::from(self.clear_code) + 1;
+    }
+
+    fn finish(mut self) {
+        self.pack(&[self.clear_code + 1]);
+        self.sink.align();
+    }
+
     fn pack(&mut self, mut codes: &[u16]) {
         while !codes.is_empty() {
             let width = (self.newest.ilog2() + 1).min(MAX_WIDTH);

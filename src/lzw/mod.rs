@@ -14,10 +14,13 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+#[cfg(feature = "jobs")]
+mod choose;
 pub(crate) mod decoder;
 pub(crate) mod encoder;
 #[cfg(any(test, feature = "jobs"))]
 pub(crate) mod plain;
+pub(crate) mod search;
 
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;

@@ -70,6 +70,12 @@ impl Palette {
         self.colors().iter().any(|color| color[3] < 255)
     }
 
+    /// The alphas up to the last that is not opaque, if there is one.
+    pub(crate) fn alphas(&self) -> Option<Vec<u8>> {
+        let last = self.colors().iter().rposition(|color| color[3] < 255)?;
+        Some(self.colors()[..=last].iter().map(|color| color[3]).collect())
+    }
+
     /// The first entry that is fully transparent.
     pub(crate) fn transparent_index(&self) -> Option<u8> {
         self.colors().iter().position(|color| color[3] == 0).map(|index| index as u8)

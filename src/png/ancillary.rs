@@ -7,7 +7,7 @@ use crate::pixel::metadata::{from_latin1, is_valid_keyword};
 
 /// Where a chunk may stand, from earliest to latest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Place {
+pub(crate) enum Place {
     BeforePalette,
     AfterPalette,
     BeforePixels,
@@ -15,7 +15,7 @@ pub(super) enum Place {
 }
 
 /// `None` for a chunk that we do not know.
-pub(super) fn place(kind: Kind) -> Option<Place> {
+pub(crate) fn place(kind: Kind) -> Option<Place> {
     Some(match &kind.0 {
         b"gAMA" | b"cHRM" | b"sRGB" | b"iCCP" | b"cICP" | b"mDCV" | b"cLLI" | b"sBIT" => {
             Place::BeforePalette
@@ -32,7 +32,7 @@ pub(super) fn may_repeat(kind: Kind) -> bool {
 }
 
 /// Whether it means something only for one colour type and depth.
-pub(super) fn depends_on_layout(kind: Kind) -> bool {
+pub(crate) fn depends_on_layout(kind: Kind) -> bool {
     matches!(&kind.0, b"sBIT" | b"bKGD" | b"hIST")
 }
 

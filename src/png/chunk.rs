@@ -96,3 +96,14 @@ pub(crate) fn write_chunk(out: &mut impl Write, kind: &[u8; 4], parts: &[&[u8]])
     }
     out.write_all(&crc.finalize().to_be_bytes())
 }
+
+/// Each chunk and as much of its data as there is, up to `IEND` or to bytes that are no chunk.
+pub(crate) fn chunks(file: &[u8]) -> impl Iterator<Item = (Chunk, &[u8])> {
+    let mut next = Some(SIGNATURE.len());
+    std::iter::from_fn(move || {
+        let (&start, rest) = file.get(next?..)?.split_first_chunk()?;
+        let chunk = Chunk::parse(start, next? as u64)?;
+        next = next?.checked_add(12 + chunk.len as usize).filter(|_| &chunk.kind.0 != b"IEND");
+        Some((chunk, &rest[..rest.len().min(chunk.len as usize)]))
+    })
+}

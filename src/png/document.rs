@@ -31,7 +31,7 @@ pub struct Document {
 /// One stored frame of a [`Document`].
 #[derive(Clone, Debug)]
 pub struct Frame {
-    placement: Placement,
+    pub(crate) placement: Placement,
     image: Image,
 }
 

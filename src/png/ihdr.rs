@@ -1,5 +1,6 @@
 //! The image header (section 11.2.1), and the sizes that follow from it.
 
+use super::adam7::passes;
 use super::chunk::{MAX_NUMBER, u32_at};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::packed::packed_len;
@@ -98,6 +99,12 @@ impl Ihdr {
     /// How far apart the bytes are that filters compare.
     pub(crate) fn filter_step(self) -> usize {
         self.format().bytes_per_pixel()
+    }
+
+    /// The bytes that a frame of this size inflates to.
+    pub(crate) fn stream_len(self, width: u32, height: u32) -> u64 {
+        let sizes = passes(self.is_interlaced).iter().map(|pass| pass.size(width, height));
+        sizes.map(|(width, height)| (self.row_len(width) as u64 + 1) * u64::from(height)).sum()
     }
 
     /// The bytes in a stored row of `width` pixels, without its filter byte.

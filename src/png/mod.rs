@@ -13,7 +13,7 @@
 //! ```
 
 pub(crate) mod adam7;
-mod ancillary;
+pub(crate) mod ancillary;
 pub(crate) mod chunk;
 pub(crate) mod control;
 mod document;

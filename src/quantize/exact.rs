@@ -5,15 +5,26 @@ use crate::pixel::palette::Palette;
 /// Sixteen slots a colour make a collision, and so a mispredicted branch, rare.
 const SLOTS: usize = 4096;
 
-pub(crate) struct Indexer {
+pub(crate) struct Colors {
     /// One more than an index, or 0 where there is none.
     slots: Box<[u16; SLOTS]>,
     colors: Vec<[u8; 4]>,
 }
 
-impl Indexer {
+impl Colors {
     pub(crate) fn new() -> Self {
         Self { slots: Box::new([0; SLOTS]), colors: Vec::new() }
+    }
+
+    /// Starts with `colors`, which are all different.
+    pub(crate) fn of<'a>(colors: impl IntoIterator<Item = &'a [u8; 4]>) -> Self {
+        let mut known = Self::new();
+        colors.into_iter().for_each(|&color| _ = known.index_or_add(color));
+        known
+    }
+
+    pub(crate) fn list(&self) -> &[[u8; 4]] {
+        &self.colors
     }
 
     pub(crate) fn palette(&self) -> Palette {
@@ -25,13 +36,13 @@ impl Indexer {
         let start = indices.len();
         indices.resize(start + pixels.len(), 0);
         for (&pixel, index) in pixels.iter().zip(&mut indices[start..]) {
-            *index = self.index_of(pixel)?;
+            *index = self.index_or_add(pixel)?;
         }
         Some(())
     }
 
     #[inline(always)]
-    fn index_of(&mut self, color: [u8; 4]) -> Option<u8> {
+    pub(crate) fn index_or_add(&mut self, color: [u8; 4]) -> Option<u8> {
         let mut slot =
             (u32::from_le_bytes(color).wrapping_mul(0x9E37_79B1) >> (32 - SLOTS.ilog2())) as usize;
         while let Some(index) = self.slots[slot].checked_sub(1) {

@@ -15,13 +15,15 @@ fn every_row_is_the_size_of_what_convert_writes() {
     folder.run("convert deep.png --text Title=Stripped -o titled.png").clean();
     for input in ["photo-64x48.rgb --raw 64x48:rgb24", "bounce.gif", "bounce.apng", "titled.png"] {
         let table = &folder.run(&format!("compare {input} --json")).ends(0, &[]).json_lines()[0];
-        assert_eq!(table["rows"].as_array().unwrap().len(), 13);
+        assert_eq!(table["rows"].as_array().unwrap().len(), 15);
         for (name, flags) in [
             ("raw", "raw --pixels same"),
             ("gif", "gif"),
             ("png", "png"),
             ("png-paeth", "png --filter paeth"),
             ("png-effort-9", "png --effort 9"),
+            ("png-optimized", "png --optimize"),
+            ("gif-optimized", "gif --optimize"),
         ] {
             let written = folder
                 .run(&format!("convert {input} --strip --to {flags} -o -"))
@@ -55,7 +57,7 @@ fn ratios_follow_from_the_bytes_and_a_lossy_row_is_marked() {
     let text = folder.pipe(&fixture("photo.png"), "compare -").ends(0, &[]).text();
     assert!(
         text.starts_with("standard input: 64x48:rgb24, 1 frame\n")
-            && text.matches("lossy").count() == 1
+            && text.matches("lossy").count() == 2
             && text.contains(&bytes.to_string()),
         "{text}"
     );
@@ -95,7 +97,7 @@ fn a_coders_row_is_the_size_of_what_compress_writes() {
         .run(&format!("compare {input} --all --methods PNG,rice+Paeth,ppm --json"))
         .ends(0, &[])
         .json_lines()[0];
-    assert_eq!(names(table).len(), 11 + 2 * 18 + 1);
+    assert_eq!(names(table).len(), 13 + 2 * 18 + 1);
     for (name, arguments) in [
         ("gzip", "photo-64x48.rgb --method gzip".to_owned()),
         ("arithmetic+left", format!("{input} --method arithmetic --predict left")),

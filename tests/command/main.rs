@@ -10,6 +10,7 @@ mod imports;
 mod inspect;
 mod metadata;
 mod netpbm;
+mod optimize;
 mod raw;
 mod readme;
 mod report;

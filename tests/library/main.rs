@@ -6,6 +6,8 @@ mod gif_peers;
 mod limits;
 mod lzw;
 mod metadata;
+#[cfg(feature = "jobs")]
+mod optimize;
 mod pixels;
 mod png_peers;
 mod streaming;

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use image::AnimationDecoder;
+use image::{AnimationDecoder, ImageResult};
 
 use super::{Frames, blank_invisible};
 
@@ -33,20 +33,24 @@ pub fn image_pixels(file: &[u8]) -> Vec<u8> {
     }
 }
 
-/// The composed frames of a GIF or an 8-bit APNG, one at a time.
-pub fn each_frame(file: &[u8]) -> impl Iterator<Item = (Vec<u8>, u32)> {
+/// The composed frames of a GIF or an 8-bit APNG, one at a time, unless `image` refuses it.
+pub fn try_each_frame(
+    file: &[u8],
+) -> ImageResult<impl Iterator<Item = ImageResult<(Vec<u8>, u32)>>> {
     let frames = match file.starts_with(b"GIF") {
-        true => image::codecs::gif::GifDecoder::new(Cursor::new(file)).unwrap().into_frames(),
-        false => image::codecs::png::PngDecoder::new(Cursor::new(file))
-            .unwrap()
-            .apng()
-            .unwrap()
-            .into_frames(),
+        true => image::codecs::gif::GifDecoder::new(Cursor::new(file))?.into_frames(),
+        false => image::codecs::png::PngDecoder::new(Cursor::new(file))?.apng()?.into_frames(),
     };
-    frames.map(Result::unwrap).map(|frame| {
-        let (millis, divisor) = frame.delay().numer_denom_ms();
-        (blank_invisible(frame.into_buffer().into_raw()), millis / divisor)
-    })
+    Ok(frames.map(|frame| {
+        frame.map(|frame| {
+            let (millis, divisor) = frame.delay().numer_denom_ms();
+            (blank_invisible(frame.into_buffer().into_raw()), millis / divisor)
+        })
+    }))
+}
+
+pub fn each_frame(file: &[u8]) -> impl Iterator<Item = (Vec<u8>, u32)> {
+    try_each_frame(file).unwrap().map(Result::unwrap)
 }
 
 pub fn frames(file: &[u8]) -> Frames {

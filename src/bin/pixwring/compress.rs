@@ -150,9 +150,7 @@ impl Files {
         terminal: Terminal,
         job: impl FnOnce(&mut dyn Read, &mut dyn Write) -> pixwring::Result<()>,
     ) -> Result<Status> {
-        if self.output != PathBuf::from("-")
-            && output_file::is_among(&self.output, slice::from_ref(&self.file))
-        {
+        if self.output != *"-" && output_file::is_among(&self.output, slice::from_ref(&self.file)) {
             return usage("the output would replace the input; give -o another name");
         }
         let mut input = reading::input(&self.file);

@@ -70,7 +70,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     };
     match printed {
         Err(failure) if !failure.is_closed_pipe() => Err(failure),
-        _ => Ok(if found.is_same() { Status::Done } else { Status::Differs }),
+        _ => Ok(if found.is_same() { Status::Done } else { Status::No }),
     }
 }
 

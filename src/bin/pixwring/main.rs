@@ -5,6 +5,7 @@ mod compress;
 mod convert;
 mod diff;
 mod inspect;
+mod optimize;
 mod output_file;
 mod progress;
 mod reading;
@@ -36,7 +37,7 @@ struct Cli {
     threads: Option<usize>,
 }
 
-const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ, 2 wrong usage, 3 a file could \
+const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ or could be smaller, 2 wrong usage, 3 a file could \
                            not be read, decoded or written.";
 
 #[derive(Subcommand)]
@@ -44,6 +45,9 @@ enum Command {
     /// Convert between raw pixels, PNG, APNG, GIF and Netpbm
     #[command(visible_aliases = ["encode", "decode"], before_help = convert::EXAMPLES)]
     Convert(Box<convert::Args>),
+    /// Make PNG, APNG and GIF files smaller, changing nothing that shows
+    #[command(visible_alias = "optimise", before_help = optimize::EXAMPLES)]
+    Optimize(optimize::Args),
     /// Show how large an image is as GIF, as PNG and under the classic coders
     #[command(before_help = compare::EXAMPLES)]
     Compare(compare::Args),
@@ -88,6 +92,7 @@ fn main() -> ExitCode {
         Command::Compare(args) => compare::run(&args, threads, terminal),
         Command::Inspect(args) => inspect::run(&args, terminal),
         Command::Diff(args) => diff::run(&args, threads, terminal),
+        Command::Optimize(args) => optimize::run(&args, threads, terminal),
         Command::Trace(args) => trace::run(&args, terminal),
         Command::Compress(args) => compress::run(&args, threads, terminal),
         Command::Decompress(args) => compress::undo(&args, threads, terminal),

@@ -3,6 +3,7 @@
 //! A file is written under a temporary name beside its own, and renamed once the command has
 //! succeeded. A pipe or device cannot be treated so, and is written to directly.
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -10,6 +11,8 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use pixwring::{Error, Result};
 use tempfile::TempPath;
+
+use crate::status::usage;
 
 /// The temporary files that exist, for an interrupt to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -107,6 +110,30 @@ pub fn stage(path: &Path, bytes: &[u8]) -> Result<Pending> {
     Ok(pending)
 }
 
+/// Writes a whole file in the place of any that is there. It is on the disk before it has the name, so
+/// that not even a loss of power leaves half of it. `times` gives it another file's timestamps.
+pub fn replace(path: &Path, bytes: &[u8], times: Option<&fs::Metadata>) -> Result<()> {
+    let pending = stage(path, bytes)?;
+    if let Some((temporary, _)) = &pending.rename {
+        let settle = |file: File| {
+            if let Some(times) = times {
+                file.set_times(
+                    fs::FileTimes::new()
+                        .set_modified(times.modified()?)
+                        .set_accessed(times.accessed()?),
+                )?;
+            }
+            file.sync_all()
+        };
+        File::options()
+            .write(true)
+            .open(temporary)
+            .and_then(settle)
+            .map_err(|error| write_error(error, &pending.name))?;
+    }
+    pending.commit()
+}
+
 type Opened = (Box<dyn Write>, Option<(TempPath, PathBuf)>);
 
 fn open(path: &Path) -> io::Result<Opened> {
@@ -137,6 +164,13 @@ fn open(path: &Path) -> io::Result<Opened> {
         builder.prefix(".pixwring-").tempfile_in(path.parent().unwrap_or(&path))?.into_parts();
     unfinished.push(temporary.to_path_buf());
     if let Some(metadata) = existing {
+        // Only root may give a file away, and anyone else keeps what they can.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            _ = fchown(&file, Some(metadata.uid()), Some(metadata.gid()))
+                .or_else(|_| fchown(&file, None, Some(metadata.gid())));
+        }
         file.set_permissions(metadata.permissions())?;
     }
     Ok((Box::new(file), Some((temporary, path))))
@@ -174,14 +208,33 @@ pub fn is_among(output: &Path, others: &[PathBuf]) -> bool {
 /// Checks where a PNG that is drawn of `inputs` is to go.
 pub fn check_picture(path: &Path, inputs: &[PathBuf], flag: &str) -> crate::status::Result<()> {
     if path == "-" || is_among(path, inputs) {
-        return crate::status::usage(format!(
-            "the picture needs a file of its own; give {flag} another name"
-        ));
+        return usage(format!("the picture needs a file of its own; give {flag} another name"));
     }
     if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-        return crate::status::usage(format!(
-            "the picture is a PNG; give {flag} a name that ends in .png"
-        ));
+        return usage(format!("the picture is a PNG; give {flag} a name that ends in .png"));
+    }
+    Ok(())
+}
+
+/// Refuses a whole batch of inputs and their outputs if one output would replace another, or an input.
+pub fn check_collisions(jobs: &[(&Path, &Path)]) -> crate::status::Result<()> {
+    let inputs: HashMap<_, _> = jobs.iter().map(|&(input, _)| (identity(input), input)).collect();
+    let mut outputs = HashMap::new();
+    for &(input, output) in jobs {
+        let (key, name) = (identity(output), output.display());
+        if let Some(original) = inputs.get(&key) {
+            return usage(format!(
+                "the output {name} would replace the input {}; choose another --out-dir",
+                original.display()
+            ));
+        }
+        if let Some(other) = outputs.insert(key, input) {
+            let (other, input) = (other.display(), input.display());
+            return usage(format!(
+                "{other} and {input} collide, as both would become {name}; rename one, or take \
+                 them apart"
+            ));
+        }
     }
     Ok(())
 }

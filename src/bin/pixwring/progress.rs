@@ -67,6 +67,12 @@ impl Progress {
         self.0.set_position(done);
     }
 
+    /// Counts one more step as done.
+    pub fn advance(&self, doing: &str) {
+        self.0.set_message(escape(doing));
+        self.0.inc(1);
+    }
+
     /// Moves the bar as `reader` is read.
     pub fn watch(&self, reader: impl Read) -> impl io::Read {
         self.0.wrap_read(reader)

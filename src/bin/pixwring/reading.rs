@@ -33,8 +33,12 @@ pub struct GuardArgs {
 }
 
 impl GuardArgs {
+    pub fn max_memory(&self) -> u64 {
+        self.max_memory.unwrap_or(MAX_MEMORY)
+    }
+
     pub fn limits(&self) -> Limits {
-        let limits = Limits::default().with_max_memory(self.max_memory.unwrap_or(MAX_MEMORY));
+        let limits = Limits::default().with_max_memory(self.max_memory());
         let limits = self.max_pixels.into_iter().fold(limits, Limits::with_max_pixels);
         self.max_total_pixels.into_iter().fold(limits, Limits::with_max_total_pixels)
     }

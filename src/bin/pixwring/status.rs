@@ -8,7 +8,8 @@ use pixwring::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Done = 0,
-    Differs = 1,
+    /// The files differ, or one could be smaller.
+    No = 1,
     Usage = 2,
     BadFile = 3,
 }

@@ -1,6 +1,7 @@
 //! Parses the values of flags. Each error shows how to write one.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use pixwring::convert::{OutputPixels, Strip};
 use pixwring::png::Filter;
@@ -78,6 +79,49 @@ pub fn delay(text: &str) -> Parsed<Delay> {
     delay.ok_or_else(|| {
         "write milliseconds, such as 40, or one for each frame, such as 40,40,1000".into()
     })
+}
+
+/// Seconds, or a number with `ms`, `s`, `m` or `h`.
+pub fn duration(text: &str) -> Parsed<Duration> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let unit = one_of(
+        unit,
+        &[
+            ("", 1.0),
+            ("ms", 0.001),
+            ("s", 1.0),
+            ("sec", 1.0),
+            ("m", 60.0),
+            ("min", 60.0),
+            ("h", 3600.0),
+        ],
+    );
+    let seconds =
+        number.trim().parse::<f64>().ok().zip(unit.ok()).map(|(number, unit)| number * unit);
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or_else(|| "write seconds, such as 30 or 0.5, or a time such as 500ms or 2m".into())
+}
+
+/// How much smaller a file must get for that to count.
+#[derive(Clone, Copy)]
+pub enum Saving {
+    Bytes(u64),
+    Percent(f64),
+}
+
+pub fn saving(text: &str) -> Parsed<Saving> {
+    let parsed = match text.trim().strip_suffix('%') {
+        Some(number) => number
+            .trim()
+            .parse()
+            .ok()
+            .filter(|percent| (0.0..=100.0).contains(percent))
+            .map(Saving::Percent),
+        None => size(text).ok().map(Saving::Bytes),
+    };
+    parsed.ok_or_else(|| "write bytes, such as 100 or 2kB, or a share from 0% to 100%".into())
 }
 
 pub fn float_range(text: &str) -> Parsed<FloatRange> {

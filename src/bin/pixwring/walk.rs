@@ -6,12 +6,21 @@ use std::path::{Path, PathBuf};
 use crate::output_file::identity;
 
 /// The files under `folder` in order of name, but for hidden ones and any that is or is under `except`.
+/// With `heeds_git`, what a `.gitignore` lists is left out too, in a repository or not.
 pub fn files_in(
     folder: &Path,
     except: Option<&Path>,
+    heeds_git: bool,
 ) -> impl Iterator<Item = pixwring::Result<PathBuf>> + use<> {
     let mut walk = ignore::WalkBuilder::new(folder);
-    walk.standard_filters(false).hidden(true).sort_by_file_path(Path::cmp);
+    walk.standard_filters(false)
+        .hidden(true)
+        .git_ignore(heeds_git)
+        .git_exclude(heeds_git)
+        .parents(heeds_git);
+    // In a repository, only its own files count.
+    let is_in_repository = identity(folder).ancestors().any(|above| above.join(".git").exists());
+    walk.require_git(is_in_repository).sort_by_file_path(Path::cmp);
     if let Some(except) = except.map(identity) {
         walk.filter_entry(move |entry| identity(entry.path()) != except);
     }

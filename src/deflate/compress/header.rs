@@ -108,11 +108,8 @@ impl Header {
         let mut best = [(0, 0u8, 0u8); LITLEN_SYMBOLS + DISTANCE_SYMBOLS + 1];
         for at in (0..run).rev() {
             best[at] = (bits[single] + best[at + 1].0, len, 1);
-            for symbol in (if at == 0 { FEW_ZEROS } else { REPEAT_LAST })..=(if len == 0 {
-                MANY_ZEROS
-            } else {
-                REPEAT_LAST
-            }) {
+            let repeats = [(REPEAT_LAST, at > 0), (FEW_ZEROS, len == 0), (MANY_ZEROS, len == 0)];
+            for (symbol, _) in repeats.into_iter().filter(|&(_, is_possible)| is_possible) {
                 let Span { base, extra_bits } = repeat_span(symbol);
                 let most = (run - at).min(base as usize + (1 << extra_bits) - 1);
                 // Leaving more than a few can only cost more.

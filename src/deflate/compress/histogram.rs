@@ -107,7 +107,7 @@ fn code_bits(counts: &[u32], header_bits_per_symbol: f32) -> f32 {
 /// The base-two logarithm to within 0.0002, and finite for 0. Unlike the standard library's, it is
 /// the same on every platform, as our output must be.
 #[inline(always)]
-pub(super) fn log2(value: f32) -> f32 {
+pub(crate) fn log2(value: f32) -> f32 {
     let bits = value.to_bits();
     let exponent = ((bits >> 23) as i32 - 127) as f32;
     let x = f32::from_bits(bits & 0x7F_FFFF | 127 << 23) - 1.0;

@@ -13,6 +13,7 @@ mod finder;
 mod header;
 mod histogram;
 mod lazy;
+mod measure;
 mod optimal;
 mod search;
 mod tune;
@@ -20,14 +21,16 @@ mod tune;
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
+use crate::base::stop::Stop;
 use block::Plan;
-pub(crate) use block::block_bits;
 use costs::Costs;
 use finder::Tables;
 pub(crate) use histogram::Histogram;
 use lazy::Parser;
 use optimal::{Optimizer, Patience};
 use search::Search;
+#[cfg(feature = "jobs")]
+pub(crate) use {block::block_bits, histogram::log2};
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.
 #[derive(Clone, Copy)]
@@ -51,6 +54,8 @@ pub(crate) struct Compressor {
     tables: Tables,
     sequences: Vec<Sequence>,
     optimizer: Optimizer,
+    /// Once this is due, the quick parse has to do.
+    pub(super) stop: Stop,
 }
 
 impl Compressor {
@@ -60,6 +65,7 @@ impl Compressor {
             tables: Tables::default(),
             sequences: Vec::new(),
             optimizer: Optimizer::default(),
+            stop: Stop::default(),
         }
     }
 
@@ -69,18 +75,26 @@ impl Compressor {
         let Some(search) = Search::of(self.effort) else {
             return block::write_stored(&mut sink, &data[start..], is_last);
         };
-        match Patience::of(self.effort).filter(|_| start < data.len()) {
-            Some(patience) => {
-                let mut seeds = Vec::new();
-                self.parse(search, data, start, &mut |parsed, counts| {
-                    seeds.push((parsed.len, counts.clone()))
-                });
-                self.optimizer.compress(patience, (data, start), &seeds, is_last, &mut sink);
-            }
-            None => self.parse(search, data, start, &mut |parsed, counts| {
+        let patience =
+            Patience::of(self.effort).filter(|_| start < data.len() && !self.stop.is_due());
+        let optimized = patience.and_then(|patience| {
+            let mut seeds = Vec::new();
+            self.parse(search, data, start, &mut |parsed, counts| {
+                seeds.push((parsed.len, counts.clone()))
+            });
+            self.optimizer.compress(
+                (patience, &self.stop),
+                (data, start),
+                &seeds,
+                is_last,
+                &mut sink,
+            )
+        });
+        if optimized.is_none() {
+            self.parse(search, data, start, &mut |parsed, counts| {
                 let is_final = is_last && parsed.len == parsed.data.len();
                 block::write(&mut sink, &Plan::new(counts, parsed.len, false), parsed, is_final);
-            }),
+            });
         }
         if !is_last {
             // An empty stored block is the only way to reach a byte boundary in mid-stream.

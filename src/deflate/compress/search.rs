@@ -46,6 +46,11 @@ static SEARCHES: [Search; 6] = [
 ];
 
 impl Search {
+    /// For measuring. Its key is short, so that it sees the matches which the optimal parse will find.
+    pub(super) fn trial() -> Self {
+        search(4, [1, 0], 0, 6, 8, 4096)
+    }
+
     /// With none, the data is stored. From effort 7 on, the search only gives the first prices.
     pub(super) fn of(effort: Effort) -> Option<Self> {
         match usize::from(effort.level()) {
@@ -58,12 +63,12 @@ impl Search {
 
 impl Patience {
     pub(super) fn of(effort: Effort) -> Option<Self> {
-        let [depth, grain, rounds, failures, passes] = match effort.level() {
+        let [depth, tail, grain, rounds, failures, passes] = match effort.level() {
             ..=6 => return None,
-            7 => [32, 512, 1, 0, 2],
-            8 => [96, 256, 2, 0, 4],
-            _ => [256, 128, 3, 2, 9],
+            7 => [20, 16, 512, 1, 0, 1],
+            8 => [64, 32, 256, 2, 0, 3],
+            _ => [200, 64, 128, 2, 2, 7],
         };
-        Some(Self { depth, grain, rounds, failures, passes })
+        Some(Self { depth, tail, grain, rounds, failures, passes })
     }
 }

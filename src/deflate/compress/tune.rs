@@ -8,6 +8,7 @@
 use super::block::LONGEST_CODEWORD;
 use super::header::Header;
 use super::histogram::Histogram;
+use crate::base::cpu::{Cpu, with_simd};
 use crate::deflate::alphabet::*;
 
 /// Costs are in sixteenths of a bit.
@@ -17,14 +18,14 @@ const NEVER: i32 = 1 << 20;
 /// The space of all codewords, in units of the longest.
 const SPACE: u32 = 1 << LONGEST_CODEWORD;
 /// Our choice of how many prices are tried.
-const TRIALS: usize = 7;
+const TRIALS: usize = 5;
 
 /// A cost for each length, from 0 on.
 type Costs = [i32; 16];
 
 /// Improves both codes' lengths for `counts`, and returns their header.
 pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u8; 32]) -> Header {
-    let mut header = Header::tuned(litlen, distance);
+    let mut header = Header::new(litlen, distance);
     let mut bits = header.bits() + counts.bits_under(litlen, distance);
     for is_distance in [false, true, false] {
         let own = if is_distance { &counts.distance[..] } else { &counts.litlen[..] };
@@ -35,7 +36,8 @@ pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u
         let (mut low, mut high) = (0.9 * total, 2.4 * total);
         for _ in 0..TRIALS {
             let price = (low * high).sqrt();
-            let mut lengths = cheapest_lengths(own, price, &item_bits);
+            let mut lengths =
+                with_simd!(Cpu::best(), _ => cheapest_lengths(own, price, &item_bits));
             let space: u32 = lengths.iter().map(|&len| space_of(len)).sum();
             *(if space > SPACE { &mut low } else { &mut high }) = price;
             if !make_complete(own, &mut lengths, space) {
@@ -45,7 +47,7 @@ pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u
             let changed = if is_distance { &mut new_distance[..] } else { &mut new_litlen[..] };
             changed.fill(0);
             changed[..lengths.len()].copy_from_slice(&lengths);
-            let new_header = Header::tuned(&new_litlen, &new_distance);
+            let new_header = Header::new(&new_litlen, &new_distance);
             let new_bits = new_header.bits() + counts.bits_under(&new_litlen, &new_distance);
             if new_bits < bits {
                 (*litlen, *distance, header, bits) =
@@ -53,7 +55,7 @@ pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u
             }
         }
     }
-    header
+    Header::tuned(litlen, distance)
 }
 
 fn space_of(len: u8) -> u32 {
@@ -61,28 +63,43 @@ fn space_of(len: u8) -> u32 {
 }
 
 /// What each length costs a symbol in data and in space, beyond the cheapest.
+#[inline(always)]
 fn own_costs(count: u32, price: f32) -> Costs {
     let mut costs: [f32; 16] =
         std::array::from_fn(|len| count as f32 * len as f32 + price / (1 << len) as f32);
     costs[0] = if count == 0 { 0.0 } else { f32::MAX };
     costs[LONGEST_CODEWORD + 1..].fill(f32::MAX);
-    let least = costs.into_iter().fold(f32::MAX, f32::min);
-    costs.map(|cost| ((cost - least).min((NEVER / BIT) as f32) * BIT as f32) as i32)
+    let least =
+        costs.into_iter().fold(f32::MAX, |least, cost| if cost < least { cost } else { least });
+    let mut beyond = [NEVER; 16];
+    for (beyond, cost) in
+        beyond.iter_mut().zip(costs).filter(|(_, cost)| cost - least < (NEVER / BIT) as f32)
+    {
+        *beyond = ((cost - least) * BIT as f32) as i32;
+    }
+    beyond
 }
 
 /// The lengths that cost least at this `price` for the whole space, whether or not they fit in it.
+#[inline(always)]
 fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8> {
     let unused = own_costs(0, price);
     // `sums[i]` adds up the own costs of the first `i` symbols. `best[i][len]` is the least that they cost
     // with their header items if the last has that length, less `sums[i][len]`; so a repeat adds only its item.
     let (mut sums, mut best) = (vec![[0; 16]], vec![[NEVER; 16]]);
     let mut least = vec![0];
-    // Where a run of zeros could start, with what comes before it costing least.
+    let unused_before: Vec<usize> = counts
+        .iter()
+        .scan(0, |run, &count| {
+            *run = if count == 0 { *run + 1 } else { 0 };
+            Some(*run)
+        })
+        .collect();
+    // The longest run of zeros that one item can end at `end`, and the cost with it.
     let zero_runs = |least: &[i32], end: usize, symbol: usize| {
         let Span { base, extra_bits } = repeat_span(symbol);
-        let zeros = counts[..end].iter().rev().take(138).take_while(|&&count| count == 0).count();
-        let runs = base as usize..=zeros.min(base as usize + (1 << extra_bits) - 1);
-        runs.map(|run| (least[end - run] + item_bits[symbol], run)).min()
+        let run = unused_before[end - 1].min(base as usize + (1 << extra_bits) - 1);
+        (run >= base as usize).then(|| (least[end - run] + item_bits[symbol], run))
     };
     for (at, &count) in counts.iter().enumerate() {
         let own = if count == 0 { unused } else { own_costs(count, price) };
@@ -99,7 +116,11 @@ fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8
                 row[0] = row[0].min(cost - sums[at + 1][0]);
             }
         }
-        least.push((0..16).map(|len| row[len] + sums[at + 1][len]).fold(i32::MAX, i32::min));
+        let mut lowest = i32::MAX;
+        for (cost, sum) in row.iter().zip(&sums[at + 1]) {
+            lowest = lowest.min(cost + sum);
+        }
+        least.push(lowest);
         best.push(row);
     }
 
@@ -129,7 +150,7 @@ fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8
 /// Lengthens or shortens codewords, those that cost least first, until they take exactly all the space.
 /// Says whether that worked.
 fn make_complete(counts: &[u32], lengths: &mut [u8], mut space: u32) -> bool {
-    if lengths.iter().filter(|&&len| len > 0).count() < 2 || space.abs_diff(SPACE) > SPACE / 8 {
+    if lengths.iter().filter(|&&len| len > 0).count() < 2 || space.abs_diff(SPACE) > SPACE / 16 {
         return false;
     }
     while space != SPACE {

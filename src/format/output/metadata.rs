@@ -20,7 +20,8 @@ pub enum Strip {
     All,
 }
 
-const COLOR_CHUNKS: [&[u8; 4]; 6] = [b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI"];
+pub(crate) const COLOR_CHUNKS: [&[u8; 4]; 6] =
+    [b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI"];
 
 /// Those of `entries` that are neither stripped nor replaced.
 pub(super) fn carried(entries: &[Entry], options: &OutputOptions) -> Vec<Entry> {

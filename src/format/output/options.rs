@@ -45,7 +45,7 @@ impl OutputType {
     }
 
     /// Whether it has palettes, timing and metadata.
-    pub(super) fn is_ours(self) -> bool {
+    pub(crate) fn is_ours(self) -> bool {
         self.is_png() || self == Self::Gif
     }
 }
@@ -81,10 +81,11 @@ pub enum OutputPixels {
 /// How to write an output.
 #[derive(Clone, Debug)]
 pub struct OutputOptions {
-    pub(super) output_type: OutputType,
-    pub(super) pixels: OutputPixels,
+    pub(crate) output_type: OutputType,
+    pub(crate) pixels: OutputPixels,
     pub(super) range: FloatRange,
-    pub(super) effort: Effort,
+    pub(crate) effort: Effort,
+    pub(crate) optimizes: bool,
     pub(super) filter: Option<Filter>,
     pub(super) interlace: bool,
     pub(super) exact: bool,
@@ -92,7 +93,7 @@ pub struct OutputOptions {
     pub(super) frame: Option<u64>,
     pub(super) strip: Strip,
     pub(super) added: Metadata,
-    pub(super) threads: usize,
+    pub(crate) threads: usize,
 }
 
 impl OutputOptions {
@@ -103,6 +104,7 @@ impl OutputOptions {
             pixels: OutputPixels::Default,
             range: FloatRange::default(),
             effort: Effort::default(),
+            optimizes: false,
             filter: None,
             interlace: false,
             exact: false,
@@ -130,6 +132,13 @@ impl OutputOptions {
     #[must_use]
     pub fn with_effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
+    }
+
+    /// Sets whether a PNG or GIF goes through [`optimize`](crate::optimize::optimize) at the same effort,
+    /// which holds all of it in memory. That may change its depth and channels unless a format was named.
+    #[must_use]
+    pub fn with_optimizing(self, optimizes: bool) -> Self {
+        Self { optimizes, ..self }
     }
 
     /// Uses one filter for every row of a PNG.

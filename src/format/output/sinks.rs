@@ -13,7 +13,7 @@ use crate::pixel::metadata::{Entry, Metadata};
 use crate::pixel::packed::gray_scale;
 use crate::pixel::view::ImageView;
 use crate::png::write::recount::copy_with_frame_count;
-use crate::quantize::exact::Indexer;
+use crate::quantize::exact::Colors;
 use crate::raw::RawFormat;
 use crate::raw::netpbm::header::PnmHeader;
 use crate::raw::write::RawWriter;
@@ -144,7 +144,7 @@ struct RawSink<'w> {
     pnm: Option<PnmHeader>,
     height: u32,
     /// Finds a palette for true colour.
-    indexer: Indexer,
+    indexer: Colors,
     scratch: Vec<u8>,
 }
 
@@ -174,7 +174,7 @@ impl<'w> RawSink<'w> {
             maxval: (1 << bits) - 1,
         });
         let writer = RawWriter::new(format, options.range);
-        Self { out, format, writer, pnm, height, indexer: Indexer::new(), scratch: Vec::new() }
+        Self { out, format, writer, pnm, height, indexer: Colors::new(), scratch: Vec::new() }
     }
 }
 
@@ -192,7 +192,7 @@ impl Sink for RawSink<'_> {
             pixels = ImageView::packed(width, height, PixelFormat::Gray8, &self.scratch, None);
         } else if self.format.pixels != pixels.format() {
             if rows.y == 0 && self.format.has_palette_per_frame() {
-                self.indexer = Indexer::new();
+                self.indexer = Colors::new();
             }
             let indexed = pixels
                 .rows()

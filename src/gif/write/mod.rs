@@ -8,4 +8,4 @@ mod planner;
 #[cfg(feature = "jobs")]
 pub(crate) mod rewrite;
 mod timing;
-pub(super) mod writer;
+pub(crate) mod writer;

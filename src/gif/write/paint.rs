@@ -10,7 +10,7 @@ use crate::pixel::image::Image;
 use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::{exact::Indexer, quantize};
+use crate::quantize::{exact::Colors, quantize};
 
 pub(super) type Pixel = [u8; 4];
 pub(super) const CLEAR: Pixel = [0; 4];
@@ -59,7 +59,7 @@ impl Painter {
     ) -> Option<Frame> {
         let mut indices = Vec::new();
         let Some(palette) = &self.fixed_palette else {
-            let mut indexer = Indexer::new();
+            let mut indexer = Colors::new();
             (0..rect.height)
                 .try_for_each(|y| row(y, &mut |pixels| indexer.index(pixels, &mut indices)))?;
             return Some(frame(rect, indexer.palette(), indices));

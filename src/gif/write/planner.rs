@@ -6,7 +6,7 @@
 //! `paint` describes them.
 
 use super::paint::{CLEAR, Painter, pixels};
-use crate::animation::changes::changed_rect;
+use crate::animation::changes::{changed_rect, count_changes, vanishing};
 use crate::animation::stored::Disposal;
 use crate::base::error::Result;
 use crate::base::limits::zeroed;
@@ -211,28 +211,4 @@ impl Planner {
         }
         Ok(variants)
     }
-}
-
-/// The smallest rectangle around the pixels that are opaque in `old` and transparent in `new`.
-fn vanishing(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
-    let vanishes = |(old, new): (&[u8; 4], &[u8; 4])| (*old != CLEAR) & (*new == CLEAR);
-    let mut rect = Rect::default();
-    for (y, (old, new)) in (0..).zip(old.rows().zip(new.rows())) {
-        let pairs = || pixels(old).iter().zip(pixels(new));
-        // A test with no early exit runs on vectors, and most rows pass it.
-        if pairs().fold(false, |any, pair| any | vanishes(pair)) {
-            let (left, right) =
-                (pairs().position(vanishes).unwrap_or(0), pairs().rposition(vanishes).unwrap_or(0));
-            rect =
-                rect.union(Rect { x: left as u32, y, width: (right - left + 1) as u32, height: 1 });
-        }
-    }
-    rect
-}
-
-fn count_changes(old: ImageView<'_>, new: ImageView<'_>) -> u64 {
-    let in_row = |(old, new)| {
-        pixels(old).iter().zip(pixels(new)).map(|(old, new)| u32::from(old != new)).sum::<u32>()
-    };
-    old.rows().zip(new.rows()).map(in_row).map(u64::from).sum()
 }

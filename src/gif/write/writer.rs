@@ -3,16 +3,19 @@
 use std::io::Write;
 
 use super::options::EncodeOptions;
+use crate::base::effort::Effort;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::parallel;
+use crate::base::stop::Stop;
 use crate::gif::block::{HAS_TABLE, IMAGE, INTERLACED, TRAILER, push_sub_blocks};
-use crate::gif::extension::{self, Control};
+use crate::gif::extension;
 use crate::gif::frame::Frame;
 use crate::gif::interlace::interlace;
 use crate::lzw::{WhenFull, encoder::Encoder};
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Entry;
 use crate::pixel::palette::{Palette, highest_index};
+use crate::pixel::rect::Rect;
 
 /// In the screen's flags: the palette's colours have eight bits a channel.
 const FULL_RESOLUTION: u8 = 0x70;
@@ -34,8 +37,7 @@ pub(crate) struct Writer<W> {
 struct Style {
     global: Option<Palette>,
     interlace: bool,
-    /// What to try when the LZW table fills.
-    policies: &'static [WhenFull],
+    effort: Effort,
 }
 
 pub(super) fn check_size(header: &Header) -> Result<()> {
@@ -51,29 +53,21 @@ pub(super) fn check_size(header: &Header) -> Result<()> {
 
 impl<W: Write> Writer<W> {
     pub(crate) fn new(out: W, options: &EncodeOptions) -> Self {
-        let policies: &[_] = if options.effort.level() < 7 {
-            &[WhenFull::Clear]
-        } else {
-            &[WhenFull::Clear, WhenFull::Keep]
-        };
         let encoders =
             (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
         Self {
             out,
-            style: Style { global: None, interlace: options.interlace, policies },
+            style: Style { global: None, interlace: options.interlace, effort: options.effort },
             encoders,
         }
     }
 
     pub(crate) fn write_screen(&mut self, screen: &Screen<'_>) -> Result<()> {
         check_size(screen.header)?;
-        let mut bytes = if screen.is_87a { b"GIF87a" } else { b"GIF89a" }.to_vec();
-        push_numbers(&mut bytes, &[screen.header.width, screen.header.height]);
+        let mut bytes = Vec::new();
         // Viewers that paint the background colour, as browsers do not, should paint nothing.
         let background = screen.palette.and_then(Palette::transparent_index).unwrap_or(0);
-        bytes.extend([FULL_RESOLUTION | table_flags(screen.palette), background, 0]);
-        push_table(&mut bytes, screen.palette);
-        extension::push_plays(&mut bytes, screen.header.plays);
+        push_screen(&mut bytes, screen.header, screen.palette, screen.is_87a, [background, 0]);
         self.style.global = screen.palette.cloned();
         Ok(self.out.write_all(&bytes)?)
     }
@@ -133,34 +127,56 @@ impl Style {
         let highest = highest_index(frame.indices());
         let local = self.local_palette(frame, highest);
         let (rect, mut bytes) = (frame.rect, Vec::new());
-        if frame.control != Control::default() {
-            frame.control.push(&mut bytes);
-        }
-        bytes.push(IMAGE);
-        push_numbers(&mut bytes, &[rect.x, rect.y, rect.width, rect.height]);
-        bytes.push(table_flags(local.as_ref()) | if self.interlace { INTERLACED } else { 0 });
-        push_table(&mut bytes, local.as_ref());
+        let min_code_size = min_code_size(highest);
+        frame.control.push_unless_default(&mut bytes);
+        push_image(&mut bytes, rect, local.as_ref(), self.interlace, min_code_size);
 
         let interlaced =
             self.interlace.then(|| interlace(frame.indices(), rect.width as usize, rect.height));
-        let min_code_size = (highest | 2).ilog2() as u8 + 1;
-        let compress = |&when_full| {
-            let mut codes = Vec::new();
-            encoder.encode(
-                interlaced.as_deref().unwrap_or(frame.indices()),
-                min_code_size,
-                when_full,
-                &mut codes,
-            );
-            codes
-        };
-        bytes.push(min_code_size);
-        push_sub_blocks(
-            &mut bytes,
-            &self.policies.iter().map(compress).min_by_key(Vec::len).unwrap_or_default(),
-        );
+        let (indices, mut codes) = (interlaced.as_deref().unwrap_or(frame.indices()), Vec::new());
+        if self.effort < Effort::OPTIMIZING || indices.is_empty() {
+            encoder.encode(indices, min_code_size, WhenFull::Clear, &mut codes);
+        } else {
+            codes = encoder.encode_smallest(indices, min_code_size, self.effort, &Stop::default());
+        }
+        push_sub_blocks(&mut bytes, &codes);
         bytes
     }
+}
+
+/// The least that holds every index up to `highest`.
+pub(crate) fn min_code_size(highest: u8) -> u8 {
+    (highest | 2).ilog2() as u8 + 1
+}
+
+/// All that comes before the metadata and the frames. `hints` are the background's index and the aspect.
+pub(crate) fn push_screen(
+    out: &mut Vec<u8>,
+    header: &Header,
+    global: Option<&Palette>,
+    is_87a: bool,
+    hints: [u8; 2],
+) {
+    out.extend(if is_87a { b"GIF87a" } else { b"GIF89a" });
+    push_numbers(out, &[header.width, header.height]);
+    out.extend([FULL_RESOLUTION | table_flags(global), hints[0], hints[1]]);
+    push_table(out, global);
+    extension::push_plays(out, header.plays);
+}
+
+/// All of an image that comes before its data.
+pub(crate) fn push_image(
+    out: &mut Vec<u8>,
+    rect: Rect,
+    local: Option<&Palette>,
+    is_interlaced: bool,
+    min_code_size: u8,
+) {
+    out.push(IMAGE);
+    push_numbers(out, &[rect.x, rect.y, rect.width, rect.height]);
+    out.push(table_flags(local) | if is_interlaced { INTERLACED } else { 0 });
+    push_table(out, local);
+    out.push(min_code_size);
 }
 
 fn push_numbers(out: &mut Vec<u8>, numbers: &[u32]) {

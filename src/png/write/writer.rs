@@ -37,7 +37,7 @@ impl<W: Write> Writer<W> {
                 .remedy(format!("keep it to at most {MAX_NUMBER}; 0 plays is endless")));
         }
         let (ihdr, palette) = (packer.ihdr, header.palette());
-        let transparency = packer.key_chunk().or_else(|| palette.and_then(alphas));
+        let transparency = packer.key_chunk().or_else(|| palette.and_then(Palette::alphas));
         let plan = |entry| metadata::plan(entry, ihdr, palette.map_or(0, Palette::len)).transpose();
         let mut writer = Self {
             out,
@@ -134,10 +134,4 @@ impl<W: Write> Writer<W> {
 
 fn next_number(sequence: &mut u32) -> [u8; 4] {
     std::mem::replace(sequence, sequence.wrapping_add(1)).to_be_bytes()
-}
-
-/// The palette's alphas up to the last that is not opaque, if there is one.
-fn alphas(palette: &Palette) -> Option<Vec<u8>> {
-    let last = palette.colors().iter().rposition(|color| color[3] < 255)?;
-    Some(palette.colors()[..=last].iter().map(|color| color[3]).collect())
 }

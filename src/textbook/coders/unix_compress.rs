@@ -19,6 +19,7 @@ pub(crate) const MAGIC: [u8; 2] = [0x1F, 0x9D];
 /// The header's third byte is the widest code, and this if there is a clear code. The oldest had none.
 const HAS_CLEAR: u8 = 0x80;
 const CLEAR: usize = 256;
+const MIN_BITS: u32 = 9;
 const GROUP: usize = 8;
 /// How many bytes go by between two looks at the ratio.
 const CHECK_GAP: usize = 10_000;
@@ -27,10 +28,8 @@ fn lzw(max_bits: u32, has_clear: bool) -> Lzw {
     Lzw(Numbering::new(256 + usize::from(has_clear), max_bits, WhenFull::Keep))
 }
 
-/// Codes start at 9 bits. Decoders widen them once the table has 512 entries, even if that is all it
-/// can have, so they get 10 there whatever the header says.
-fn width(numbering: &Numbering, was_full: bool) -> u32 {
-    numbering.code_bits().max(if was_full { 10 } else { 9 })
+fn width(numbering: &Numbering) -> u32 {
+    numbering.code_bits().max(MIN_BITS)
 }
 
 /// Packs codes in groups. Eight codes of any width are that many whole bytes.
@@ -98,17 +97,21 @@ fn encode_with(
 ) -> Vec<u8> {
     let (mut out, whole) = (Groups::default(), text.len());
     while !text.is_empty() {
-        let (mut encoder, mut was_full) = (lzw(max_bits, true).encoder(), false);
+        let mut encoder = lzw(max_bits, true).encoder();
         let start = if forgets { (text.len(), out.bytes.len()) } else { (whole, 0) };
         let (mut next_check, mut best_ratio) = (0, 0);
         while !text.is_empty() {
             let max_len =
                 margin.map_or(usize::MAX, |margin| len_with_foresight(&encoder, text, margin));
-            let numbering = encoder.0.numbering;
-            out.put(encoder.step(&mut text, max_len).code, width(&numbering, was_full));
-            was_full = numbering.is_full();
+            let step = encoder.step(&mut text, max_len);
+            out.put(step.code, step.code_bits.max(MIN_BITS));
+            let is_full = encoder.0.numbering.is_full();
+            // Decoders disagree about the width of the codes after a full table of nine bits.
+            if is_full && max_bits == MIN_BITS {
+                break;
+            }
             let (read, written) = (start.0 - text.len(), out.bytes.len() - start.1);
-            if was_full && read >= next_check {
+            if is_full && read >= next_check {
                 let ratio = ((read as u64) << 8) / written as u64;
                 if ratio < best_ratio {
                     break;
@@ -124,7 +127,7 @@ fn encode_with(
             // The decoder starts a phrase after every code, the last included.
             encoder.0.numbering.grow();
         }
-        out.put(CLEAR, width(&encoder.0.numbering, was_full));
+        out.put(CLEAR, width(&encoder.0.numbering));
         out.end_group(out.width as usize);
     }
     out.bytes
@@ -149,12 +152,12 @@ pub(crate) fn decode(input: &mut impl Read, out: &mut impl Write) -> Result<()> 
         return Err(Error::truncated(bytes.len() as u64, "the .Z header is cut short"));
     };
     let (max_bits, has_clear) = (u32::from(flags & !HAS_CLEAR), flags & HAS_CLEAR != 0);
-    if !(9..=16).contains(&max_bits) {
+    if !(MIN_BITS..=16).contains(&max_bits) {
         return Err(Error::corrupt(2, format!("a .Z file cannot have codes of {max_bits} bits")));
     }
-    let (mut decoder, mut was_full) = (lzw(max_bits, has_clear).decoder(), false);
+    let mut decoder = lzw(max_bits, has_clear).decoder();
     loop {
-        let group_width = width(&decoder.phrases.numbering, was_full);
+        let group_width = width(&decoder.phrases.numbering);
         bytes.clear();
         let len = input.take(group_width.into()).read_to_end(&mut bytes)?;
         let mut group = bytes.iter().rev().fold(0, |group, &byte| group << 8 | u128::from(byte));
@@ -162,12 +165,11 @@ pub(crate) fn decode(input: &mut impl Read, out: &mut impl Write) -> Result<()> 
             let code = (group as u64 & low_bits(group_width)) as usize;
             group >>= group_width;
             if has_clear && code == CLEAR {
-                (decoder, was_full) = (lzw(max_bits, has_clear).decoder(), false);
+                decoder = lzw(max_bits, has_clear).decoder();
                 break;
             }
-            was_full = decoder.phrases.numbering.is_full();
             decoder.expand(code, &mut text).map_err(|fault| Error::corrupt(offset, fault.0))?;
-            if width(&decoder.phrases.numbering, was_full) != group_width {
+            if width(&decoder.phrases.numbering) != group_width {
                 break;
             }
         }

@@ -74,7 +74,7 @@ impl Args {
                 continue;
             }
             let before = files.len();
-            for found in walk::files_in(path, self.html.as_deref()) {
+            for found in walk::files_in(path, self.html.as_deref(), false) {
                 found.map_or_else(
                     |error| status = terminal.report(&error.into()),
                     |file| files.push(file),

@@ -1,6 +1,5 @@
 //! `convert --out-dir`: many inputs, each to a file of its own.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -9,7 +8,7 @@ use pixwring::{Input, InputOptions};
 use rayon::prelude::*;
 
 use super::{extension, tell, write_whole};
-use crate::output_file::{identity, write_error};
+use crate::output_file::{check_collisions, write_error};
 use crate::status::{Result, Status, usage};
 use crate::terminal::{Terminal, count};
 use crate::walk::files_in;
@@ -36,7 +35,9 @@ struct Job {
 impl Batch {
     pub fn run(mut self, paths: &[PathBuf], out_dir: &Path, threads: usize) -> Result<Status> {
         let (jobs, mut status) = self.list_jobs(paths, out_dir)?;
-        check_collisions(&jobs)?;
+        check_collisions(
+            &jobs.iter().map(|job| (job.input.as_path(), job.output.as_path())).collect::<Vec<_>>(),
+        )?;
         // Whole files share out better than the parts of one.
         if jobs.len() > 1 {
             self.writing = self.writing.with_threads(1);
@@ -85,7 +86,7 @@ impl Batch {
                 }
                 Some(name) if !path.is_dir() => add(path, name.as_ref()),
                 _ => {
-                    for found in files_in(path, Some(out_dir)) {
+                    for found in files_in(path, Some(out_dir), false) {
                         match found {
                             Ok(file) if self.is_image(&file) => {
                                 add(&file, file.strip_prefix(path).unwrap_or(&file))
@@ -111,27 +112,4 @@ impl Batch {
         let is_named_so = IMAGE_EXTENSIONS.contains(&&extension(path).to_ascii_lowercase()[..]);
         self.is_raw || is_named_so || !matches!(Input::from_path(path).file_type(), Ok(None))
     }
-}
-
-/// Refuses the whole batch if one output would replace another, or an input.
-fn check_collisions(jobs: &[Job]) -> Result<()> {
-    let inputs: HashMap<_, _> = jobs.iter().map(|job| (identity(&job.input), &job.input)).collect();
-    let mut outputs = HashMap::new();
-    for Job { input, output } in jobs {
-        let (key, name) = (identity(output), output.display());
-        if let Some(original) = inputs.get(&key) {
-            return usage(format!(
-                "the output {name} would replace the input {}; choose another --out-dir",
-                original.display()
-            ));
-        }
-        if let Some(other) = outputs.insert(key, input) {
-            let (other, input) = (other.display(), input.display());
-            return usage(format!(
-                "{other} and {input} collide, as both would become {name}; rename one, or convert \
-                 them apart"
-            ));
-        }
-    }
-    Ok(())
 }

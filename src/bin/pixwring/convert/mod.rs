@@ -54,9 +54,12 @@ pub struct Args {
     /// Times that an animation is shown; 0 is endless [default: the input's, or 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(i32::MAX)))]
     plays: Option<u32>,
-    /// From 0 (fastest) to 9 (smallest)
-    #[arg(long, value_name = "0-9", default_value = "4", value_parser = values::effort)]
-    effort: Effort,
+    /// From 0 (fastest) to 9 (smallest) [default: 4, or 7 with --optimize]
+    #[arg(long, value_name = "0-9", value_parser = values::effort)]
+    effort: Option<Effort>,
+    /// Go on to the smallest PNG or GIF, as optimize does
+    #[arg(long, alias = "optimise", conflicts_with_all = ["filter", "interlace"])]
+    optimize: bool,
     /// PNG's filter: none, sub, up, average, paeth, or adaptive to choose for each row [default: adaptive]
     #[arg(long, value_name = "NAME", value_parser = values::filter)]
     filter: Option<FilterChoice>,
@@ -103,8 +106,10 @@ impl Args {
         if self.filter.is_some() && !is_png {
             return usage("--filter is for PNG output; leave it out");
         }
-        if self.interlace && !is_png && output_type != OutputType::Gif {
-            return usage("--interlace is for PNG and GIF output; leave it out");
+        for (flag, is_given) in [("--interlace", self.interlace), ("--optimize", self.optimize)] {
+            if is_given && !is_png && output_type != OutputType::Gif {
+                return usage(format!("{flag} is for PNG and GIF output; leave it out"));
+            }
         }
         if self.palette_out.is_some() && (output_type != OutputType::Raw || self.pixels.is_none()) {
             return usage(
@@ -122,7 +127,12 @@ impl Args {
         let options = OutputOptions::new(output_type)
             .with_pixels(self.pixels.unwrap_or(OutputPixels::Default))
             .with_range(self.reading.range.unwrap_or_default())
-            .with_effort(self.effort)
+            .with_effort(self.effort.unwrap_or(if self.optimize {
+                Effort::OPTIMIZING
+            } else {
+                Effort::default()
+            }))
+            .with_optimizing(self.optimize)
             .with_interlace(self.interlace)
             .with_exact(self.exact)
             .with_strip(self.strip)

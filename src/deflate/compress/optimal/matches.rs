@@ -11,6 +11,7 @@
 use fearless_simd::Simd;
 
 use crate::base::cpu::bytes_at;
+use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 use crate::deflate::compress::finder::common_len;
 
@@ -79,11 +80,20 @@ impl<'a, S: Simd> Finder<'a, S> {
 
     /// Fills `matches` for the positions from `start` on. Those before can only be matched against.
     #[inline(always)]
-    pub(super) fn find_all(&mut self, start: usize, matches: &mut Matches) {
+    pub(super) fn find_all(
+        &mut self,
+        start: usize,
+        matches: &mut Matches,
+        stop: &Stop,
+    ) -> Option<()> {
         let Matches { counts, all } = matches;
         counts.clear();
         all.clear();
-        for pos in 0..self.data.len() {
+        let (mut pos, mut next_look) = (0, 0);
+        while pos < self.data.len() {
+            if pos >= next_look {
+                next_look = (!stop.is_due()).then_some(pos + (1 << 16))?;
+            }
             let mut list = List { before: all.len(), all, longest: MIN_MATCH - 1 };
             self.find(pos, &mut list);
             let before = list.before;
@@ -92,7 +102,16 @@ impl<'a, S: Simd> Finder<'a, S> {
             } else {
                 all.clear();
             }
+            pos += 1;
+            // All the positions that are deep within this run have the same one match.
+            if let &[whole @ Step { len: WHOLE, .. }] = &all[before.min(all.len())..] {
+                let more = self.run.end + 1 - 2 * MAX_MATCH - pos;
+                all.resize(all.len() + more, whole);
+                counts.resize(counts.len() + more, 1);
+                pos += more;
+            }
         }
+        Some(())
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use super::block::{self, Plan};
 use super::{Histogram, Parsed, Sequence};
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, with_simd};
+use crate::base::stop::Stop;
 use crate::deflate::alphabet::*;
 use matches::{Finder, Matches, Step};
 use path::{Paths, Prices, Stretch};
@@ -23,6 +24,8 @@ use split::split;
 pub(super) struct Patience {
     /// How many nodes of a tree of matches to visit.
     pub(super) depth: usize,
+    /// How many ways to cut a long match short to try.
+    pub(super) tail: usize,
     /// How many steps the smallest block starts with.
     pub(super) grain: usize,
     /// How many times the blocks are cut afresh.
@@ -51,16 +54,18 @@ pub(super) struct Optimizer {
 
 impl Optimizer {
     /// Writes the blocks of `data[start..]`, which is not empty. `seeds` are the blocks of a quicker
-    /// parse, each with its length and its counts, which give the first prices.
+    /// parse, each with its length and its counts, which give the first prices. If it is stopped
+    /// before it has a parse of its own, it writes nothing and returns `None`.
     pub(super) fn compress(
         &mut self,
-        patience: Patience,
+        (patience, stop): (Patience, &Stop),
         (data, start): (&[u8], usize),
         seeds: &[(usize, Histogram)],
         is_last: bool,
         sink: &mut BitSink<'_>,
-    ) {
-        with_simd!(Cpu::best(), simd => Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches));
+    ) -> Option<()> {
+        with_simd!(Cpu::best(), simd => Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches, stop))?;
+        self.paths.tail = patience.tail;
         let band = Stretch {
             data: &data[start..],
             counts: &self.matches.counts,
@@ -68,12 +73,22 @@ impl Optimizer {
         };
         let (mut rest, mut steps) = (band, Vec::new());
         for (len, counts) in seeds {
-            steps.extend(first_parse(&mut self.paths, rest.split_off(*len), counts));
+            if stop.is_due() {
+                return None;
+            }
+            steps.extend(first_parse(
+                &mut self.paths,
+                rest.split_off(*len),
+                counts,
+                patience.rounds > 1,
+            ));
         }
         let mut best: Vec<Block<'_>> = Vec::new();
-        for round in 0..patience.rounds {
+        for round in (0..patience.rounds).take_while(|&round| round == 0 || !stop.is_due()) {
             let mut blocks = cut(band, &steps, patience.grain);
-            blocks.iter_mut().for_each(|block| block.improve(&mut self.paths, patience, round));
+            blocks
+                .iter_mut()
+                .for_each(|block| block.improve(&mut self.paths, patience, round, stop));
             steps = blocks.iter().flat_map(|block| &block.steps).copied().collect();
             let bits =
                 |blocks: &[Block<'_>]| blocks.iter().map(|block| block.plan.bits).sum::<usize>();
@@ -84,6 +99,7 @@ impl Optimizer {
         for (place, block) in best.iter().enumerate() {
             block.write(sink, is_last && place + 1 == best.len());
         }
+        Some(())
     }
 }
 
@@ -92,27 +108,28 @@ fn shortest(paths: &mut Paths, stretch: Stretch<'_>, prices: &Prices) -> (Vec<St
 }
 
 /// Where short matches are rare they are dear, and so stay rare, even if they would pay once they were
-/// common. So a parse that starts from the quick one's counts has a rival that takes matches as cheap.
-fn first_parse(paths: &mut Paths, stretch: Stretch<'_>, counts: &Histogram) -> Vec<Step> {
-    let mut keen = counts.clone();
-    let literals: u32 = counts.litlen[..END_OF_BLOCK].iter().sum();
+/// common. So the first parse takes them as cheaper than the quick one found them. If that gains nothing,
+/// or if there is time anyway, it has a rival that does not.
+fn first_parse(
+    paths: &mut Paths,
+    stretch: Stretch<'_>,
+    counts: &Histogram,
+    is_thorough: bool,
+) -> Vec<Step> {
+    let bits = |counts: &Histogram| Plan::new(counts, stretch.data.len(), false).bits;
+    let (mut keen, literals) = (counts.clone(), counts.litlen[..END_OF_BLOCK].iter().sum::<u32>());
     for (slot, count) in keen.litlen[FIRST_LENGTH..][..4].iter_mut().enumerate() {
-        *count += (literals as f32 * 0.3) as u32 >> (slot as f32 * 1.0) as u32;
+        *count += (literals / 4) >> slot;
     }
-    let parse = |counts: &Histogram| {
-        let (mut steps, mut counts) = shortest(paths, stretch, &Prices::of_counts(counts, 2.0));
-        for _ in 0..0 {
-            (steps, counts) = shortest(paths, stretch, &Prices::of_counts(&counts, 0.5));
-        }
-        (Plan::new(&counts, stretch.data.len(), false).bits, steps)
-    };
-    [counts, &keen][0..2]
-        .iter()
-        .copied()
-        .map(parse)
-        .min_by_key(|parse| parse.0)
-        .map(|parse| parse.1)
-        .unwrap_or_default()
+    let mut best = shortest(paths, stretch, &Prices::of_counts(&keen, 2.0));
+    if is_thorough || bits(&best.1) >= bits(counts) {
+        best = std::cmp::min_by_key(
+            best,
+            shortest(paths, stretch, &Prices::of_counts(counts, 2.0)),
+            |parse| bits(&parse.1),
+        );
+    }
+    best.0
 }
 
 fn cut<'a>(mut band: Stretch<'a>, mut steps: &[Step], grain: usize) -> Vec<Block<'a>> {
@@ -147,12 +164,13 @@ impl Block<'_> {
         (counts, saved)
     }
 
-    fn improve(&mut self, paths: &mut Paths, patience: Patience, round: usize) {
+    fn improve(&mut self, paths: &mut Paths, patience: Patience, round: usize, stop: &Stop) {
         let (len, mut counts, mut failures) = (self.stretch.data.len(), self.counts.clone(), 0);
         let mut random = round as u32;
-        for _ in 0..patience.passes {
+        for _ in (0..patience.passes).take_while(|_| !stop.is_due()) {
             let saved;
             (counts, saved) = self.try_prices(paths, &Prices::of_counts(&counts, 0.5), false);
+            // A gain this slight is not worth another pass.
             if saved <= self.plan.bits / 4000 {
                 failures += 1;
                 if failures > patience.failures {
@@ -160,6 +178,9 @@ impl Block<'_> {
                 }
                 counts = shaken(&self.counts, &mut random);
             }
+        }
+        if stop.is_due() {
+            return;
         }
         if len < SHORT {
             self.try_prices(
@@ -169,14 +190,22 @@ impl Block<'_> {
             );
         }
         // Real codewords are whole bits, and a parse that knows them can make the most of the rounding.
-        self.plan = Plan::new(&self.counts, len, true);
-        for _ in 0..patience.passes.div_ceil(3) {
-            if self
-                .try_prices(paths, &Prices::of_code(&self.plan.litlen, &self.plan.distance), true)
-                .1
-                == 0
-            {
-                break;
+        for tunes in [false, true].into_iter().take(patience.rounds) {
+            for _ in (0..patience.passes.div_ceil(3)).take_while(|_| !stop.is_due()) {
+                if self
+                    .try_prices(
+                        paths,
+                        &Prices::of_code(&self.plan.litlen, &self.plan.distance),
+                        tunes,
+                    )
+                    .1
+                    == 0
+                {
+                    break;
+                }
+            }
+            if !tunes {
+                self.plan = Plan::new(&self.counts, len, true);
             }
         }
     }
@@ -208,7 +237,7 @@ impl Block<'_> {
 /// Scaling the counts of the match symbols at random lets the search roll into another.
 fn shaken(counts: &Histogram, random: &mut u32) -> Histogram {
     let mut counts = counts.clone();
-    for count in counts.litlen[257..].iter_mut().chain(&mut counts.distance) {
+    for count in counts.litlen[FIRST_LENGTH..].iter_mut().chain(&mut counts.distance) {
         *random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         *count = [
             *count / 4,

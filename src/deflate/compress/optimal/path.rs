@@ -98,6 +98,8 @@ impl Stretch<'_> {
 pub(super) struct Paths {
     costs: Vec<i32>,
     firsts: Vec<Step>,
+    /// Of a long match, only the shortest few lengths are tried, and this many of the longest.
+    pub(super) tail: usize,
 }
 
 impl Paths {
@@ -114,7 +116,7 @@ impl Paths {
         }
         self.costs.resize(self.firsts.len() + 1, 0);
         let (costs, firsts) = (&mut self.costs[..=data.len()], &mut self.firsts[..data.len()]);
-        let mut after = costs[data.len()];
+        let (mut after, tail) = (costs[data.len()], self.tail);
         for pos in (0..data.len()).rev() {
             let own;
             (matches, own) = matches.split_at(matches.len() - usize::from(counts[pos]));
@@ -122,13 +124,22 @@ impl Paths {
             // The cheapest of the lengths tried so far, which every longer match can also have.
             let (ahead, mut cheapest, mut next) = (&costs[pos..], i32::MAX / 2, MIN_MATCH);
             for found in own {
+                let distance_price = prices.distance[distance_symbol(found.distance.into()) % 32];
                 if found.len == WHOLE && ahead.len() > 2 * MAX_MATCH {
-                    next = MAX_MATCH;
+                    let total = ahead[MAX_MATCH].wrapping_sub(after)
+                        + prices.length[MAX_MATCH]
+                        + distance_price;
+                    (best, distance) = (best.min(total), found.distance);
+                    break;
                 }
                 let end = usize::from(found.len).min(MAX_MATCH).min(ahead.len() - 1) + 1;
+                if end > next.max(FEW) + tail {
+                    cheapest = cheapest.min(least(ahead, after, &prices.length, next..FEW));
+                    next = end - tail;
+                }
                 cheapest = cheapest.min(least(ahead, after, &prices.length, next..end));
                 next = next.max(end);
-                let total = cheapest + prices.distance[distance_symbol(found.distance.into()) % 32];
+                let total = cheapest + distance_price;
                 distance = if total < best { found.distance } else { distance };
                 best = best.min(total);
             }

@@ -12,6 +12,9 @@ use crate::deflate::alphabet::{distance_symbol, length_symbol};
 use crate::deflate::compress::block::Plan;
 use crate::deflate::compress::histogram::{Histogram, log2};
 
+/// Our estimate of the bits that tuning will take off a block's header.
+const TUNING_GAIN: i64 = 20;
+
 /// Some steps in a row.
 pub(super) struct Piece {
     pub(super) steps: usize,
@@ -52,7 +55,7 @@ pub(super) fn split(steps: &[Step], data: &[u8], grain: usize) -> Vec<Piece> {
     for _ in 0..2 {
         slide(&mut pieces, steps, data, 4 * grain);
         pieces = join(pieces, |piece| {
-            Plan::new(&piece.counts, piece.len, false).bits as i64 - 20.0 as i64
+            Plan::new(&piece.counts, piece.len, false).bits as i64 - TUNING_GAIN
         });
     }
     pieces

@@ -1,0 +1,175 @@
+//! Optimises one file, and puts the result where it belongs.
+
+use std::fs;
+use std::io::Read;
+use std::path::PathBuf;
+
+use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
+use pixwring::{DecodeOptions, Error, summarize};
+use serde_json::{Value, json};
+
+use super::Args;
+use super::budget::Budget;
+use crate::output_file::{self, write_error};
+use crate::progress::Progress;
+use crate::reading;
+use crate::status::{Failure, Result};
+use crate::values::Saving;
+
+pub struct Job {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// Whether the two are one file, under whatever names.
+    pub is_in_place: bool,
+}
+
+impl Job {
+    pub fn name(&self) -> String {
+        reading::input(&self.input).name().into()
+    }
+}
+
+#[derive(Default)]
+pub struct Done {
+    pub before: u64,
+    pub after: u64,
+    pub is_signed: bool,
+    pub was_stopped: bool,
+    pub was_written: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Done {
+    pub fn is_smaller(&self) -> bool {
+        self.after < self.before
+    }
+
+    pub fn describe(&self, is_real: bool) -> String {
+        let (Self { before, after, .. }, verb) =
+            (self, if is_real { "saved" } else { "would save" });
+        match self.is_smaller() {
+            true => format!(
+                "{before} -> {after} bytes, {verb} {:.1}%",
+                100.0 * (before - after) as f64 / *before as f64
+            ),
+            false => {
+                format!("{before} bytes, {}", if self.is_signed { "skipped" } else { "unchanged" })
+            }
+        }
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        let status = if self.is_smaller() {
+            "smaller"
+        } else if self.is_signed {
+            "skipped"
+        } else {
+            "unchanged"
+        };
+        json!({
+            "file": name,
+            "status": status,
+            "bytes_before": self.before,
+            "bytes_after": self.after,
+            "written": self.was_written,
+            "finished": !self.was_stopped,
+            "warnings": self.warnings,
+        })
+    }
+}
+
+pub struct Worker<'a> {
+    pub args: &'a Args,
+    pub options: OptimizeOptions,
+    pub budget: Budget,
+    pub progress: &'a Progress,
+}
+
+/// About how much memory optimising `file` takes: several copies of a picture, the stored frames, and
+/// Deflate's buffers for a band. One that cannot be read takes next to none.
+fn memory_for(file: &[u8]) -> u64 {
+    let Ok(summary) = summarize(file, &DecodeOptions::default()) else { return 0 };
+    let picture = 4 * u64::from(summary.width) * u64::from(summary.height);
+    picture.saturating_mul(8 + summary.frames / 4).saturating_add(32 * picture.min(4 << 20))
+}
+
+impl Worker<'_> {
+    pub fn run(&self, job: &Job) -> Result<Done> {
+        let result = self.try_to_run(job);
+        self.progress.advance(&job.name());
+        result
+    }
+
+    fn read(&self, job: &Job) -> Result<Vec<u8>> {
+        let (limit, mut file) = (self.args.guards.max_memory(), Vec::new());
+        let mut reader = reading::input(&job.input).into_reader()?.take(limit.saturating_add(1));
+        reader.read_to_end(&mut file).map_err(|error| Error::from(error).in_file(&job.name()))?;
+        if file.len() as u64 > limit {
+            let message = format!(
+                "{}: the file is over the limit of {limit} bytes; if you trust it, raise that with --max-memory",
+                job.name()
+            );
+            return Err(Failure::BadFile(message));
+        }
+        Ok(file)
+    }
+
+    fn is_worthwhile(&self, before: u64, after: u64) -> bool {
+        match self.args.min_saving {
+            None => true,
+            Some(Saving::Bytes(bytes)) => before - after >= bytes,
+            Some(Saving::Percent(percent)) => {
+                100.0 * (before - after) as f64 >= percent * before as f64
+            }
+        }
+    }
+
+    fn try_to_run(&self, job: &Job) -> Result<Done> {
+        let stamp = || fs::metadata(&job.input).ok().filter(|_| job.input != *"-");
+        let (metadata, file) = (stamp(), self.read(job)?);
+        let claim = self.budget.claim(memory_for(&file));
+        let result = optimize(&file, &self.options).map_err(|error| error.in_file(&job.name()))?;
+        drop(claim);
+
+        let before = file.len() as u64;
+        let is_kept = self.is_worthwhile(before, result.bytes.len() as u64);
+        let bytes = if is_kept { &result.bytes } else { &file };
+        let is_signed = result.outcome == Outcome::Signed;
+        let signed = is_signed.then(|| {
+            "it is skipped, since any change would break its C2PA signature; --strip drops that"
+                .into()
+        });
+        let warnings = result
+            .defects
+            .iter()
+            .map(ToString::to_string)
+            .chain(result.warnings)
+            .chain(signed)
+            .collect();
+        let mut done = Done {
+            before,
+            after: bytes.len() as u64,
+            is_signed,
+            was_stopped: result.was_stopped,
+            was_written: false,
+            warnings,
+        };
+        if !self.args.writes() || (job.is_in_place && !done.is_smaller()) {
+            return Ok(done);
+        }
+        let version = |metadata: &fs::Metadata| (metadata.len(), metadata.modified().ok());
+        if job.is_in_place && stamp().as_ref().map(version) != metadata.as_ref().map(version) {
+            return Err(Failure::BadFile(format!(
+                "{}: it changed while it was being optimised, and is left so; run this again",
+                job.name()
+            )));
+        }
+        if let Some(folder) = job.output.parent().filter(|_| self.args.out_dir.is_some()) {
+            fs::create_dir_all(folder)
+                .map_err(|error| write_error(error, &folder.display().to_string()))?;
+        }
+        output_file::replace(&job.output, bytes, metadata.as_ref().filter(|_| self.args.preserve))?;
+        done.was_written = true;
+        Ok(done)
+    }
+}

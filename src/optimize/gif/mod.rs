@@ -1,0 +1,173 @@
+//! The smallest GIF: its frames planned afresh, or its own frames with better LZW.
+
+mod blocks;
+mod paint;
+mod tables;
+
+use super::options::{Keep, OptimizeOptions};
+use super::{Found, planner};
+use crate::base::error::Result;
+use crate::base::parallel;
+use crate::gif::Document;
+use crate::gif::block::{TRAILER, push_sub_blocks};
+use crate::gif::extension::Control;
+use crate::gif::write::writer::{self, push_image, push_screen};
+use crate::lzw::encoder::Encoder;
+use crate::lzw::search::bits_of_stream;
+use crate::pixel::header::Header;
+use crate::pixel::palette::{Palette, highest_index};
+use crate::pixel::rect::Rect;
+use blocks::Blocks;
+
+/// A frame that lacks only its LZW.
+struct Draft<'a> {
+    rect: Rect,
+    control: Control,
+    local: Option<Palette>,
+    indices: std::borrow::Cow<'a, [u8]>,
+    min_code_size: u8,
+    /// About the bytes that its plain LZW takes, unless it has an original to be judged by.
+    plain_len: usize,
+    /// The frame as the input has it, from its descriptor on.
+    original: Option<&'a [u8]>,
+}
+
+struct Candidate<'a> {
+    global: Option<Palette>,
+    frames: Vec<Draft<'a>>,
+}
+
+fn table_len(palette: Option<&Palette>) -> usize {
+    palette.map_or(0, |palette| 3 << palette.index_bits())
+}
+
+fn min_code_size(indices: &[u8]) -> u8 {
+    writer::min_code_size(highest_index(indices))
+}
+
+impl Draft<'_> {
+    /// The bytes of so many plain codes, with the length of each sub-block.
+    fn len_of(codes: usize, min_code_size: u8) -> usize {
+        let len = bits_of_stream(codes, min_code_size).div_ceil(8) as usize + 1;
+        len + len.div_ceil(255)
+    }
+
+    fn rough_len(&self) -> usize {
+        let fresh = 12 + table_len(self.local.as_ref()) + self.plain_len;
+        8 * usize::from(self.control != Control::default())
+            + self.original.map_or(fresh, <[u8]>::len)
+    }
+
+    fn encode(&self, encoder: &mut Encoder, options: &OptimizeOptions) -> Vec<u8> {
+        let (mut control, mut image) = (Vec::new(), Vec::new());
+        self.control.push_unless_default(&mut control);
+        if self.original.is_none() || !options.stop.is_due() {
+            push_image(&mut image, self.rect, self.local.as_ref(), false, self.min_code_size);
+            push_sub_blocks(
+                &mut image,
+                &encoder.encode_smallest(
+                    &self.indices,
+                    self.min_code_size,
+                    options.effort,
+                    &options.stop,
+                ),
+            );
+        }
+        let original =
+            self.original.filter(|original| image.is_empty() || original.len() <= image.len());
+        [&control, original.unwrap_or(&image)].concat()
+    }
+}
+
+impl<'a> Candidate<'a> {
+    fn as_stored(document: &'a Document, blocks: &Blocks<'a>) -> Self {
+        let draft = |(frame, &original): (&'a crate::gif::Frame, _)| Draft {
+            rect: frame.rect,
+            control: frame.control,
+            local: frame.palette.clone(),
+            indices: frame.indices().into(),
+            min_code_size: min_code_size(frame.indices()),
+            plain_len: 0,
+            original: Some(original),
+        };
+        let frames = document.frames().iter().zip(&blocks.images).map(draft).collect();
+        Self { global: document.global_palette().cloned(), frames }
+    }
+
+    fn rough_len(&self) -> usize {
+        table_len(self.global.as_ref()) + self.frames.iter().map(Draft::rough_len).sum::<usize>()
+    }
+
+    fn encode(
+        &self,
+        header: &Header,
+        blocks: &Blocks<'_>,
+        encoders: &mut [Encoder],
+        options: &OptimizeOptions,
+    ) -> Vec<u8> {
+        let mut file = Vec::new();
+        let is_87a = blocks.is_87a
+            && header.plays == 1
+            && blocks.early.len() + blocks.late.len() == 0
+            && self.frames.iter().all(|frame| frame.control == Control::default());
+        let background = self
+            .global
+            .iter()
+            .flat_map(Palette::colors)
+            .position(|color| Some(&color[..3]) == blocks.background);
+        push_screen(
+            &mut file,
+            header,
+            self.global.as_ref(),
+            is_87a,
+            [background.unwrap_or(0) as u8, blocks.aspect],
+        );
+        file.extend(&blocks.early);
+        file.extend(
+            parallel::map(encoders, self.frames.iter(), |encoder, frame| {
+                frame.encode(encoder, options)
+            })
+            .concat(),
+        );
+        [&file, &blocks.late, &[TRAILER][..], blocks.trailing].concat()
+    }
+}
+
+pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
+    let document = Document::decode_with(file, &options.decoding)?;
+    let header = document.header();
+    options.decoding.limits.check_frames(
+        header.width,
+        header.height,
+        document.frames().len() as u64,
+    )?;
+    let (blocks, stripped) = Blocks::read(file, options.strip)?;
+    let mut found = Found {
+        is_signed: blocks.is_signed,
+        stripped,
+        defects: document.defects().into(),
+        ..Found::default()
+    };
+    if !found.may_rewrite(options) {
+        return Ok(found);
+    }
+    let mut encoders: Vec<_> =
+        (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
+    let mut candidates = vec![Candidate::as_stored(&document, &blocks)];
+    if !options.keeps(Keep::Palette)
+        && let Some(planned) =
+            planner::plan(file, &mut paint::Indexer::new(&mut encoders[0]), options)?
+    {
+        candidates.push(tables::settle(planned, &mut encoders, options));
+    }
+    // The search gains a few percent at most, so a candidate that is further behind than that is given up.
+    let least = candidates.iter().map(Candidate::rough_len).min().unwrap_or(0);
+    candidates.retain(|candidate| candidate.rough_len() <= least + least / 20);
+    candidates.sort_by_key(Candidate::rough_len);
+    candidates.truncate(if options.effort.level() < 8 { 1 } else { 2 });
+    let files = candidates
+        .iter()
+        .map(|candidate| candidate.encode(header, &blocks, &mut encoders, options));
+    found.rewritten = files.min_by_key(Vec::len);
+    Ok(found)
+}

@@ -1,0 +1,237 @@
+//! Gives planned frames their colour tables: one global, and local ones where those are cheaper.
+//!
+//! A frame's codes are only as wide as its highest index needs. So the global table's order matters too,
+//! and a frame with few colours may be better off with a small table of its own.
+
+use foldhash::HashMap;
+
+use super::paint::{Indexed, code_size};
+use super::{Candidate, Draft, min_code_size};
+use crate::animation::stored::Disposal;
+use crate::base::parallel;
+use crate::gif::extension::Control;
+use crate::lzw::encoder::Encoder;
+use crate::lzw::search::bits_of_stream;
+use crate::optimize::OptimizeOptions;
+use crate::optimize::planner::Planned;
+use crate::pixel::palette::Palette;
+
+type Color = [u8; 4];
+type Places = HashMap<Color, usize>;
+
+/// A frame whose pixels are chosen, in indices of its own.
+struct Chosen {
+    frame: Planned<Indexed>,
+    indices: Vec<u8>,
+    codes: usize,
+    /// The colours that they use, and whether they need a transparent index besides.
+    colors: Vec<Color>,
+    has_blank: bool,
+}
+
+impl Chosen {
+    /// Takes the simple way with unchanged pixels that is smallest.
+    fn new(frame: Planned<Indexed>, encoder: &mut Encoder, options: &OptimizeOptions) -> Self {
+        let indexed = &frame.painted;
+        let ways = match indexed.has_choices() && !options.stop.is_due() {
+            // Where little has changed, a frame with no transparency has no chance.
+            true if options.effort.level() < 8 && indexed.density() < 0.2 => {
+                vec![indexed.mixed(), indexed.sparse.clone()]
+            }
+            true => vec![indexed.mixed(), indexed.sparse.clone(), indexed.own.clone()],
+            false => vec![indexed.sparse.clone()],
+        };
+        let price = |indices: Vec<u8>| {
+            let mut is_used = [false; 256];
+            for span in indices.chunks(32) {
+                let distinct = if span.iter().fold(true, |all, &index| all & (index == span[0])) {
+                    &span[..1]
+                } else {
+                    span
+                };
+                distinct.iter().for_each(|&index| is_used[usize::from(index)] = true);
+            }
+            let (used, codes) = (
+                is_used.iter().filter(|&&is_used| is_used).count(),
+                encoder.count_codes(&indices, min_code_size(&indices)),
+            );
+            // A colour that only this frame wants may need a place in a table.
+            (bits_of_stream(codes, code_size(used)) + 8 * used as u64, indices, codes, is_used)
+        };
+        let (_, indices, codes, is_used) =
+            ways.into_iter().map(price).min_by_key(|way| way.0).expect("there is a way");
+        let used = || {
+            indexed
+                .colors
+                .iter()
+                .zip(is_used)
+                .filter(|&(_, is_used)| is_used)
+                .map(|(&color, _)| color)
+        };
+        let colors: Vec<_> = used().filter(|color| color[3] > 0).collect();
+        // Some viewers clear to a background colour unless the frame has a transparent index.
+        let has_blank = used().any(|color| color[3] == 0)
+            || (frame.disposal == Disposal::Clear && colors.len() < 256);
+        Self { frame, indices, codes, colors, has_blank }
+    }
+
+    fn entries(&self) -> usize {
+        self.colors.len() + usize::from(self.has_blank)
+    }
+
+    fn bits_with_local_table(&self) -> u64 {
+        bits_of_stream(self.codes, code_size(self.entries()))
+            + 24 * self.entries().max(2).next_power_of_two() as u64
+    }
+
+    /// How much of the global table it needs, if that has its colours. Any index that it does not use
+    /// can be the transparent one.
+    fn reach(&self, places: &Places) -> Option<usize> {
+        self.colors
+            .iter()
+            .try_fold(self.entries(), |reach, color| Some(reach.max(places.get(color)? + 1)))
+    }
+
+    /// Whether it is better off with a global table of `len` entries, and its bits either way.
+    fn choice(&self, reach: Option<usize>, len: usize) -> (bool, u64) {
+        match reach
+            .filter(|&reach| reach <= len)
+            .map(|reach| bits_of_stream(self.codes, code_size(reach)))
+        {
+            Some(bits) if bits <= self.bits_with_local_table() => (true, bits),
+            _ => (false, self.bits_with_local_table()),
+        }
+    }
+
+    fn into_draft(
+        self,
+        global: Option<&[Color]>,
+        encoder: &mut Encoder,
+        options: &OptimizeOptions,
+    ) -> Draft<'static> {
+        let (table, indexed) = (global.unwrap_or(&self.colors), &self.frame.painted);
+        let places: Places = table.iter().copied().zip(0..).collect();
+        let mut is_taken = [false; 257];
+        self.colors.iter().for_each(|color| is_taken[places[color]] = true);
+        let size = code_size(self.reach(&places).unwrap_or(256));
+        let len =
+            if global.is_some() { table.len() } else { self.entries().max(2).next_power_of_two() };
+        let blank = is_taken
+            .iter()
+            .position(|&is_taken| !is_taken)
+            .filter(|&blank| blank < len.min(1 << size))
+            .map(|blank| blank as u8);
+        // An unchanged pixel can have any colour that the table offers within the code size.
+        let index_of = |color: &Color| {
+            places
+                .get(color)
+                .filter(|&&place| place >> size == 0)
+                .map(|&place| place as u8)
+                .or(blank)
+        };
+        let mut map = [0; 256];
+        map.iter_mut()
+            .zip(&indexed.colors)
+            .for_each(|(index, color)| *index = index_of(color).unwrap_or(0));
+        let mapped = |indices: &[u8]| {
+            indices.iter().map(|&index| map[usize::from(index)]).collect::<Vec<_>>()
+        };
+
+        let mut best = (mapped(&self.indices), self.has_blank);
+        let mut plain_len = Draft::len_of(self.codes, size);
+        if options.effort.level() > 7 && blank.is_some() && indexed.has_choices() {
+            let (own, sparse) = (mapped(&indexed.own), mapped(&indexed.sparse));
+            let mixed = mapped(&indexed.mixed());
+            let other: Vec<_> = (0..own.len()).map(|at| own[at] ^ sparse[at] ^ mixed[at]).collect();
+            let preferences = [(&mixed, &other), (&sparse, &own), (&own, &sparse)];
+            for (first, second) in preferences.iter().take_while(|_| !options.stop.is_due()) {
+                let indices = encoder.choose(first, second, size);
+                let len = Draft::len_of(encoder.count_codes(&indices, size), size);
+                if len < plain_len {
+                    (best, plain_len) = ((indices, true), len);
+                }
+            }
+        }
+        let centiseconds = (self.frame.delay.as_duration().as_millis() / 10) as u16;
+        let entries = self.colors.iter().copied().chain([[0, 0, 0, 255]]).take(self.entries());
+        Draft {
+            rect: self.frame.rect,
+            control: Control {
+                centiseconds,
+                disposal: self.frame.disposal,
+                transparent: blank.filter(|_| best.1),
+            },
+            local: global.is_none().then(|| Palette::of(entries)),
+            min_code_size: min_code_size(&best.0),
+            indices: best.0.into(),
+            plain_len,
+            original: None,
+        }
+    }
+}
+
+/// All the colours, those that matter most first. The least wanted are taken away a few at a time, and a
+/// frame that has lost one stops wanting the others.
+fn by_importance(frames: &[Chosen]) -> Vec<Color> {
+    let mut left: Vec<Color> = frames.iter().flat_map(|frame| &frame.colors).copied().collect();
+    left.sort_unstable();
+    left.dedup();
+    let (mut wanting, mut order): (Vec<_>, _) = (frames.iter().collect(), Vec::new());
+    while !left.is_empty() {
+        let mut weights: HashMap<Color, u64> = HashMap::default();
+        for frame in &wanting {
+            // Beyond 256 a frame's table is at stake, and within them, the width of its codes as well.
+            let stake = match left.len() {
+                257.. => frame.entries().next_power_of_two(),
+                len if frame.entries() <= len.next_power_of_two() / 2 => {
+                    frame.codes.min(24 * frame.entries())
+                }
+                _ => 0,
+            };
+            frame
+                .colors
+                .iter()
+                .for_each(|&color| *weights.entry(color).or_default() += 1 + stake as u64);
+        }
+        left.sort_by_cached_key(|color| std::cmp::Reverse(weights.get(color).copied()));
+        let boundary = left.len().next_power_of_two() / 2;
+        let taken = left.split_off((left.len() - left.len().div_ceil(8)).max(boundary));
+        let lost: Places = taken.iter().copied().zip(0..).collect();
+        wanting.retain(|frame| !frame.colors.iter().any(|color| lost.contains_key(color)));
+        order.extend(taken.into_iter().rev());
+    }
+    order.reverse();
+    order
+}
+
+pub(super) fn settle(
+    planned: Vec<Planned<Indexed>>,
+    encoders: &mut [Encoder],
+    options: &OptimizeOptions,
+) -> Candidate<'static> {
+    let frames = parallel::map(encoders, planned.into_iter(), |encoder, frame| {
+        Chosen::new(frame, encoder, options)
+    });
+    let mut global = by_importance(&frames);
+    global.truncate(256);
+    let places: Places = global.iter().copied().zip(0..).collect();
+    let reaches: Vec<_> = frames.iter().map(|frame| frame.reach(&places)).collect();
+    let bits = |&len: &usize| {
+        24 * len as u64
+            + frames
+                .iter()
+                .zip(&reaches)
+                .map(|(frame, &reach)| frame.choice(reach, len).1)
+                .sum::<u64>()
+    };
+    // A few viewers cannot do without a global table, so there always is one.
+    let len = (1..=8).map(|bits| 1 << bits).min_by_key(bits).unwrap_or(256);
+    // The entries that fill it up must not be taken for a colour, and no colour is transparent.
+    global.resize(len, [0, 0, 0, 1]);
+    let draft = |encoder: &mut Encoder, (frame, reach): (Chosen, _)| {
+        let is_global = frame.choice(reach, len).0;
+        frame.into_draft(is_global.then_some(&global), encoder, options)
+    };
+    let frames = parallel::map(encoders, frames.into_iter().zip(reaches), draft);
+    Candidate { global: Some(Palette::of(global)), frames }
+}

@@ -1,0 +1,133 @@
+//! How to optimise, and what must stay as it is.
+
+use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use super::Strip;
+use crate::base::defect::Strictness;
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
+use crate::base::options::DecodeOptions;
+use crate::base::stop::Stop;
+
+/// Something that matters where an image is data, such as a label mask. Parse one from its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// Every palette entry and every index. An image with no palette gets none.
+    Palette,
+    /// A PNG's bits for each sample or index.
+    Depth,
+    /// A PNG's colour type.
+    Channels,
+    /// The number of frames: equal ones are not merged.
+    Frames,
+}
+
+impl FromStr for Keep {
+    type Err = Error;
+
+    /// Ignores letter case.
+    fn from_str(text: &str) -> Result<Self> {
+        match &text.trim().to_ascii_lowercase()[..] {
+            "palette" => Ok(Self::Palette),
+            "depth" => Ok(Self::Depth),
+            "channels" => Ok(Self::Channels),
+            "frames" => Ok(Self::Frames),
+            _ => Err(Error::argument(format!("{text:?} is not something that can be kept"))
+                .remedy("choose from palette, depth, channels, frames")),
+        }
+    }
+}
+
+/// How to optimise. By default all metadata is kept, and the caller's thread does all the work.
+#[derive(Clone, Debug)]
+pub struct OptimizeOptions {
+    pub(super) effort: Effort,
+    pub(super) strip: Strip,
+    pub(super) changes_hidden: bool,
+    kept: [bool; 4],
+    pub(super) decoding: DecodeOptions,
+    pub(super) stop: Stop,
+    pub(super) threads: usize,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        Self {
+            effort: Effort::OPTIMIZING,
+            strip: Strip::None,
+            changes_hidden: false,
+            kept: [false; 4],
+            decoding: DecodeOptions::default(),
+            stop: Stop::default(),
+            threads: 1,
+        }
+    }
+}
+
+impl OptimizeOptions {
+    /// Sets how hard to search. The default is 7.
+    #[must_use]
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Sets which metadata is left out.
+    #[must_use]
+    pub fn with_strip(self, strip: Strip) -> Self {
+        Self { strip, ..self }
+    }
+
+    /// Sets whether the colour under a PNG's fully transparent pixels may change.
+    #[must_use]
+    pub fn with_alpha(self, changes_hidden: bool) -> Self {
+        Self { changes_hidden, ..self }
+    }
+
+    /// Turns one more reduction off.
+    #[must_use]
+    pub fn with_kept(mut self, kept: Keep) -> Self {
+        self.kept[kept as usize] = true;
+        self
+    }
+
+    /// Sets how much memory and how many pixels a file may ask for.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { decoding: self.decoding.with_limits(limits), ..self }
+    }
+
+    /// Sets whether a file that departs from its specification in any way is an error. One that is
+    /// damaged always is.
+    #[must_use]
+    pub fn with_strict(self, strict: bool) -> Self {
+        let strictness = if strict { Strictness::Strict } else { Strictness::Standard };
+        Self { decoding: self.decoding.with_strictness(strictness), ..self }
+    }
+
+    /// Ends the search at this time with the best so far. Writing and checking that takes a little longer.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Self { stop: Stop { deadline: Some(deadline), ..self.stop }, ..self }
+    }
+
+    /// Ends the search likewise once another thread sets `flag`.
+    #[must_use]
+    pub fn with_cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Stop { flag: Some(flag), ..self.stop }, ..self }
+    }
+
+    /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    pub(super) fn keeps(&self, what: Keep) -> bool {
+        self.kept[what as usize]
+    }
+}

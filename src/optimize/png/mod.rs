@@ -1,0 +1,221 @@
+//! The smallest PNG or APNG.
+//!
+//! There are many layouts for the same pixels, and many ways to filter each. Deflate at its limit is
+//! too slow to try on them all, so they go through heats: a quick parse of a sample, a quick parse of
+//! the whole, and only for the best few the real thing.
+
+mod animated;
+mod chunks;
+mod filters;
+mod layout;
+mod order;
+mod reduce;
+mod strategies;
+
+use std::rc::Rc;
+
+use super::Found;
+use super::options::OptimizeOptions;
+use crate::animation::stored::Placement;
+use crate::base::effort::Effort;
+use crate::base::error::Result;
+use crate::base::limits::area;
+use crate::base::parallel;
+use crate::deflate::bands::compress_all;
+use crate::deflate::compress::Compressor;
+use crate::pixel::image::Image;
+use crate::png::Document;
+use chunks::{Chunks, Head};
+use filters::Plane;
+use layout::Layout;
+
+/// A file that lacks only its Deflate.
+struct Draft {
+    head: Head,
+    /// Each frame's filtered rows.
+    frames: Vec<(Placement, Vec<u8>)>,
+    /// What a quick parse makes of them.
+    trial_bits: u64,
+}
+
+impl Draft {
+    /// The input's own rows, unless they are among `others` or far behind them.
+    fn as_stored(
+        chunks: &Chunks<'_>,
+        others: &[Self],
+        meter: &mut Compressor,
+        options: &OptimizeOptions,
+    ) -> Option<Self> {
+        let (head, frames) = (chunks.own_head(), chunks.stored_rows(&options.decoding.limits)?);
+        if others.iter().any(|other| other.head == head && other.frames == frames) {
+            return None;
+        }
+        let trial_bits = frames.iter().map(|(_, rows)| meter.measure(rows, rows.len()).bits).sum();
+        let draft = Self { head, frames, trial_bits };
+        others.iter().all(|other| draft.rough_len() <= other.rough_len() * 9 / 8).then_some(draft)
+    }
+
+    fn rough_len(&self) -> u64 {
+        (self.head.len() + 54 * self.frames.len()) as u64 + self.trial_bits / 8
+    }
+
+    fn encode(
+        &self,
+        chunks: &Chunks<'_>,
+        effort: Effort,
+        options: &OptimizeOptions,
+    ) -> Result<Vec<u8>> {
+        let threads = parallel::thread_count(options.threads);
+        let own_threads = if self.frames.len() == 1 { threads } else { 1 };
+        let streams =
+            parallel::map(&mut vec![(); threads], self.frames.iter(), |(), (placement, rows)| {
+                (*placement, compress_all(rows, effort, own_threads, &options.stop))
+            });
+        chunks.assemble(&self.head, &streams)
+    }
+}
+
+/// How many candidates go on from each heat. Every number is our choice.
+struct Heats {
+    layouts: usize,
+    finalists: usize,
+}
+
+impl Heats {
+    /// A small image can afford more, and needs them: a quick parse says less about it.
+    fn new(effort: Effort, len: usize) -> Self {
+        let is_small = len <= 10_000;
+        let (layouts, finalists) = match effort.level() {
+            ..=7 => (1, 1),
+            8 => (2, 2),
+            _ if is_small => (4, 8),
+            _ => (2, 3),
+        };
+        Self { layouts, finalists }
+    }
+}
+
+pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
+    let document = Document::decode_with(file, &options.decoding)?;
+    let header = document.header();
+    options.decoding.limits.check_frames(
+        header.width,
+        header.height,
+        document.frames().len() as u64,
+    )?;
+    let chunks = Chunks::read(file, &document, options.strip);
+    let mut found = Found {
+        is_signed: chunks.is_signed,
+        stripped: chunks.stripped(),
+        defects: document.defects().into(),
+        ..Found::default()
+    };
+    if !found.may_rewrite(options) {
+        return Ok(found);
+    }
+    // The pixels, a layout of them, and the filtered rows of each draft.
+    let len = area(header.width, header.height, header.format.bytes_per_pixel());
+    let heats = Heats::new(options.effort, len as usize);
+    options
+        .decoding
+        .limits
+        .check_memory(len.saturating_mul(4 + heats.finalists as u64), "optimising the image")?;
+
+    let mut meters: Vec<_> = (0..parallel::thread_count(options.threads))
+        .map(|_| Compressor::new(options.effort))
+        .collect();
+    let mut drafts = match header.is_timed {
+        true => animated::drafts(file, &document, &chunks, &mut meters, options)?,
+        false => still_drafts(&document, &chunks, &heats, &mut meters, options)?,
+    };
+    drop(document);
+    // The input's own rows take the place of no other finalist, unless there is to be only one.
+    let own = (!options.stop.is_due())
+        .then(|| Draft::as_stored(&chunks, &drafts, &mut meters[0], options));
+    drafts.extend(own.flatten());
+    drafts.sort_by_key(Draft::rough_len);
+    drafts.truncate(if heats.finalists == 1 { 1 } else { usize::MAX });
+
+    let effort = options.effort.max(Effort::new(1)?);
+    let first_effort = if drafts.len() > 1 { effort.min(Effort::OPTIMIZING) } else { effort };
+    let mut best: Option<(Vec<u8>, &Draft)> = None;
+    for draft in &drafts {
+        if best.is_none() || !options.stop.is_due() {
+            let file = draft.encode(&chunks, first_effort, options)?;
+            best = best.into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
+        }
+    }
+    if let Some((file, draft)) =
+        best.as_mut().filter(|_| first_effort < effort && !options.stop.is_due())
+    {
+        *file = std::cmp::min_by_key(
+            std::mem::take(file),
+            draft.encode(&chunks, effort, options)?,
+            Vec::len,
+        );
+    }
+    (found.rewritten, found.dropped) = (best.map(|best| best.0), chunks.dropped());
+    Ok(found)
+}
+
+/// The best of `layouts` for `image` by a sample, each with its head and its packed rows.
+fn best_layouts(
+    layouts: Vec<Layout>,
+    image: &Image,
+    chunks: &Chunks<'_>,
+    most: usize,
+    meters: &mut [Compressor],
+) -> Vec<(Layout, Head)> {
+    let headed = layouts.into_iter().filter_map(|layout| Some((chunks.head(&layout)?, layout)));
+    let mut headed: Vec<_> = headed.map(|(head, layout)| (layout, head)).collect();
+    if headed.len() > 1 {
+        let sample = filters::sample_of(image.view());
+        let scale = f64::from(image.height()) / f64::from(sample.height());
+        let lens = parallel::map(meters, headed.iter(), |meter, (layout, head)| {
+            head.len()
+                + (layout.pack(sample.view()).rough_bits(meter) as f64 * scale / 8.0) as usize
+        });
+        let least = lens.iter().copied().min().unwrap_or(0);
+        // One that is a few percent behind will not catch up.
+        let mut ranked: Vec<_> = lens
+            .into_iter()
+            .zip(headed)
+            .filter(|(len, _)| *len as f32 <= least as f32 * (1.0 + most as f32 * 0.02))
+            .collect();
+        ranked.sort_by_key(|entry| entry.0);
+        headed = ranked.into_iter().take(most).map(|entry| entry.1).collect();
+    }
+    headed
+}
+
+fn still_drafts(
+    document: &Document,
+    chunks: &Chunks<'_>,
+    heats: &Heats,
+    meters: &mut [Compressor],
+    options: &OptimizeOptions,
+) -> Result<Vec<Draft>> {
+    let (image, layouts) = reduce::of_still(document, chunks, options)?;
+    let (placement, mut drafts) = (Placement::still(image.width(), image.height()), Vec::new());
+    let mut trials: Vec<(u64, Head, Rc<Plane>, filters::Trial)> = Vec::new();
+    for (layout, head) in best_layouts(layouts, &image, chunks, heats.layouts, meters) {
+        let plane = Rc::new(layout.pack(image.view()));
+        for trial in plane.search(meters, options) {
+            trials.push((head.len() as u64 + trial.bits / 8, head.clone(), plane.clone(), trial));
+        }
+        trials.sort_by_key(|trial| trial.0);
+        trials.truncate(heats.finalists);
+    }
+    // Nor will a trial.
+    let least = trials.first().map_or(0, |best| best.0);
+    for (_, head, plane, trial) in
+        trials.into_iter().filter(|trial| trial.0 as f32 <= least as f32 * 1.06)
+    {
+        drafts.push(Draft {
+            head,
+            frames: vec![(placement, plane.filtered(&trial.filters))],
+            trial_bits: trial.bits,
+        });
+    }
+    Ok(drafts)
+}
