@@ -44,6 +44,8 @@ struct Patience {
     least_nodes: usize,
     /// How many fillings' worth a table may be kept.
     horizon: usize,
+    /// After how many starts to give up if none has gained anything.
+    starts: usize,
     /// Each margin with which to try foresight.
     margins: &'static [usize],
 }
@@ -56,7 +58,8 @@ impl Patience {
             8 => (10, 24, 24, &[2, 5]),
             _ => (32, 96, 48, &[1, 2, 3, 5, 8, 14, 30, usize::MAX / 2]),
         };
-        Some(Self { per_fill, least_nodes, horizon, margins })
+        let starts = if per_fill == 1 { 2 } else { usize::MAX };
+        Some(Self { per_fill, least_nodes, horizon, starts, margins })
     }
 }
 
@@ -97,6 +100,10 @@ impl Encoder {
         if let Some(patience) = &patience {
             for start in (0..nodes.len() - 2).take_while(|_| !stop.is_due()) {
                 self.relax_from(start, &mut nodes, symbols, min_code_size, patience);
+                let has_gained = |node: &Node| node.bits < node.plain_bits;
+                if start + 1 == patience.starts && !nodes.iter().any(has_gained) {
+                    break;
+                }
             }
         }
         let (mut stretches, mut end) = (Vec::new(), nodes.len() - 1);

@@ -64,6 +64,7 @@ struct Backdrop {
     /// The rectangle to draw, and what it holds.
     rect: Rect,
     under: Image,
+    /// How many pixels must change, if there is another backdrop to compare that with.
     changes: u64,
 }
 
@@ -181,7 +182,7 @@ impl<P: Painter> Planner<'_, P> {
                     state.rect
                 };
                 let is_pointless = match disposal {
-                    Disposal::Keep => parent > 0,
+                    Disposal::Keep => parent > 0 || !vanished.is_empty(),
                     // Viewers disagree about what lies under the first frame.
                     Disposal::Restore if self.links.len() == 1 => true,
                     // In an APNG, the `image` crate would bring back what was cleared.
@@ -203,7 +204,12 @@ impl<P: Painter> Planner<'_, P> {
                 }
             }
         }
-        all.sort_by_key(|backdrop| backdrop.changes);
+        if all.len() > 1 {
+            all.iter_mut().for_each(|backdrop| {
+                backdrop.changes = count_changes(backdrop.under.view(), picture.crop(backdrop.rect))
+            });
+            all.sort_by_key(|backdrop| backdrop.changes);
+        }
         all
     }
 
@@ -234,14 +240,24 @@ impl<P: Painter> Planner<'_, P> {
                 within.rows().for_each(|y| pixels.row_mut(y)[within.span(size)].fill(0));
             }
         }
-        let rect = or_one_pixel(changed_rect(pixels.view(), target));
+        let rect = if disposal == Disposal::Keep {
+            target.bounds()
+        } else {
+            or_one_pixel(changed_rect(pixels.view(), target))
+        };
         let (under, target) = (pixels.view().crop(rect), target.crop(rect));
-        if !P::CAN_ERASE && !vanishing(under, target).is_empty() {
+        if !P::CAN_ERASE && disposal != Disposal::Keep && !vanishing(under, target).is_empty() {
             return None;
         }
-        let changes = count_changes(under, target);
         let under = if rect == pixels.view().bounds() { pixels } else { under.to_image() };
-        Some(Backdrop { parent, disposal, disposed, rect: rect.moved_into(region), under, changes })
+        Some(Backdrop {
+            parent,
+            disposal,
+            disposed,
+            rect: rect.moved_into(region),
+            under,
+            changes: 0,
+        })
     }
 
     /// A frame that has no rival is not priced: its bits would be the same on every way from here on.

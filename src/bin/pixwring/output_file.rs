@@ -110,11 +110,11 @@ pub fn stage(path: &Path, bytes: &[u8]) -> Result<Pending> {
     Ok(pending)
 }
 
-/// Writes a whole file in the place of any that is there. It is on the disk before it has the name, so
-/// that not even a loss of power leaves half of it. `times` gives it another file's timestamps.
+/// Writes a whole file in the place of any that is there. Then it is on the disk before it has the name,
+/// so that not even a loss of power loses both. `times` gives it another file's timestamps.
 pub fn replace(path: &Path, bytes: &[u8], times: Option<&fs::Metadata>) -> Result<()> {
     let pending = stage(path, bytes)?;
-    if let Some((temporary, _)) = &pending.rename {
+    if let Some((temporary, target)) = &pending.rename {
         let settle = |file: File| {
             if let Some(times) = times {
                 file.set_times(
@@ -123,7 +123,7 @@ pub fn replace(path: &Path, bytes: &[u8], times: Option<&fs::Metadata>) -> Resul
                         .set_accessed(times.accessed()?),
                 )?;
             }
-            file.sync_all()
+            if target.exists() { file.sync_all() } else { Ok(()) }
         };
         File::options()
             .write(true)

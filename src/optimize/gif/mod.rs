@@ -6,6 +6,7 @@ mod tables;
 
 use super::options::{Keep, OptimizeOptions};
 use super::{Found, planner};
+use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::gif::Document;
@@ -17,6 +18,7 @@ use crate::lzw::search::bits_of_stream;
 use crate::pixel::header::Header;
 use crate::pixel::palette::{Palette, highest_index};
 use crate::pixel::rect::Rect;
+use crate::quantize::exact::Colors;
 use blocks::Blocks;
 
 /// A frame that lacks only its LZW.
@@ -133,6 +135,25 @@ impl<'a> Candidate<'a> {
     }
 }
 
+/// Whether it is one picture whose one table could be no shorter, so that planning has next to nothing to find.
+fn is_tight_still(document: &Document) -> bool {
+    let ([frame], Some(table)) = (document.frames(), document.global_palette()) else {
+        return false;
+    };
+    let mut is_used = [false; 256];
+    frame.indices().iter().for_each(|&index| is_used[usize::from(index)] = true);
+    let used: Vec<_> = table
+        .colors()
+        .iter()
+        .zip(is_used)
+        .filter(|(_, is_used)| *is_used)
+        .map(|(color, _)| color)
+        .collect();
+    frame.palette.is_none()
+        && 2 * used.len() > table.len()
+        && Colors::of(used.iter().copied()).list().len() == used.len()
+}
+
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
@@ -155,8 +176,12 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
         (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
     let mut candidates = vec![Candidate::as_stored(&document, &blocks)];
     if !options.keeps(Keep::Palette)
-        && let Some(planned) =
-            planner::plan(file, &mut paint::Indexer::new(&mut encoders[0]), options)?
+        && (options.effort > Effort::OPTIMIZING || !is_tight_still(&document))
+        && let Some(planned) = planner::plan(
+            file,
+            &mut paint::Indexer::new(&mut encoders[0], options.effort),
+            options,
+        )?
     {
         candidates.push(tables::settle(planned, &mut encoders, options));
     }

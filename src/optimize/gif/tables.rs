@@ -33,14 +33,10 @@ impl Chosen {
     /// Takes the simple way with unchanged pixels that is smallest.
     fn new(frame: Planned<Indexed>, encoder: &mut Encoder, options: &OptimizeOptions) -> Self {
         let indexed = &frame.painted;
-        let ways = match indexed.has_choices() && !options.stop.is_due() {
-            // Where little has changed, a frame with no transparency has no chance.
-            true if options.effort.level() < 8 && indexed.density() < 0.2 => {
-                vec![indexed.mixed(), indexed.sparse.clone()]
-            }
-            true => vec![indexed.mixed(), indexed.sparse.clone(), indexed.own.clone()],
-            false => vec![indexed.sparse.clone()],
-        };
+        let choices = indexed.choices().filter(|_| !options.stop.is_due());
+        let ways = [indexed.sparse.clone()]
+            .into_iter()
+            .chain(choices.into_iter().flat_map(|(own, mixed)| [mixed, own.into()]));
         let price = |indices: Vec<u8>| {
             let mut is_used = [false; 256];
             for span in indices.chunks(32) {
@@ -59,7 +55,7 @@ impl Chosen {
             (bits_of_stream(codes, code_size(used)) + 8 * used as u64, indices, codes, is_used)
         };
         let (_, indices, codes, is_used) =
-            ways.into_iter().map(price).min_by_key(|way| way.0).expect("there is a way");
+            ways.map(price).min_by_key(|way| way.0).expect("there is a way");
         let used = || {
             indexed
                 .colors
@@ -139,9 +135,11 @@ impl Chosen {
 
         let mut best = (mapped(&self.indices), self.has_blank);
         let mut plain_len = Draft::len_of(self.codes, size);
-        if options.effort.level() > 7 && blank.is_some() && indexed.has_choices() {
-            let (own, sparse) = (mapped(&indexed.own), mapped(&indexed.sparse));
-            let mixed = mapped(&indexed.mixed());
+        if options.effort.level() > 7
+            && blank.is_some()
+            && let Some((own, mixed)) = indexed.choices()
+        {
+            let [own, sparse, mixed] = [own, &indexed.sparse, &mixed].map(mapped);
             let other: Vec<_> = (0..own.len()).map(|at| own[at] ^ sparse[at] ^ mixed[at]).collect();
             let preferences = [(&mixed, &other), (&sparse, &own), (&own, &sparse)];
             for (first, second) in preferences.iter().take_while(|_| !options.stop.is_due()) {
