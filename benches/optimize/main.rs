@@ -14,7 +14,8 @@ use std::process::{Command, Stdio};
 use wait4::Wait4;
 
 const OXIPNG_2: &str = "oxipng -q -o2 -t1 --strip all --out OUT IN";
-const OXIPNG_4: &str = "oxipng -q -o4 -t1 --strip all --out OUT IN";
+/// Stripping all would take the animation too.
+const OXIPNG_4: &str = "oxipng -q -o4 -t1 --strip safe --out OUT IN";
 const GIFSICLE: &str = "gifsicle -w -O3 --no-comments --no-extensions IN -o OUT";
 
 struct Contest {
@@ -61,16 +62,21 @@ const CONTESTS: [Contest; 5] = [
 
 /// The bytes that `template` writes, and the CPU seconds of the whole process.
 fn run(template: &str, input: &Path, output: &Path) -> [f64; 2] {
+    // apngopt takes a path that starts with a slash for an option.
+    let folder = output.parent().expect("the output is in a folder");
+    let [input, near_output] =
+        [input, output].map(|path| path.strip_prefix(folder).unwrap_or(path));
     let mut words = template.split(' ').map(|word| match word {
         "pixwring" => Path::new(env!("CARGO_BIN_EXE_pixwring")),
         "IN" => input,
-        "OUT" => output,
+        "OUT" => near_output,
         word => Path::new(word),
     });
     _ = std::fs::remove_file(output);
     let mut command = Command::new(words.next().expect("there is a program"));
     let child = command
         .args(words)
+        .current_dir(folder)
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -178,7 +184,8 @@ fn main() {
     while let Some(argument) = arguments.next() {
         let mut path = || PathBuf::from(arguments.next().expect("a path follows"));
         match &argument[..] {
-            "--corpus" => files.extend(files_under(&path())),
+            "--corpus" => files
+                .extend(files_under(&std::path::absolute(path()).expect("the path is not empty"))),
             "--peer-sizes" => {
                 table = std::fs::read_to_string(path()).expect("the table can be read")
             }

@@ -16,7 +16,8 @@
 //!
 //! Optimising a result again gains nothing. That holds because every candidate depends on the pixels
 //! alone, and not on how the input stored them, except for one: the input's own rows or frames,
-//! compressed again. For a result, that is the candidate that it came from.
+//! compressed again. For a result, that is the candidate that it came from. In the few cases where this
+//! fails, the result is optimised in its turn.
 
 mod gif;
 mod options;
@@ -68,6 +69,8 @@ struct Found {
     /// The best file with new pixel data, and what that leaves out.
     rewritten: Option<Vec<u8>>,
     dropped: Option<String>,
+    /// Whether the result may have candidates that the input had not.
+    may_gain_again: bool,
     defects: Vec<Defect>,
     warnings: Vec<String>,
 }
@@ -94,8 +97,10 @@ impl Found {
         if let Some(defect) = self.defects.iter().find(is_disputed) {
             let kind = defect.kind().name();
             self.warnings.push(format!(
-                "its pixels are left as they are, since viewers may differ over its {kind} defect"
+                "its pixels are not touched while it has its {kind} defect, over which viewers differ"
             ));
+            // Stripping may take the defect away.
+            self.may_gain_again = true;
             return false;
         }
         self.is_signed &= options.strip == Strip::None;
@@ -112,8 +117,9 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         Some(FileType::Gif) => gif::search(file, options),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     };
-    let Found { is_signed, stripped, rewritten, dropped, defects, mut warnings } = found?;
-    let was_stopped = options.stop.is_due();
+    let Found { is_signed, stripped, rewritten, dropped, may_gain_again, defects, mut warnings } =
+        found?;
+    let mut was_stopped = options.stop.is_due();
     let mut bytes = stripped;
     if let Some(rewritten) = rewritten.filter(|rewritten| rewritten.len() < bytes.len()) {
         bytes = rewritten;
@@ -132,6 +138,10 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
             "the optimised file does not show what this one does, so it was thrown away",
         )
         .remedy("this is a fault in pixwring, so please report it"));
+    }
+    if may_gain_again && outcome == Outcome::Smaller {
+        let again = optimize(&bytes, options)?;
+        (bytes, was_stopped) = (again.bytes, again.was_stopped);
     }
     Ok(Optimized { bytes, outcome, was_stopped, defects, warnings })
 }

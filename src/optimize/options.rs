@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
 use crate::base::stop::Stop;
+use crate::pixel::header::Header;
 
 /// Something that matters where an image is data, such as a label mask. Parse one from its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +126,14 @@ impl OptimizeOptions {
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    pub(super) fn check_frames(&self, header: &Header) -> Result<()> {
+        self.decoding.limits.check_frames(
+            header.width,
+            header.height,
+            header.frame_count.unwrap_or(1).into(),
+        )
     }
 
     pub(super) fn keeps(&self, what: Keep) -> bool {

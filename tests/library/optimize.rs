@@ -267,6 +267,39 @@ fn the_bytes_do_not_depend_on_the_threads_and_more_effort_is_no_larger() {
     }
 }
 
+#[test]
+fn a_gif_that_ends_within_its_last_frames_data_keeps_that_frame() {
+    let whole = Gif::new(1, 1).image([0, 0, 1, 1], &[1]).image([0, 0, 1, 1], &[2]).end();
+    let options = at(7).with_kept(Keep::Palette);
+    let result = smallest(&whole[..whole.len() - 2], &options);
+    assert_eq!(show(&result, Strictness::Standard).unwrap().frames, show_valid(&whole).frames);
+}
+
+#[test]
+fn an_apng_whose_hidden_colours_may_change_gains_nothing_the_second_time() {
+    let options = at(7).with_alpha(true);
+    for seed in 0..20 {
+        let (frames, mut random) = (random_frames(seed, false), Random(seed));
+        let header = Header::new(24, 16, PixelFormat::Rgba8).with_frame_count(frames.len() as u32);
+        let mut encoder = png::Encoder::new(Vec::new(), &header, &Default::default()).unwrap();
+        for (mut pixels, millis) in frames.clone() {
+            pixels
+                .chunks_mut(4)
+                .filter(|pixel| pixel[3] == 0)
+                .for_each(|pixel| pixel[0] = random.below(3) as u8);
+            encoder
+                .write_frame(
+                    ImageView::new(24, 16, PixelFormat::Rgba8, &pixels).unwrap(),
+                    Delay::from_millis(millis),
+                )
+                .unwrap();
+        }
+        let result = smallest(&encoder.finish().unwrap(), &options);
+        assert_eq!(merged(show_valid(&result).frames), merged(frames));
+        assert_eq!(optimize(&result, &options).unwrap().outcome, Outcome::Unchanged);
+    }
+}
+
 /// Pictures in which patches come, go and come back, in few colours, of which some are see-through.
 fn random_frames(seed: u64, is_gif: bool) -> Frames {
     let (mut random, mut frames) = (Random(seed), Frames::new());

@@ -9,10 +9,10 @@ use super::{Found, planner};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::parallel;
-use crate::gif::Document;
 use crate::gif::block::{TRAILER, push_sub_blocks};
 use crate::gif::extension::Control;
 use crate::gif::write::writer::{self, push_image, push_screen};
+use crate::gif::{Document, Frame};
 use crate::lzw::encoder::Encoder;
 use crate::lzw::search::bits_of_stream;
 use crate::pixel::header::Header;
@@ -83,16 +83,17 @@ impl Draft<'_> {
 
 impl<'a> Candidate<'a> {
     fn as_stored(document: &'a Document, blocks: &Blocks<'a>) -> Self {
-        let draft = |(frame, &original): (&'a crate::gif::Frame, _)| Draft {
+        let draft = |(place, frame): (usize, &'a Frame)| Draft {
             rect: frame.rect,
             control: frame.control,
             local: frame.palette.clone(),
             indices: frame.indices().into(),
             min_code_size: min_code_size(frame.indices()),
             plain_len: 0,
-            original: Some(original),
+            // The file may end within the last frame's data, once all its pixels are there.
+            original: blocks.images.get(place).copied(),
         };
-        let frames = document.frames().iter().zip(&blocks.images).map(draft).collect();
+        let frames = document.frames().iter().enumerate().map(draft).collect();
         Self { global: document.global_palette().cloned(), frames }
     }
 
@@ -157,11 +158,7 @@ fn is_tight_still(document: &Document) -> bool {
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
-    options.decoding.limits.check_frames(
-        header.width,
-        header.height,
-        document.frames().len() as u64,
-    )?;
+    options.check_frames(header)?;
     let (blocks, stripped) = Blocks::read(file, options.strip)?;
     let mut found = Found {
         is_signed: blocks.is_signed,

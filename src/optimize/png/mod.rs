@@ -98,11 +98,7 @@ impl Heats {
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
-    options.decoding.limits.check_frames(
-        header.width,
-        header.height,
-        document.frames().len() as u64,
-    )?;
+    options.check_frames(header)?;
     let chunks = Chunks::read(file, &document, options.strip);
     let mut found = Found {
         is_signed: chunks.is_signed,
@@ -113,6 +109,8 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     if !found.may_rewrite(options) {
         return Ok(found);
     }
+    // Frames are planned on pictures that still have the input's hidden colours.
+    found.may_gain_again = header.is_timed && options.changes_hidden;
     // The pixels, a layout of them, and the filtered rows of each draft.
     let len = area(header.width, header.height, header.format.bytes_per_pixel());
     let heats = Heats::new(options.effort, len as usize);
