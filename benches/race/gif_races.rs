@@ -1,24 +1,61 @@
-//! GIF against the `gif` crate, and against `weezl` doing the LZW alone. Decoding ends at palette
-//! indices, and encoding starts from them.
+//! GIF against the `gif` crate and `weezl` doing the LZW alone, to and from palette indices; and against
+//! `image`, as far as composed RGBA frames.
 
+use std::io::Cursor;
 use std::rc::Rc;
 
+use image::AnimationDecoder;
 use pixwring::gif::Document;
 use weezl::BitOrder;
 
-use crate::race::{Job, Race};
+use crate::race::{Job, Judged, Race};
 
-pub fn all() -> [Race; 2] {
-    let race = |name, compares_sizes, prepare| Race {
-        name,
-        signature: b"GIF8",
-        contestants: ["pixwring", "gif", "weezl"].map(String::from).into(),
-        ours: 1,
-        compares_sizes,
-        runs_by_default: true,
-        prepare,
+const DECODING: Race = Race {
+    name: "gif-decode",
+    ours: &["pixwring"],
+    peers: &["gif", "weezl"],
+    judged: Judged::BySpeed,
+    prepare: |file| if_gif(file, decode),
+};
+
+pub const ALL: [Race; 3] = [
+    DECODING,
+    Race {
+        name: "gif-encode",
+        judged: Judged::BySpeedAndSize,
+        prepare: |file| if_gif(file, encode),
+        ..DECODING
+    },
+    Race {
+        name: "gif-frames",
+        peers: &["image"],
+        prepare: |file| if_gif(file, compose),
+        ..DECODING
+    },
+];
+
+fn if_gif(file: &[u8], prepare: fn(&[u8]) -> Vec<Job<'_>>) -> Vec<Job<'_>> {
+    if file.starts_with(b"GIF8") { prepare(file) } else { Vec::new() }
+}
+
+/// `image` hands over each frame in a buffer of its own, so ours is copied into one too.
+fn compose(file: &[u8]) -> Vec<Job<'_>> {
+    let ours = move || -> pixwring::Result<usize> {
+        let (mut decoder, mut bytes) = (pixwring::Decoder::new(file, &Default::default())?, 0);
+        while let Some(frame) = decoder.next_frame()? {
+            bytes += std::hint::black_box(frame.pixels().to_image()).as_bytes().len();
+        }
+        Ok(bytes)
     };
-    [race("gif-decode", false, decode), race("gif-encode", true, encode)]
+    let theirs = move || -> image::ImageResult<usize> {
+        let frames = image::codecs::gif::GifDecoder::new(Cursor::new(file))?.into_frames();
+        frames.map(|frame| Ok(frame?.buffer().len())).sum()
+    };
+    assert_eq!(ours().ok(), theirs().ok(), "the decoders disagree");
+    vec![
+        Box::new(move || ours().expect("pixwring decodes the file")),
+        Box::new(move || theirs().expect("image decodes the file")),
+    ]
 }
 
 /// With `keep_compressed`, a frame's buffer is its minimum code size and then its LZW data.

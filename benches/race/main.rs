@@ -1,17 +1,23 @@
 //! Races pixwring against its peers in one process, and prints ratios by class of image.
 //!
 //! ```text
-//! cargo bench --bench race -- [FILTER...] [--corpus DIR] [--rounds N] [--cold]
+//! cargo bench --bench race -- [FILTER...] [--corpus DIR] [--rounds N] [--cold] [--files] [--chart SVG]
 //! ```
 //!
-//! A filter picks the races whose names contain it. `docs/performance.md` describes the method.
+//! A filter picks the races whose names contain it. `--files` adds a line for each file, and `--chart` draws
+//! the race `png-encode`. `docs/performance.md` describes the method.
 
+mod chart;
 mod corpus;
+mod deflate_races;
 mod gif_races;
 mod png_races;
 mod race;
+#[allow(dead_code, reason = "the fixtures use the rest")]
 #[path = "../../fixtures/generator/scenes.rs"]
 mod scenes;
+mod table;
+mod thread_races;
 
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
@@ -25,6 +31,7 @@ const WARM_HEAP: [(&str, &str); 2] =
 
 fn main() -> ExitCode {
     let (mut filters, mut folder, mut rounds, mut is_cold) = (Vec::new(), None, 7, false);
+    let (mut shows_files, mut chart) = (false, None);
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match &argument[..] {
@@ -38,6 +45,10 @@ fn main() -> ExitCode {
                     .expect("--rounds takes a number")
             }
             "--cold" => is_cold = true,
+            "--files" => shows_files = true,
+            "--chart" => {
+                chart = Some(PathBuf::from(arguments.next().expect("--chart takes a file")))
+            }
             "--bench" => {}
             _ => filters.push(argument),
         }
@@ -52,11 +63,15 @@ fn main() -> ExitCode {
         return if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
 
-    let is_wanted = |race: &Race| match filters.is_empty() {
-        true => race.runs_by_default,
-        false => filters.iter().any(|filter| race.name.contains(filter)),
+    let is_wanted =
+        |race: &Race| filters.is_empty() || filters.iter().any(|filter| race.name.contains(filter));
+    let all = || {
+        png_races::ALL
+            .into_iter()
+            .chain(gif_races::ALL)
+            .chain(deflate_races::ALL)
+            .chain(thread_races::ALL)
     };
-    let all = || png_races::all().into_iter().chain(gif_races::all());
     let races: Vec<_> = all().filter(is_wanted).collect();
     if races.is_empty() {
         let names: Vec<_> = all().map(|race| race.name).collect();
@@ -65,10 +80,13 @@ fn main() -> ExitCode {
     }
     let corpus = folder.as_deref().map_or_else(corpus::generate, corpus::load);
     let origin = folder.map_or("generated".into(), |folder| folder.display().to_string());
-    println!(
-        "Corpus: {origin}. One thread, best of {rounds}, {} heap.",
-        if is_cold { "cold" } else { "warm" }
-    );
-    races.iter().for_each(|race| race.run(&corpus, rounds));
+    println!("Corpus: {origin}. Best of {rounds}, {} heap.", if is_cold { "cold" } else { "warm" });
+    for race in races {
+        let classes = race.run(&corpus, rounds, shows_files);
+        table::print(&race, &classes);
+        if let Some(path) = chart.as_ref().filter(|_| race.name == "png-encode") {
+            chart::draw(&race, &classes, path).expect("the chart can be written");
+        }
+    }
     ExitCode::SUCCESS
 }

@@ -1,49 +1,50 @@
 //! PNG against the `png` and `zune-png` crates, each at its fastest defaults.
 
 use std::io::Cursor;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use pixwring::png::EncodeOptions;
-use pixwring::{Effort, Image};
+use pixwring::png::{Document, EncodeOptions};
+use pixwring::{Effort, FileType, Image};
 use png::{BitDepth, ColorType, Compression};
 use zune_png::zune_core::bytestream::ZCursor;
 use zune_png::zune_core::options::DecoderOptions;
 
-use crate::race::{Job, Race};
+use crate::race::{Job, Judged, Race};
 
-const PEER_SETTINGS: [Compression; 3] =
-    [Compression::Fast, Compression::Balanced, Compression::High];
+const DECODING: Race = Race {
+    name: "png-decode",
+    ours: &["pixwring"],
+    peers: &["png", "zune-png"],
+    judged: Judged::BySpeed,
+    prepare: |file| pixels_of(file).map_or(Vec::new(), |_| decode(file.into())),
+};
 
-pub fn all() -> [Race; 3] {
-    let race = |name, contestants: &[&str], prepare| Race {
-        name,
-        signature: b"\x89PNG",
-        contestants: contestants.iter().map(|&name| name.into()).collect(),
-        ours: 1,
-        compares_sizes: true,
-        runs_by_default: true,
-        prepare,
-    };
-    let efforts = (1..=9)
-        .map(|level| format!("effort {level}"))
-        .chain(PEER_SETTINGS.map(|setting| format!("png {setting:?}")));
-    [
-        Race {
-            compares_sizes: false,
-            ..race("png-decode", &["pixwring", "png", "zune-png"], decode)
-        },
-        race("png-encode", &["pixwring", "png Balanced"], |file| {
-            encode(file, &[Effort::default().level()], &[Compression::Balanced])
-        }),
-        Race {
-            contestants: efforts.collect(),
-            ours: 9,
-            runs_by_default: false,
-            ..race("png-efforts", &[], |file| {
-                encode(file, &[1, 2, 3, 4, 5, 6, 7, 8, 9], &PEER_SETTINGS)
-            })
-        },
-    ]
+const ENCODING: Race = Race {
+    name: "png-encode",
+    ours: &["effort 1", "effort 2", "effort 3", "effort 4", "effort 5", "effort 6"],
+    peers: &["png Fast", "png Balanced", "png High"],
+    judged: Judged::AtNoMoreBytes,
+    prepare: |file| encode(pixels_of(file), 1..=6),
+};
+
+pub const ALL: [Race; 4] = [
+    DECODING,
+    Race { name: "png-interlaced", prepare: decode_interlaced, ..DECODING },
+    ENCODING,
+    Race { name: "png-indices", prepare: |file| encode(indices_of(file), 1..=6), ..ENCODING },
+];
+
+fn pixels_of(file: &[u8]) -> Option<Image> {
+    (FileType::detect(file) == Some(FileType::Png))
+        .then(|| pixwring::png::decode(file).expect("pixwring decodes the file"))
+}
+
+/// The pixels as stored, if they are palette indices.
+fn indices_of(file: &[u8]) -> Option<Image> {
+    let document = Document::decode(file).ok()?;
+    let pixels = document.frames().first()?.pixels();
+    pixels.palette().map(|_| pixels.to_image())
 }
 
 fn peer_decode(file: &[u8]) -> Vec<u8> {
@@ -55,62 +56,72 @@ fn peer_decode(file: &[u8]) -> Vec<u8> {
     pixels
 }
 
-fn decode(file: &[u8]) -> Vec<Job<'_>> {
-    let ours = move || pixwring::png::decode(file).expect("pixwring decodes the file");
-    assert!(ours().as_bytes() == peer_decode(file), "the decoders disagree");
+fn decode(file: Rc<[u8]>) -> Vec<Job<'static>> {
+    let [a, b, c] = std::array::repeat(file);
+    let ours = move || pixwring::png::decode(&a).expect("pixwring decodes the file");
+    assert!(ours().as_bytes() == peer_decode(&b), "the decoders disagree");
     let zune = move || {
-        zune_png::PngDecoder::new_with_options(ZCursor::new(file), DecoderOptions::new_fast())
+        zune_png::PngDecoder::new_with_options(ZCursor::new(&c[..]), DecoderOptions::new_fast())
             .decode_raw()
     };
     vec![
         Box::new(move || ours().as_bytes().len()),
-        Box::new(move || peer_decode(file).len()),
+        Box::new(move || peer_decode(&b).len()),
         Box::new(move || zune().expect("zune-png decodes the file").len()),
     ]
 }
 
-pub fn peer_encode(
-    (width, height): (u32, u32),
-    (color, depth): (ColorType, BitDepth),
-    pixels: &[u8],
-    setting: Compression,
-) -> Vec<u8> {
-    let mut file = Vec::new();
-    let mut encoder = png::Encoder::new(&mut file, width, height);
-    encoder.set_color(color);
-    encoder.set_depth(depth);
+/// Neither peer writes interlaced files, so these are ours.
+fn decode_interlaced(file: &[u8]) -> Vec<Job<'_>> {
+    let Some(image) = indices_of(file).or_else(|| pixels_of(file)) else { return Vec::new() };
+    let file = pixwring::png::encode(image.view(), &EncodeOptions::default().with_interlace(true));
+    decode(file.expect("pixwring encodes the pixels").into())
+}
+
+pub fn peer_encode(image: &Image, setting: Compression) -> Vec<u8> {
+    let (mut file, format) = (Vec::new(), image.format());
+    let mut encoder = png::Encoder::new(&mut file, image.width(), image.height());
+    let colors = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba];
+    encoder.set_color(colors[format.channels() - 1]);
+    encoder.set_depth(if format.is_16_bit() { BitDepth::Sixteen } else { BitDepth::Eight });
     encoder.set_compression(setting);
+    if let Some(palette) = image.palette() {
+        encoder.set_color(ColorType::Indexed);
+        encoder.set_palette(
+            palette.colors().iter().flat_map(|color| &color[..3]).copied().collect::<Vec<_>>(),
+        );
+    }
     let mut writer = encoder.write_header().expect("png takes the header");
-    writer.write_image_data(pixels).and_then(|()| writer.finish()).expect("png encodes the pixels");
+    writer
+        .write_image_data(image.as_bytes())
+        .and_then(|()| writer.finish())
+        .expect("png encodes the pixels");
     file
 }
 
-fn encode(file: &[u8], levels: &[u8], settings: &[Compression]) -> Vec<Job<'static>> {
-    let image = Rc::new(pixwring::png::decode(file).expect("pixwring decodes the file"));
-    let ours = |&level: &u8| -> Job<'static> {
-        let (image, options) = (
-            image.clone(),
-            EncodeOptions::default().with_effort(Effort::new(level).expect("the effort exists")),
-        );
+fn encode(image: Option<Image>, levels: RangeInclusive<u8>) -> Vec<Job<'static>> {
+    let Some(image) = image.map(Rc::new) else { return Vec::new() };
+    let ours = |level: u8| -> Job<'static> {
+        let options =
+            EncodeOptions::default().with_effort(Effort::new(level).expect("the effort exists"));
         let encode = move |image: &Image| {
             pixwring::png::encode(image.view(), &options).expect("pixwring encodes the pixels")
         };
+        let (image, file) = (image.clone(), encode(&image));
+        let expanded = pixwring::png::decode(&file).expect("pixwring reads its own file");
+        assert!(peer_decode(&file) == expanded.as_bytes(), "the decoders disagree");
         assert!(
-            peer_decode(&encode(&image)) == image.as_bytes(),
+            indices_of(&file).unwrap_or(expanded).as_bytes() == image.as_bytes(),
             "effort {level} changed the pixels"
         );
         Box::new(move || encode(&image).len())
     };
-    let theirs = |&setting: &Compression| -> Job<'static> {
-        let (image, format) = (image.clone(), image.format());
-        let color =
-            [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba]
-                [format.channels() - 1];
-        let depth = if format.is_16_bit() { BitDepth::Sixteen } else { BitDepth::Eight };
-        Box::new(move || {
-            peer_encode((image.width(), image.height()), (color, depth), image.as_bytes(), setting)
-                .len()
-        })
+    let theirs = |setting: Compression| -> Job<'static> {
+        let image = image.clone();
+        Box::new(move || peer_encode(&image, setting).len())
     };
-    levels.iter().map(ours).chain(settings.iter().map(theirs)).collect()
+    levels
+        .map(ours)
+        .chain([Compression::Fast, Compression::Balanced, Compression::High].map(theirs))
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! Times contestants against one another, and prints the table.
+//! Times contestants against one another.
 
 use std::collections::BTreeMap;
 use std::hint::black_box;
@@ -12,33 +12,41 @@ const SHORTEST_TIMING: Duration = Duration::from_micros(500);
 /// Does the job once, allocating its output, and returns the output's length.
 pub type Job<'a> = Box<dyn FnMut() -> usize + 'a>;
 
+/// What a race's table says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Judged {
+    BySpeed,
+    BySpeedAndSize,
+    /// Ours are the efforts from 1 up, and a peer meets the quickest whose files are no larger.
+    AtNoMoreBytes,
+}
+
 pub struct Race {
     pub name: &'static str,
-    /// The first bytes of the files that it is run on.
-    pub signature: &'static [u8],
-    /// Ours, then the peers.
-    pub contestants: Vec<String>,
-    /// How many of the contestants are ours.
-    pub ours: usize,
-    pub compares_sizes: bool,
-    pub runs_by_default: bool,
-    /// Does all that is not timed, and returns a job for each contestant.
+    pub ours: &'static [&'static str],
+    pub peers: &'static [&'static str],
+    pub judged: Judged,
+    /// Does all that is not timed, and returns a job for each of ours and then each peer, or none if
+    /// the file is not for this race.
     pub prepare: for<'a> fn(&'a [u8]) -> Vec<Job<'a>>,
 }
 
 /// A contestant's geometric means over some files.
 #[derive(Clone, Copy)]
-struct Score {
-    seconds: f64,
-    bytes: f64,
+pub struct Score {
+    pub seconds: f64,
+    pub bytes: f64,
 }
 
-fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+/// A class's name, and each contestant's score in it.
+pub type Class<'a> = (&'a str, Vec<Score>);
+
+pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;
     (values.map(f64::ln).sum::<f64>() / count).exp()
 }
 
-fn mean_scores(rows: &[Vec<Score>]) -> Vec<Score> {
+pub fn mean_scores(rows: &[&[Score]]) -> Vec<Score> {
     let mean = |column: usize| Score {
         seconds: geometric_mean(rows.iter().map(|row| row[column].seconds)),
         bytes: geometric_mean(rows.iter().map(|row| row[column].bytes)),
@@ -61,48 +69,24 @@ fn time(mut jobs: Vec<Job<'_>>, rounds: usize) -> Vec<Score> {
 }
 
 impl Race {
-    pub fn run(&self, corpus: &[File], rounds: usize) {
+    /// With `shows_files`, also prints each file's times and sizes.
+    pub fn run<'a>(&self, corpus: &'a [File], rounds: usize, shows_files: bool) -> Vec<Class<'a>> {
         let mut by_class = BTreeMap::<_, Vec<_>>::new();
-        for file in corpus.iter().filter(|file| file.bytes.starts_with(self.signature)) {
-            by_class
-                .entry(&file.class[..])
-                .or_default()
-                .push(time((self.prepare)(&file.bytes), rounds));
-        }
-        if by_class.is_empty() {
-            return println!("\n{}: the corpus has no such files", self.name);
-        }
-        let mut classes: Vec<_> =
-            by_class.iter().map(|(&class, files)| (class, mean_scores(files))).collect();
-        classes.push((
-            "mean",
-            mean_scores(&classes.iter().map(|(_, scores)| scores.clone()).collect::<Vec<_>>()),
-        ));
-
-        let sizes = if self.compares_sizes { ", and our bytes over its bytes" } else { "" };
-        println!("\n{}: our speed over the peer's{sizes}", self.name);
-        let width = if self.compares_sizes { 14 } else { 12 };
-        println!(
-            "{:30}{}",
-            "",
-            classes.iter().map(|(class, _)| format!("{class:>width$}")).collect::<String>()
-        );
-        for peer in self.ours..self.contestants.len() {
-            for ours in 0..self.ours {
-                let cell = |(_, scores): &(_, Vec<Score>)| {
-                    let (speed, size) = (
-                        scores[peer].seconds / scores[ours].seconds,
-                        scores[ours].bytes / scores[peer].bytes,
-                    );
-                    if self.compares_sizes {
-                        format!("{speed:>7.2}x {size:.3}")
-                    } else {
-                        format!("{speed:>11.2}x")
-                    }
-                };
-                let label = format!("{} / {}", self.contestants[ours], self.contestants[peer]);
-                println!("{label:30}{}", classes.iter().map(cell).collect::<String>());
+        for file in corpus {
+            let scores = time((self.prepare)(&file.bytes), rounds);
+            if scores.is_empty() {
+                continue;
             }
+            if shows_files {
+                let cell =
+                    |score: &Score| format!("{:10.1} µs {:9}", score.seconds * 1e6, score.bytes);
+                println!("{:24.24}{}", file.name, scores.iter().map(cell).collect::<String>());
+            }
+            by_class.entry(&file.class[..]).or_default().push(scores);
         }
+        let mean = |files: Vec<Vec<Score>>| {
+            mean_scores(&files.iter().map(Vec::as_slice).collect::<Vec<_>>())
+        };
+        by_class.into_iter().map(|(class, files)| (class, mean(files))).collect()
     }
 }
