@@ -49,14 +49,16 @@ fn unfilter_strip<const BPP: usize, const LANES: usize, const N: usize>(
     let is_serial = |y: usize| matches!(filter_of(y), Filter::Average | Filter::Paeth);
     let mut y = 0;
     while y < count {
+        // Near the end, a group starts higher up, and restores some rows again.
+        let first = y.min(count.saturating_sub(2 * N));
+        let is_group = is_serial(y)
+            && count >= 2 * N
+            && wavefront::pays(BPP, len, (y..first + 2 * N).filter(|&y| is_serial(y)).count());
+        y = if is_group { first } else { y };
         let (done, out) = out.split_at_mut(y * len);
         let above = if y == 0 { first_above } else { &done[done.len() - len..] };
         let filtered = &filtered[y * (len + 1)..];
-        let group = y..y + 2 * N;
-        if is_serial(y)
-            && group.end <= count
-            && wavefront::pays(BPP, len, group.filter(|&y| is_serial(y)).count())
-        {
+        if is_group {
             with_simd!(cpu, simd => wavefront::unfilter::<_, BPP, LANES, N>(simd, above, filtered, out));
             y += 2 * N;
         } else {

@@ -63,18 +63,35 @@ pub(crate) struct CanonicalCode {
 }
 
 impl CanonicalCode {
+    #[inline(always)]
     pub(crate) fn new(lengths: &[u8]) -> Self {
-        let counts = count_by_length(lengths);
+        // A counting sort. Neighbouring symbols tend to have one length, and would each wait for the last to
+        // update its counter, so the list is cut into parts with counters of their own, taken in turn.
+        const PARTS: usize = 4;
+        let mut padded = [0; MAX_SYMBOLS];
+        padded[..lengths.len()].copy_from_slice(lengths);
+        let part_len = lengths.len().div_ceil(PARTS).min(MAX_SYMBOLS / PARTS);
+        let length_of = |symbol: usize| usize::from(padded[symbol]) & MAX_CODE_LEN;
+        let mut next = [[0u16; MAX_CODE_LEN + 1]; PARTS];
+        for place in 0..part_len {
+            for (part, counts) in next.iter_mut().enumerate() {
+                counts[length_of(part * part_len + place)] += 1;
+            }
+        }
         let mut starts = [0; MAX_CODE_LEN + 2];
         for len in 0..=MAX_CODE_LEN {
-            starts[len + 1] = starts[len] + counts[len];
+            starts[len + 1] = next
+                .iter_mut()
+                .fold(starts[len], |start, part| start + std::mem::replace(&mut part[len], start));
         }
         let mut words = [(0, 0); MAX_SYMBOLS];
-        let mut next = starts;
-        for (symbol, &len) in lengths.iter().enumerate() {
-            let slot = &mut next[usize::from(len) & MAX_CODE_LEN];
-            words[usize::from(*slot)].0 = symbol as u16;
-            *slot += 1;
+        for place in 0..part_len {
+            for (part, next) in next.iter_mut().enumerate() {
+                let symbol = part * part_len + place;
+                let slot = &mut next[length_of(symbol)];
+                words[usize::from(*slot)].0 = symbol as u16;
+                *slot += 1;
+            }
         }
         let mut code = 0u32;
         for len in 1..=MAX_CODE_LEN {

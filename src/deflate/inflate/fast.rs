@@ -4,21 +4,22 @@
 //! fits, and writes more than it needs whenever that spares a branch. Anything unusual (the end of
 //! the block, a bad symbol, a bad distance) it leaves unread for the careful loop in `mod.rs`, which
 //! is its plain twin and the only place that reports errors.
+//!
+//! In an image, no predictor can guess whether a literal or a match comes next. So the loop looks up what
+//! follows in both tables before it asks, and those loads finish while a wrong guess is being undone.
 
-use fearless_simd::{prelude::*, u8x16, u8x32};
+use fearless_simd::Simd;
 
+use super::copy::{MATCH_ROOM, copy_match};
 use super::tables::*;
 use crate::base::bits::{BitReader, low_bits};
-use crate::base::cpu::{bytes_at, bytes_at_mut};
-use crate::deflate::alphabet::MAX_MATCH;
+use crate::base::cpu::{Cpu, bytes_at_mut, with_simd};
+use crate::deflate::alphabet::WINDOW;
 
-const VECTOR: usize = 32;
-/// After a refill, this many root entries are sure to be in the register.
-const LOOKUPS_PER_REFILL: usize = 4;
-/// One turn refills up to three times.
-const INPUT_MARGIN: usize = 24;
-/// One turn writes pairs of literals, then a match that may overshoot by a vector.
-pub(crate) const OUTPUT_MARGIN: usize = 2 * LOOKUPS_PER_REFILL + MAX_MATCH + 2 * VECTOR;
+/// One turn writes the literals of two entries, and then a match.
+pub(crate) const OUTPUT_MARGIN: usize = 8 + MATCH_ROOM;
+/// A stretch of the output that no 16-bit position can overrun, so that none needs a bounds check.
+const FRAME: usize = (1 << 16) + OUTPUT_MARGIN;
 
 /// Where the fast loop stopped.
 pub(super) struct Stop {
@@ -30,20 +31,24 @@ pub(super) struct Stop {
 }
 
 /// A [`BitReader`] pared down for the loop, whose speed is that of one chain: mask, load, shift.
-struct Register {
+#[derive(Clone, Copy)]
+struct Register<'a> {
+    input: &'a [u8],
     bits: u64,
     /// Only the low six bits count, so a whole entry can be subtracted with no masking first.
     count: u32,
-    /// The bytes loaded in this turn.
-    loaded: usize,
 }
 
-impl Register {
+impl Register<'_> {
+    /// Says whether there was input. If so, 56 bits may be dropped and all 64 looked at. That covers some
+    /// literals, a length, a distance from the root of its table, and the lookup after them.
     #[inline(always)]
-    fn refill(&mut self, turn: &[u8; INPUT_MARGIN]) {
-        self.bits |= u64::from_le_bytes(*bytes_at(turn, self.loaded)).wrapping_shl(self.count);
-        self.loaded += (!self.count >> 3 & 7) as usize;
+    fn refill(&mut self) -> bool {
+        let Some(&word) = self.input.first_chunk() else { return false };
+        self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
+        self.input = &self.input[(!self.count >> 3 & 7) as usize..];
         self.count |= 56;
+        true
     }
 
     /// Drops the total bits of `entry`.
@@ -59,129 +64,104 @@ impl Register {
     }
 }
 
+pub(super) fn run(
+    cpu: Cpu,
+    tables: &Tables,
+    reader: &mut BitReader<'_>,
+    out: &mut [u8],
+    pos: usize,
+) -> Stop {
+    let Some(last_start) = out.len().checked_sub(FRAME) else {
+        return with_simd!(cpu, simd => run_within(simd, tables, reader, out, u32::MAX, pos));
+    };
+    let start = pos.saturating_sub(WINDOW).min(last_start);
+    let frame = bytes_at_mut::<FRAME>(out, start);
+    let stop =
+        with_simd!(cpu, simd => run_within(simd, tables, reader, frame, 0xFFFF, pos - start));
+    Stop { pos: start + stop.pos, ..stop }
+}
+
+/// `mask` changes no position. It only shows the compiler how large one can be.
 #[inline(always)]
-pub(super) fn run<S: Simd>(
+fn run_within<S: Simd>(
     simd: S,
     tables: &Tables,
     reader: &mut BitReader<'_>,
     out: &mut [u8],
+    mask: u32,
     mut pos: usize,
 ) -> Stop {
-    let (mut length, mut reach) = (None, 0);
+    let (mut length, mut reach, mask) = (None, 0, mask as usize);
     reader.has(56);
-    let mut input = &reader.input[reader.pos..];
-    let mut register = Register { bits: reader.bits, count: reader.count, loaded: 0 };
+    let mut register =
+        Register { input: &reader.input[reader.pos..], bits: reader.bits, count: reader.count };
     let mut entry = register.look_up(&tables.litlen, LITLEN_BITS);
 
-    'turn: while let Some(turn) = input.first_chunk()
-        && let Some(head) = out.get_mut(pos..).and_then(<[u8]>::first_chunk_mut::<OUTPUT_MARGIN>)
-    {
-        register.loaded = 0;
-        register.refill(turn);
-        let (mut written, mut lookups) = (0, 0);
-        while entry & (MATCH | RARE) == 0 {
-            *bytes_at_mut(head, written) = literals(entry);
-            written += literal_count(entry);
+    'turn: while pos + 8 <= mask && pos + OUTPUT_MARGIN <= out.len() && register.refill() {
+        let (mut before, mut distance);
+        let mut is_second = false;
+        loop {
+            before = register.bits;
             register.skip(entry);
-            entry = register.look_up(&tables.litlen, LITLEN_BITS);
-            lookups += 1;
-            if lookups == LOOKUPS_PER_REFILL {
-                (pos, input) = (pos + written, &input[register.loaded..]);
+            let next = register.look_up(&tables.litlen, LITLEN_BITS);
+            distance = register.look_up(&tables.distance, DISTANCE_BITS);
+            // A match may bring a literal of its own. Storing two regardless is cheaper than asking.
+            *bytes_at_mut(out, pos) = literals(entry);
+            pos += literal_count(entry);
+            if entry & LITERAL == 0 {
+                break;
+            }
+            entry = next;
+            if std::mem::replace(&mut is_second, true) {
                 continue 'turn;
             }
         }
         if entry & RARE != 0 {
-            register.refill(turn);
-            let target = follow(&tables.litlen, entry, register.bits >> LITLEN_BITS);
+            rarely();
+            let target = follow(&tables.litlen, entry, register.bits);
             if !is_link(entry) || target & RARE != 0 {
-                (pos, input) = (pos + written, &input[register.loaded..]);
+                (register.bits, register.count) = (before, register.count.wrapping_add(entry));
                 break;
             }
+            (before, entry) = (register.bits, target);
             register.skip(entry);
-            entry = target;
+            if entry & LITERAL != 0 {
+                out[pos] = literals(entry)[0];
+                pos += 1;
+                entry = register.look_up(&tables.litlen, LITLEN_BITS);
+                continue;
+            }
+            distance = register.look_up(&tables.distance, DISTANCE_BITS);
         }
-        // A match may bring a literal of its own. Storing one regardless is cheaper than asking.
-        *bytes_at_mut(head, written) = literals(entry);
-        pos += written + literal_count(entry);
-        let len = match_length(entry, register.bits);
-        register.skip(entry);
-        if entry & MATCH == 0 {
-            input = &input[register.loaded..];
-            entry = register.look_up(&tables.litlen, LITLEN_BITS);
-            continue;
-        }
+        let len = match_length(entry, before);
 
-        entry = register.look_up(&tables.distance, DISTANCE_BITS);
-        register.refill(turn);
-        input = &input[register.loaded..];
-        let mut after = Register { ..register };
-        if entry & RARE != 0 && is_link(entry) {
-            after.skip(entry);
-            entry = follow(&tables.distance, entry, after.bits);
+        if distance & RARE != 0 {
+            rarely();
+            let has_bits = register.refill();
+            let target = follow(&tables.distance, distance, register.bits >> DISTANCE_BITS);
+            if !has_bits || !is_link(distance) || target & RARE != 0 {
+                length = Some(len);
+                break;
+            }
+            distance = with_codeword(target, DISTANCE_BITS);
         }
-        let distance = match_distance(entry, after.bits);
-        if entry & RARE != 0 || distance > pos {
+        let offset = match_offset(distance, register.bits);
+        if offset >= pos {
             length = Some(len);
             break;
         }
-        after.skip(entry);
-        register = after;
-        reach |= distance - 1;
+        register.skip(distance);
+        reach |= offset;
         // Looking up before copying lets the two wait for memory together.
         entry = register.look_up(&tables.litlen, LITLEN_BITS);
-        copy_match(simd, out, pos, distance, len);
+        copy_match(simd, out, (pos - offset - 1) & mask, pos, offset + 1, len);
         pos += len;
     }
     (reader.bits, reader.count) = (register.bits, register.count % 64);
-    reader.pos = reader.input.len() - input.len();
+    reader.pos = reader.input.len() - register.input.len();
     Stop { pos, length, reach }
 }
 
-/// For each distance up to 16: the shuffle that repeats that many bytes across a vector, and the
-/// longest whole number of repeats in it.
-static PATTERNS: [([u8; VECTOR], u8); 17] = {
-    let mut patterns = [([0; VECTOR], 0); 17];
-    let mut distance = 1;
-    while distance <= 16 {
-        let mut lane = 0;
-        while lane < VECTOR {
-            patterns[distance].0[lane] = (lane % distance) as u8;
-            lane += 1;
-        }
-        patterns[distance].1 = (VECTOR - VECTOR % distance) as u8;
-        distance += 1;
-    }
-    patterns
-};
-
-/// Copies a match in whole vectors, overshooting its end.
-#[inline(always)]
-fn copy_match<S: Simd>(simd: S, out: &mut [u8], pos: usize, distance: usize, len: usize) {
-    let mut vector = u8x32::load_array_ref(simd, bytes_at(out, pos - distance));
-    if len <= distance.min(VECTOR) {
-        vector.store_array(bytes_at_mut(out, pos));
-        return;
-    }
-    let (mut at, end) = (pos, pos + len);
-    if distance >= VECTOR {
-        while at < end {
-            vector.store_array(bytes_at_mut(out, at));
-            at += VECTOR;
-            vector = u8x32::load_array_ref(simd, bytes_at(out, at - distance));
-        }
-        return;
-    }
-    // The match repeats a few pixels. Loading what was just stored would stall, so the pattern is
-    // spread over a vector once and then only stored.
-    let mut step = distance;
-    if let Some((shuffle, repeats)) = PATTERNS.get(distance) {
-        let pattern: u8x16<S> = vector.split().0;
-        vector = u8x32::block_splat(pattern)
-            .swizzle_dyn_within_blocks(u8x32::load_array_ref(simd, shuffle));
-        step = usize::from(*repeats);
-    }
-    while at < end {
-        vector.store_array(bytes_at_mut(out, at));
-        at += step;
-    }
-}
+/// Tells the compiler which way a branch seldom goes.
+#[cold]
+fn rarely() {}

@@ -86,35 +86,42 @@ impl DynamicHeader {
     }
 
     fn read_lengths(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
+        // Working on copies lets the loop keep them in registers.
+        let (mut local, mut filled) = (BitReader { ..*reader }, self.filled);
         let lengths = &mut self.lengths[..self.litlen_count + self.distance_count];
-        while self.filled < lengths.len() {
-            if reader.count < 14 {
-                reader.has(14);
+        let result = loop {
+            if filled >= lengths.len() {
+                break Ok(true);
             }
-            let entry = self.precode[reader.bits as usize % self.precode.len()];
+            if local.count < 14 {
+                local.has(14);
+            }
+            let entry = self.precode[local.bits as usize % self.precode.len()];
             let (symbol, len) = (entry as usize >> 8, entry & 255);
-            if symbol < REPEAT_LAST && len <= reader.count {
-                reader.skip(len);
-                lengths[self.filled] = symbol as u8;
-                self.filled += 1;
+            if symbol < REPEAT_LAST && len <= local.count {
+                local.skip(len);
+                lengths[filled] = symbol as u8;
+                filled += 1;
                 continue;
             }
             let span = repeat_span(symbol);
-            if len + span.extra_bits > reader.count {
-                return Ok(false);
+            if len + span.extra_bits > local.count {
+                break Ok(false);
             }
-            reader.skip(len);
-            let end = self.filled + (span.base + reader.take(span.extra_bits)) as usize;
-            if end > lengths.len() || (symbol == REPEAT_LAST && self.filled == 0) {
-                return Err(Fault::BadRepeat);
+            local.skip(len);
+            let end = filled + (span.base + local.take(span.extra_bits)) as usize;
+            if end > lengths.len() || (symbol == REPEAT_LAST && filled == 0) {
+                break Err(Fault::BadRepeat);
             }
             // The list starts out as zeros, so only this kind of repeat has anything to write.
             if symbol == REPEAT_LAST {
-                let last = lengths[self.filled - 1];
-                lengths[self.filled..end].fill(last);
+                let last = lengths[filled - 1];
+                lengths[filled..filled + 3].fill(last);
+                lengths[end - 3..end].fill(last);
             }
-            self.filled = end;
-        }
-        Ok(true)
+            filled = end;
+        };
+        (*reader, self.filled) = (local, filled);
+        result
     }
 }

@@ -4,6 +4,7 @@
 //! all the work happens in `fast`. The careful loop here takes one symbol at a time and checks
 //! everything; it covers the ends of both buffers, and could do the whole job alone.
 
+mod copy;
 mod fast;
 pub(crate) mod header;
 mod tables;
@@ -12,7 +13,7 @@ use std::fmt;
 
 use super::alphabet::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK};
 use crate::base::bits::{BitBuffer, BitReader, low_bits};
-use crate::base::cpu::{Cpu, with_simd};
+use crate::base::cpu::Cpu;
 pub(crate) use fast::OUTPUT_MARGIN;
 use header::DynamicHeader;
 use tables::*;
@@ -179,8 +180,7 @@ impl Inflater {
             }
             State::Symbols => {
                 if let Some(cpu) = self.cpu {
-                    let tables = &*self.tables;
-                    let stop = with_simd!(cpu, simd => fast::run(simd, tables, reader, out, *pos));
+                    let stop = fast::run(cpu, &self.tables, reader, out, *pos);
                     *pos = stop.pos;
                     self.reach |= stop.reach;
                     if let Some(len) = stop.length {
@@ -192,10 +192,13 @@ impl Inflater {
             State::Distance { len } => self.read_distance(reader, len, *pos),
             State::Copy { len, distance } => {
                 let fits = len.min(out.len() - *pos);
-                for at in *pos..*pos + fits {
-                    out[at] = out[at - distance];
+                let (from, end) = (*pos - distance, *pos + fits);
+                // Each piece doubles what there is to copy from.
+                while *pos < end {
+                    let piece = (*pos - from).min(end - *pos);
+                    out.copy_within(from..from + piece, *pos);
+                    *pos += piece;
                 }
-                *pos += fits;
                 match len - fits {
                     0 => Ok(State::Symbols),
                     _ if fits == 0 => Err(Status::OutputFull),
@@ -269,7 +272,7 @@ impl Inflater {
         if root_bits + total_bits(entry) > reader.count {
             return Err(Status::NeedInput);
         }
-        let distance = match_distance(entry, reader.bits >> root_bits);
+        let distance = 1 + match_offset(entry, reader.bits >> root_bits);
         reader.skip(root_bits + total_bits(entry));
         if entry & RARE != 0 {
             return Err(Status::Failed(Fault::BadSymbol));

@@ -1,15 +1,15 @@
 //! Inflate's decoding tables, whose entries hold all that the fast loop needs to know.
 //!
 //! ```text
-//!  31      24 23      16  15     14    13    10 9     8 7      0
-//! [ second   | first    | rare | match | before | count | total  ]
+//!  31      24 23      16 15    14   13      12    11      8 7      0
+//! [ second   | first    | count  | rare | literal | before  | total  ]
 //! ```
 //!
 //! `total` is every bit to drop, extra bits included, and `before` is how many of them come before
 //! the extra bits. `count` is how many literals the entry starts with. Filtered pixels have short
-//! codewords, so two symbols often fit in one index: `first` is then a literal, and `second` either
-//! another literal or, with `match` set, a match's base length less three. A distance or a subtable
-//! start takes both those fields.
+//! codewords, so two symbols often fit in one index: `first` is then a literal, and `second` is another
+//! if `literal` is set, or else a match's base length less three. A distance less one, or a subtable's
+//! start, takes both those fields.
 
 use super::Fault;
 use crate::base::bits::low_bits;
@@ -23,11 +23,12 @@ pub(super) const DISTANCE_BITS: u32 = 8;
 const LITLEN_ENTRIES: usize = 2 << LITLEN_BITS;
 const DISTANCE_ENTRIES: usize = 2 << DISTANCE_BITS;
 
-const ONE_LITERAL: u32 = 1 << 8;
-pub(super) const MATCH: u32 = 1 << 14;
+/// Set on entries that hold nothing but literals.
+pub(super) const LITERAL: u32 = 1 << 12;
 /// Set on links, the end of the block and invalid symbols, so that one test finds all three.
-pub(super) const RARE: u32 = 1 << 15;
-const LINK: u32 = RARE | MATCH;
+pub(super) const RARE: u32 = 1 << 13;
+const ONE_LITERAL: u32 = 1 << 14;
+const LINK: u32 = RARE | 1 << 31;
 const END: u32 = RARE | 1 << 16;
 
 #[inline(always)]
@@ -37,7 +38,7 @@ pub(super) fn total_bits(entry: u32) -> u32 {
 
 #[inline(always)]
 pub(super) fn literal_count(entry: u32) -> usize {
-    (entry >> 8 & 3) as usize
+    usize::from(entry as u16 >> 14)
 }
 
 #[inline(always)]
@@ -45,15 +46,11 @@ pub(super) fn literals(entry: u32) -> [u8; 2] {
     ((entry >> 16) as u16).to_le_bytes()
 }
 
-#[inline(always)]
-fn bits_before_extra(entry: u32) -> u32 {
-    entry >> 10 & 15
-}
-
-/// The extra bits of the entry that `bits` starts with.
+/// The extra bits of the length or distance that `bits` starts with. Neither flag is set on those, so the
+/// shift needs no mask.
 #[inline(always)]
 fn extra(entry: u32, bits: u64) -> usize {
-    ((bits & low_bits(total_bits(entry))) >> bits_before_extra(entry)) as usize
+    (bits & low_bits(total_bits(entry))).wrapping_shr(entry >> 8) as usize
 }
 
 #[inline(always)]
@@ -61,8 +58,9 @@ pub(super) fn match_length(entry: u32, bits: u64) -> usize {
     (entry >> 24) as usize + MIN_MATCH + extra(entry, bits)
 }
 
+/// The distance less one.
 #[inline(always)]
-pub(super) fn match_distance(entry: u32, bits: u64) -> usize {
+pub(super) fn match_offset(entry: u32, bits: u64) -> usize {
     (entry >> 16) as usize + extra(entry, bits)
 }
 
@@ -72,22 +70,22 @@ pub(super) fn is_link(entry: u32) -> bool {
 }
 
 pub(super) fn is_end_of_block(entry: u32) -> bool {
-    entry & (END | MATCH) == END
+    entry & (END | LINK) == END
 }
 
 /// The entry that `link` leads to, given the `bits` that follow the root's.
 #[inline(always)]
 pub(super) fn follow<const N: usize>(table: &[u32; N], link: u32, bits: u64) -> u32 {
-    table[((link >> 16) as usize + (bits & low_bits(bits_before_extra(link))) as usize) % N]
+    table[((link >> 16) as usize + (bits & low_bits(link >> 8 & 15)) as usize) % N]
 }
 
-/// Adds a codeword of `len` bits to an entry that has none yet.
-const fn with_codeword(entry: u32, len: u32) -> u32 {
-    entry + (len << 10) + len
+/// Adds a codeword of `len` bits to an entry, or lengthens the one that it has.
+pub(super) const fn with_codeword(entry: u32, len: u32) -> u32 {
+    entry + (len << 8) + len
 }
 
 fn link_entry(root_bits: u32, start: usize, bits: u32) -> u32 {
-    (start as u32) << 16 | LINK | bits << 10 | root_bits
+    (start as u32) << 16 | LINK | bits << 8 | root_bits
 }
 
 /// Each literal/length symbol's entry, but for its codeword.
@@ -96,11 +94,11 @@ static LITLEN_MEANINGS: [u32; 512] = {
     let mut symbol = 0;
     while symbol < LITLEN_SYMBOLS {
         entries[symbol] = match symbol {
-            0..END_OF_BLOCK => (symbol as u32) << 16 | ONE_LITERAL,
+            0..END_OF_BLOCK => (symbol as u32) << 16 | ONE_LITERAL | LITERAL,
             END_OF_BLOCK => END,
             _ => {
                 let span = length_span(symbol - FIRST_LENGTH);
-                (span.base - MIN_MATCH as u32) << 24 | MATCH | span.extra_bits
+                (span.base - MIN_MATCH as u32) << 24 | span.extra_bits
             }
         };
         symbol += 1;
@@ -139,8 +137,8 @@ impl Entries for LitlenEntries {
             for &(second, second_word) in code.of_length(len - first_len) {
                 let meaning = match LITLEN_MEANINGS[usize::from(second) % 512] {
                     rare if rare & RARE != 0 => continue,
-                    length if length & MATCH != 0 => length,
-                    _ => u32::from(second) << 24 | ONE_LITERAL,
+                    length if length & LITERAL == 0 => length,
+                    _ => u32::from(second) << 24 | ONE_LITERAL | LITERAL,
                 };
                 let entry = with_codeword(meaning + ONE_LITERAL, len as u32);
                 let place = usize::from(second_word) << first_len;
@@ -161,7 +159,7 @@ impl Entries for DistanceEntries {
     fn symbol(&self, symbol: u16, len: u32) -> u32 {
         let span = distance_span(symbol.into());
         let valid = usize::from(symbol) < DISTANCE_SYMBOLS;
-        with_codeword(if valid { span.base << 16 | span.extra_bits } else { RARE }, len)
+        with_codeword(if valid { (span.base - 1) << 16 | span.extra_bits } else { RARE }, len)
     }
 
     fn link(&self, start: usize, bits: u32) -> u32 {

@@ -23,7 +23,7 @@ use crate::png::adam7::{passes, weave};
 use crate::png::ihdr::Ihdr;
 
 /// Our choice: a strip and its pixels should fit in the L2 cache.
-const STRIP_BYTES: usize = 64 << 10;
+const STRIP_BYTES: usize = 128 << 10;
 /// A strip grows up to this to hold as many rows as the wavefront takes at once.
 const MAX_STRIP_BYTES: usize = 4 << 20;
 
@@ -110,7 +110,10 @@ impl Scanlines {
         let stride = self.ihdr.row_len(width) + 1;
         let group = Some(32 / self.ihdr.filter_step().next_power_of_two())
             .filter(|rows| rows * stride <= MAX_STRIP_BYTES);
-        self.strip_rows = STRIP_BYTES.div_ceil(stride).next_multiple_of(group.unwrap_or(1));
+        // Strips of even height leave none too short for the wavefront.
+        let strips = (height as usize).div_ceil(STRIP_BYTES.div_ceil(stride));
+        self.strip_rows =
+            (height as usize).div_ceil(strips.max(1)).max(1).next_multiple_of(group.unwrap_or(1));
         self.inflater.reset();
         self.window.clear();
         (self.status, self.awaits_surplus) = (Some(Status::NeedInput), false);
