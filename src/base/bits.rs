@@ -108,6 +108,12 @@ pub(crate) struct BitWriter<'a> {
 }
 
 impl BitWriter<'_> {
+    /// Whether at least so many `bytes` of the room are left.
+    #[inline(always)]
+    pub(crate) fn has_room(&self, bytes: usize) -> bool {
+        self.pos <= self.out.len().saturating_sub(bytes)
+    }
+
     /// Adds bits to the register. At most 56 may be added between flushes.
     #[inline(always)]
     pub(crate) fn add(&mut self, bits: u64, count: u32) {
@@ -146,9 +152,11 @@ impl<'a> BitSink<'a> {
     #[inline(always)]
     pub(crate) fn write(&mut self, max_bits: usize, body: impl FnOnce(&mut BitWriter<'_>)) {
         let start = self.bytes.len();
-        self.bytes.resize(start + max_bits / 8 + 16, 0);
+        let room = max_bits / 8 + 16;
+        self.bytes.resize(start + room, 0);
         let BitBuffer { bits, count } = self.tail;
-        let mut writer = BitWriter { out: &mut self.bytes[start..], pos: 0, bits, count };
+        let mut writer =
+            BitWriter { out: &mut self.bytes[start..][..room], pos: 0, bits, count: count % 8 };
         body(&mut writer);
         writer.flush();
         self.tail = BitBuffer { bits: writer.bits, count: writer.count };

@@ -44,8 +44,25 @@ pub(crate) struct Bands {
 
 impl Bands {
     pub(crate) fn new(framing: Framing, effort: Effort, threads: usize) -> Self {
-        let compressors = (0..threads).map(|_| Compressor::new(effort)).collect();
+        Self::with(framing, effort, (0..threads).map(|_| Compressor::new(effort)).collect())
+    }
+
+    /// For a PNG's filtered rows.
+    pub(crate) fn for_rows(effort: Effort, threads: usize) -> Self {
+        Self::with(
+            Framing::Zlib,
+            effort,
+            (0..threads).map(|_| Compressor::for_rows(effort)).collect(),
+        )
+    }
+
+    fn with(framing: Framing, effort: Effort, compressors: Vec<Compressor>) -> Self {
         Self { compressors, framing, effort, sum: None, data: Vec::new(), history: 0, len: 0 }
+    }
+
+    /// One for each thread. They hold nothing from one use to the next.
+    pub(crate) fn compressors(&mut self) -> &mut [Compressor] {
+        &mut self.compressors
     }
 
     /// How many more bytes make a batch. A full band waits for one byte beyond it, because only then

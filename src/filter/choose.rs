@@ -16,10 +16,15 @@ const COSTS: [u8; 16] = [0, 7, 11, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 2
 /// Costs are added up in 16 bits, two to a lane, for at most this many vectors.
 const VECTORS_PER_SUM: usize = 1024;
 
+/// Our choice: for a shorter row, choosing would take longer than compressing it.
+const WORTH_A_GLANCE: usize = 256;
+
 /// How rows get their filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Strategy {
     Fixed(Filter),
+    /// For a compressor that finds no matches: the smallest residuals, at a glance.
+    Smallest,
     /// The filter whose residuals look cheapest, judged on one vector in every `step` of a long row.
     Cheapest {
         step: usize,
@@ -39,15 +44,17 @@ impl RowFilterer {
     /// Writes the filter's number and then the residuals to `out`, which is one longer than `row`.
     pub(crate) fn filter(&self, above: &[u8], row: &[u8], out: &mut [u8]) {
         with_simd!(self.cpu, simd => {
-            let filter = match self.strategy {
-                Strategy::Fixed(filter) => filter,
-                Strategy::Cheapest { .. } if row == above => Filter::Up,
-                Strategy::Cheapest { .. } if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
-                Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
-            };
-            out[0] = filter as u8;
-            filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
-        });
+                    let filter = match self.strategy {
+                        Strategy::Fixed(filter) => filter,
+                        Strategy::Smallest if row.len() < WORTH_A_GLANCE => Filter::Paeth,
+                        Strategy::Smallest => cheapest(costs(simd, self.bpp, 8, above, row)),
+        Strategy::Cheapest { .. } if row == above => Filter::Up,
+                        Strategy::Cheapest { .. } if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
+                        Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
+                    };
+                    out[0] = filter as u8;
+                    filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
+                });
     }
 
     /// What each filter's residuals are reckoned to cost, over the whole row.

@@ -93,7 +93,7 @@ pub(super) fn write_stored(sink: &mut BitSink<'_>, mut data: &[u8], is_final: bo
     }
 }
 
-fn block_flags(block_type: u32, is_final: bool) -> u64 {
+pub(super) fn block_flags(block_type: u32, is_final: bool) -> u64 {
     u64::from(block_type << 1) | u64::from(is_final)
 }
 

@@ -173,17 +173,16 @@ pub(super) fn common_len<S: Simd>(
     pos: usize,
     max_len: usize,
 ) -> usize {
+    let (old, new) = (&data[earlier..], &data[pos..]);
     let mut len = 0;
-    while pos + len + 32 <= data.len() {
-        let old = u8x32::load_array_ref(simd, bytes_at(data, earlier + len));
-        let new = u8x32::load_array_ref(simd, bytes_at(data, pos + len));
-        let same = (old.simd_eq(new).to_bitmask() as u32).trailing_ones() as usize;
-        if same < 32 || len + 32 >= max_len {
-            return max_len.min(len + same);
+    for (old, new) in old.as_chunks().0.iter().zip(new.as_chunks().0).take(max_len.div_ceil(32)) {
+        let (old, new) = (u8x32::load_array_ref(simd, old), u8x32::load_array_ref(simd, new));
+        match old.simd_eq(new).to_bitmask() as u32 {
+            u32::MAX => len += 32,
+            same => return max_len.min(len + same.trailing_ones() as usize),
         }
-        len += 32;
     }
-    len + common_len_plain(&data[earlier + len..], &data[pos + len..pos + max_len])
+    if len >= max_len { max_len } else { len + common_len_plain(&old[len..], &new[len..max_len]) }
 }
 
 #[inline(always)]

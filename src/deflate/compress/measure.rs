@@ -16,6 +16,15 @@ pub(crate) struct Measure {
 }
 
 impl Compressor {
+    /// About how many bits the lazy parser would make of `data`.
+    pub(crate) fn estimate(&mut self, data: &[u8]) -> usize {
+        let mut bits = 0;
+        self.parse(Search::lazy_trial(), data, 0, &mut |parsed, counts| {
+            bits += Plan::new(counts, parsed.len, false).bits
+        });
+        bits
+    }
+
     /// Measures `data`, which is rows of `stride` bytes.
     pub(crate) fn measure(&mut self, data: &[u8], stride: usize) -> Measure {
         let mut measure = Measure { bits: 0, rows: vec![0; data.len().div_ceil(stride)] };

@@ -15,6 +15,7 @@ mod histogram;
 mod lazy;
 mod measure;
 mod optimal;
+mod runs;
 mod search;
 mod tune;
 
@@ -28,6 +29,7 @@ use finder::Tables;
 pub(crate) use histogram::Histogram;
 use lazy::Parser;
 use optimal::{Optimizer, Patience};
+use runs::RunCoder;
 use search::Search;
 #[cfg(feature = "jobs")]
 pub(crate) use {block::block_bits, histogram::log2};
@@ -54,6 +56,8 @@ pub(crate) struct Compressor {
     tables: Tables,
     sequences: Vec<Sequence>,
     optimizer: Optimizer,
+    /// If it is there, it does all the work.
+    runs: Option<RunCoder>,
     /// Once this is due, the quick parse has to do.
     pub(super) stop: Stop,
 }
@@ -65,12 +69,21 @@ impl Compressor {
             tables: Tables::default(),
             sequences: Vec::new(),
             optimizer: Optimizer::default(),
+            runs: None,
             stop: Stop::default(),
         }
     }
 
+    /// For a PNG's rows, where the least effort that compresses looks for nothing but runs.
+    pub(crate) fn for_rows(effort: Effort) -> Self {
+        Self { runs: (effort.level() == 1).then(RunCoder::default), ..Self::new(effort) }
+    }
+
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
     pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+        if let Some(runs) = &mut self.runs {
+            return runs.compress(Cpu::best(), &data[start..], is_last, out);
+        }
         let mut sink = BitSink::new(out);
         let Some(search) = Search::of(self.effort) else {
             return block::write_stored(&mut sink, &data[start..], is_last);

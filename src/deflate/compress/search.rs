@@ -51,6 +51,11 @@ impl Search {
         search(4, [1, 0], 0, 6, 8, 4096)
     }
 
+    /// For measuring what the lazy parser will make of some data.
+    pub(super) fn lazy_trial() -> Self {
+        search(6, [4, 0], 0, 6, 8, 4096)
+    }
+
     /// With none, the data is stored. From effort 7 on, the search only gives the first prices.
     pub(super) fn of(effort: Effort) -> Option<Self> {
         match usize::from(effort.level()) {

@@ -1,5 +1,6 @@
 //! Writing PNG, from the outside in: `encoder` decides which rectangles to store, `writer` puts the
-//! chunks in order, `pack` makes stored rows, and `scanlines` filters and compresses them.
+//! chunks in order, `pack` makes stored rows, and `scanlines` filters and compresses them,
+//! at the higher efforts after a `trial` of the filters.
 
 pub(super) mod encoder;
 pub(crate) mod metadata;
@@ -8,4 +9,5 @@ mod pack;
 #[cfg(feature = "jobs")]
 pub(crate) mod recount;
 mod scanlines;
+mod trial;
 pub(super) mod writer;

@@ -11,7 +11,7 @@ use crate::png::ihdr::{ColorType, Ihdr};
 
 pub(super) struct Packer {
     pub(super) ihdr: Ihdr,
-    format: PixelFormat,
+    pub(super) format: PixelFormat,
     /// If set, the alpha channel is dropped: it only marks the pixels of this colour.
     key: Option<[u16; 3]>,
 }

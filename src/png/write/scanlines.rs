@@ -2,10 +2,10 @@
 
 use super::options::EncodeOptions;
 use super::pack::Packer;
+use super::trial::{GROUP_BYTES, best_strategy};
 use crate::base::cpu::Cpu;
 use crate::base::error::Result;
 use crate::base::parallel;
-use crate::deflate::Framing;
 use crate::deflate::bands::{Bands, Drain};
 use crate::filter::{Filter, RowFilterer, Strategy};
 use crate::pixel::view::ImageView;
@@ -20,36 +20,42 @@ pub(super) type Emit<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 pub(super) struct Scanlines {
     pub(super) packer: Packer,
-    filterer: RowFilterer,
+    strategy: Option<Strategy>,
     bands: Bands,
     threads: usize,
     /// The last stored row, or nothing at the top of an image or pass.
     above: Vec<u8>,
     stored: Vec<u8>,
+    /// Pixels that wait for the rest of a trial's group, and the width of their rows.
+    group: (Vec<u8>, u32),
 }
 
-fn strategy(ihdr: Ihdr, options: &EncodeOptions) -> Strategy {
-    // Indices and packed samples are labels more than amounts, and differences only scramble them.
+/// `None` leaves it to a trial.
+fn strategy(ihdr: Ihdr, options: &EncodeOptions) -> Option<Strategy> {
+    // Indices and packed samples are labels more than amounts, and differences only scramble their matches.
     let are_labels = ihdr.color_type == ColorType::Indexed || ihdr.depth < 8;
-    match (options.filter, options.effort.level()) {
+    Some(match (options.filter, options.effort.level()) {
         (Some(filter), _) => Strategy::Fixed(filter),
-        (None, level) if are_labels || level == 0 => Strategy::Fixed(Filter::None),
-        (None, 1..=2) => Strategy::Cheapest { step: 4 },
+        (None, 0) => Strategy::Fixed(Filter::None),
+        (None, 1) => Strategy::Smallest,
+        (None, 6..) => return None,
+        (None, _) if are_labels => Strategy::Fixed(Filter::None),
+        (None, 2) => Strategy::Cheapest { step: 4 },
         (None, _) => Strategy::Cheapest { step: 1 },
-    }
+    })
 }
 
 impl Scanlines {
     pub(super) fn new(packer: Packer, options: &EncodeOptions) -> Self {
         let threads = parallel::thread_count(options.threads);
-        let strategy = strategy(packer.ihdr, options);
         Self {
-            filterer: RowFilterer { cpu: Cpu::best(), strategy, bpp: packer.ihdr.filter_step() },
+            strategy: strategy(packer.ihdr, options),
             packer,
-            bands: Bands::new(Framing::Zlib, options.effort, threads),
+            bands: Bands::for_rows(options.effort, threads),
             threads,
             above: Vec::new(),
             stored: Vec::new(),
+            group: Default::default(),
         }
     }
 
@@ -71,31 +77,56 @@ impl Scanlines {
                 }
                 self.write_in_order(ImageView::packed(width, count, format, &strip, None), emit)?;
             }
-            self.above.clear();
+            self.end_pass(emit)?;
         }
         Ok(())
     }
 
     /// Ends the frame's stream.
     pub(super) fn finish(&mut self, emit: &mut Emit<'_>) -> Result<()> {
-        self.above.clear();
+        self.end_pass(emit)?;
         self.bands.drain(Drain::Finish).iter().try_for_each(|piece| emit(piece))
     }
 
+    fn end_pass(&mut self, emit: &mut Emit<'_>) -> Result<()> {
+        self.write_group(emit)?;
+        self.above.clear();
+        Ok(())
+    }
+
     fn write_in_order(&mut self, mut rows: ImageView<'_>, emit: &mut Emit<'_>) -> Result<()> {
+        if self.strategy.is_none() {
+            // Groups start at fixed rows, so the bytes do not depend on how the rows are handed over.
+            self.group.1 = rows.width();
+            return rows.rows().try_for_each(|row| {
+                self.group.0.extend_from_slice(row);
+                if self.group.0.len() >= GROUP_BYTES { self.write_group(emit) } else { Ok(()) }
+            });
+        }
         let len = self.packer.ihdr.row_len(rows.width());
         while rows.height() > 0 {
             let count = self.bands.appetite().div_ceil(len + 1).min(rows.height() as usize) as u32;
-            self.filter(rows.strip(0..count), len)?;
-            self.bands.drain(Drain::Batch).iter().try_for_each(|piece| emit(piece))?;
+            self.compress(rows.strip(0..count), emit)?;
             rows = rows.strip(count..rows.height());
         }
         Ok(())
     }
 
-    /// Adds `rows`, which are stored in `len` bytes each, to the bands.
-    fn filter(&mut self, rows: ImageView<'_>, len: usize) -> Result<()> {
+    fn write_group(&mut self, emit: &mut Emit<'_>) -> Result<()> {
+        let ((mut pixels, width), format) = (std::mem::take(&mut self.group), self.packer.format);
+        if !pixels.is_empty() {
+            let height = pixels.len() / (width as usize * format.bytes_per_pixel());
+            self.compress(ImageView::packed(width, height as u32, format, &pixels, None), emit)?;
+        }
+        pixels.clear();
+        self.group = (pixels, width);
+        Ok(())
+    }
+
+    /// Filters `rows` into the bands, and compresses any that are then due.
+    fn compress(&mut self, rows: ImageView<'_>, emit: &mut Emit<'_>) -> Result<()> {
         let (count, is_direct) = (rows.height() as usize, self.packer.is_idle());
+        let len = self.packer.ihdr.row_len(rows.width());
         if !is_direct {
             let mut scratch = Vec::new();
             self.stored.resize(count * len, 0);
@@ -106,15 +137,26 @@ impl Scanlines {
         self.above.resize(len, 0);
         let row =
             |y: usize| if is_direct { rows.row(y as u32) } else { &self.stored[y * len..][..len] };
+        let with_above = |y: usize| [if y == 0 { &self.above } else { row(y - 1) }, row(y)];
+        let filterer = |strategy| RowFilterer {
+            cpu: Cpu::best(),
+            strategy,
+            bpp: self.packer.ihdr.filter_step(),
+        };
+        let filterer = filterer(self.strategy.unwrap_or_else(|| {
+            best_strategy(filterer, self.bands.compressors(), count, with_above)
+        }));
+
         let strip_rows = STRIP_BYTES.div_ceil(len + 1);
         let strips =
             self.bands.append(count * (len + 1)).chunks_mut(strip_rows * (len + 1)).enumerate();
         parallel::map(&mut vec![(); self.threads], strips, |(), (strip, out)| {
             for (y, out) in (strip * strip_rows..).zip(out.chunks_exact_mut(len + 1)) {
-                self.filterer.filter(if y == 0 { &self.above } else { row(y - 1) }, row(y), out);
+                let [above, row] = with_above(y);
+                filterer.filter(above, row, out);
             }
         });
         self.above.copy_from_slice(row(count - 1));
-        Ok(())
+        self.bands.drain(Drain::Batch).iter().try_for_each(|piece| emit(piece))
     }
 }

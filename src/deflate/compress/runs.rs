@@ -1,0 +1,287 @@
+//! The quickest way to compress filtered rows: Huffman codes for the bytes, and no matches but runs.
+//!
+//! A photograph's residuals are small and hardly ever repeat, and a drawing's are mostly runs of zeros, so
+//! this gets most of the gain with no search at all. It does not even parse first. A band's code comes from
+//! a sample and has a codeword for every symbol, so one pass can write whatever it meets. `block` is the
+//! general way to write the same symbols.
+
+use std::sync::OnceLock;
+
+use fearless_simd::Simd;
+
+use super::block::{block_flags, write_stored};
+use super::finder::common_len;
+use super::header::Header;
+use crate::base::bits::{BitSink, BitWriter};
+use crate::base::cpu::{Cpu, bytes_at, with_simd};
+use crate::deflate::alphabet::*;
+use crate::huffman::{code_lengths, codewords};
+
+/// Literals go out this many at a time, and runs are looked for between.
+const STEP: usize = 8;
+/// Two codewords and their length then fit in 32 bits, and four between two flushes.
+const LONGEST_CODEWORD: usize = 13;
+/// Our choices: the steps in a band's sample, the bytes that repay a code of their own, and the literals
+/// that repay a table of every pair.
+const SAMPLED_STEPS: usize = 2048;
+const OWN_CODE_FROM: usize = 12 << 10;
+const PAIRS_FROM: usize = 96 << 10;
+/// Our choice of how many literals share a code, where a band has enough for several.
+const BLOCK_LITERALS: usize = 200 << 10;
+/// What a sampled symbol counts for, so that a step in mid-run can count for its share of a match.
+const SIGHTING: u32 = (MAX_MATCH / STEP) as u32;
+/// Room for this much output is zeroed at a time.
+const WRITE_BYTES: usize = 2048;
+
+/// Some bits, above six bits that hold their number.
+#[derive(Clone, Copy, Default)]
+struct Word(u32);
+
+impl Word {
+    #[inline(always)]
+    fn then(self, next: Self) -> Self {
+        Self(self.0 + (next.0 & !63).wrapping_shl(self.0) + next.len())
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        u64::from(self.0 >> 6)
+    }
+
+    #[inline(always)]
+    fn len(self) -> u32 {
+        self.0 & 63
+    }
+}
+
+struct Code {
+    /// The block's header, in pieces that can each be written at once.
+    header: Vec<(u64, u32)>,
+    words: [Word; 288],
+}
+
+impl Code {
+    /// Rare symbols are counted up to a floor, which keeps their codewords short enough.
+    fn new(counts: &[u32; LITLEN_SYMBOLS]) -> Self {
+        let floor = (counts.iter().sum::<u32>() >> LONGEST_CODEWORD).max(SIGHTING / 2);
+        let mut lengths = [0; 288];
+        code_lengths(&counts.map(|count| count.max(floor)), LONGEST_CODEWORD, &mut lengths);
+        let words = codewords(&lengths);
+        // Only distance 1 is used, but a code must be complete.
+        let (header, mut bytes) = (Header::new(&lengths, &[1, 1]), Vec::new());
+        let (bits, mut sink) = (header.bits(), BitSink::new(&mut bytes));
+        sink.write(bits, |writer| header.write(writer));
+        let piece = |(place, bytes): (usize, &[u8])| {
+            (
+                bytes.iter().rfold(0, |piece, &byte| piece << 8 | u64::from(byte)),
+                (bits - 56 * place).min(56) as u32,
+            )
+        };
+        Self {
+            header: sink.align().chunks(7).enumerate().map(piece).collect(),
+            words: std::array::from_fn(|symbol| {
+                Word(u32::from(words[symbol]) << 6 | u32::from(lengths[symbol]))
+            }),
+        }
+    }
+
+    /// For little data, by its share of zeros. The other residuals are taken to thin out slowly with their
+    /// size, as they do at the sharp edges of an icon.
+    fn built_in(data: &[u8]) -> &'static Self {
+        static CODES: [OnceLock<Code>; 5] = [const { OnceLock::new() }; 5];
+        let zeros: usize = data
+            .chunks(128)
+            .map(|bytes| usize::from(bytes.iter().map(|&byte| u8::from(byte == 0)).sum::<u8>()))
+            .sum();
+        let share = CODES.len() * zeros / (data.len() + 1);
+        CODES[share].get_or_init(|| {
+            Code::new(&std::array::from_fn(|symbol| match symbol {
+                0 => 2000 << share,
+                1..END_OF_BLOCK => 8 + 700 / u32::from((symbol as i8).unsigned_abs()),
+                _ => 4 << share,
+            }))
+        })
+    }
+
+    #[inline(always)]
+    fn put_run(&self, writer: &mut BitWriter<'_>, len: usize) {
+        let symbol = length_symbol(len);
+        let (word, span) = (self.words[symbol], length_span(symbol - FIRST_LENGTH));
+        writer.add(word.bits(), word.len());
+        // The distance's codeword is one zero bit.
+        writer.put(len as u64 - u64::from(span.base), span.extra_bits + 1);
+    }
+}
+
+/// Whether the step at `pos` only repeats the byte before it.
+#[inline(always)]
+fn is_run(data: &[u8], pos: usize) -> bool {
+    let bytes = bytes_at::<{ STEP + 1 }>(data, pos - 1);
+    bytes[..STEP] == bytes[1..]
+}
+
+#[inline(always)]
+fn run_len<S: Simd>(simd: S, data: &[u8], pos: usize) -> usize {
+    common_len(simd, data, pos - 1, pos, MAX_MATCH.min(data.len() - pos))
+}
+
+/// The symbols of evenly spread steps.
+struct Sample {
+    counts: [u32; LITLEN_SYMBOLS],
+    /// About how many there are in all the data.
+    literals: usize,
+}
+
+impl Sample {
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, data: &[u8]) -> Self {
+        // An odd spacing does not fall into step with the pixels.
+        let spacing = (data.len() / SAMPLED_STEPS).max(8 * STEP) | 1;
+        let (mut counts, mut literals) = ([0; LITLEN_SYMBOLS], 0);
+        for pos in (1 + STEP..data.len() - STEP).step_by(spacing) {
+            if !is_run(data, pos) {
+                bytes_at::<STEP>(data, pos)
+                    .iter()
+                    .for_each(|&byte| counts[usize::from(byte)] += SIGHTING);
+                literals += spacing;
+            } else if is_run(data, pos - STEP) {
+                counts[length_symbol(MAX_MATCH)] += 1;
+            } else {
+                counts[length_symbol(run_len(simd, data, pos))] += SIGHTING;
+            }
+        }
+        Self { counts, literals }
+    }
+}
+
+/// Keeps the table of pairs, so that it is allocated once.
+#[derive(Default)]
+pub(super) struct RunCoder {
+    pairs: Vec<Word>,
+}
+
+impl RunCoder {
+    /// Appends the blocks of the band `data` to `out`, ending on a byte boundary.
+    pub(super) fn compress(&mut self, cpu: Cpu, data: &[u8], is_last: bool, out: &mut Vec<u8>) {
+        let start = out.len();
+        let sampled =
+            (data.len() >= OWN_CODE_FROM).then(|| with_simd!(cpu, simd => Sample::of(simd, data)));
+        let literals = sampled.as_ref().map_or(data.len(), |sample| sample.literals);
+        out.reserve(literals * 3 / 4 + 2 * WRITE_BYTES);
+        let mut sink = BitSink::new(out);
+        match sampled {
+            None => {
+                self.write_block(cpu, data, (Code::built_in(data), literals), is_last, &mut sink)
+            }
+            Some(sample) if literals < 2 * BLOCK_LITERALS => self.write_block(
+                cpu,
+                data,
+                (&Code::new(&sample.counts), literals),
+                is_last,
+                &mut sink,
+            ),
+            Some(_) => {
+                let mut blocks = data.chunks(data.len().div_ceil(literals / BLOCK_LITERALS));
+                while let Some(block) = blocks.next() {
+                    let sample = with_simd!(cpu, simd => Sample::of(simd, block));
+                    let is_final = is_last && blocks.len() == 0;
+                    self.write_block(
+                        cpu,
+                        block,
+                        (&Code::new(&sample.counts), sample.literals),
+                        is_final,
+                        &mut sink,
+                    );
+                }
+            }
+        }
+        if !is_last {
+            write_stored(&mut sink, &[], false);
+        }
+        if sink.align().len() - start > data.len() + 5 {
+            out.truncate(start);
+            write_stored(&mut BitSink::new(out), data, is_last);
+        }
+    }
+
+    fn write_block(
+        &mut self,
+        cpu: Cpu,
+        data: &[u8],
+        (code, literals): (&Code, usize),
+        is_last: bool,
+        sink: &mut BitSink<'_>,
+    ) {
+        sink.write(3 + 56 * code.header.len(), |writer| {
+            writer.put(block_flags(DYNAMIC_BLOCK, is_last), 3);
+            code.header.iter().for_each(|&(bits, len)| writer.put(bits, len));
+        });
+        if literals < PAIRS_FROM {
+            let pair =
+                |&[a, b]: &[u8; 2]| code.words[usize::from(a)].then(code.words[usize::from(b)]);
+            with_simd!(cpu, simd => write_symbols(simd, data, code, pair, sink));
+        } else {
+            with_simd!(cpu, _ => self.fill_pairs(code));
+            let pairs: &[Word; 1 << 16] = self.pairs[..].try_into().expect("every pair is there");
+            let pair = |bytes: &[u8; 2]| pairs[usize::from(u16::from_le_bytes(*bytes))];
+            with_simd!(cpu, simd => write_symbols(simd, data, code, pair, sink));
+        }
+    }
+
+    #[inline(always)]
+    fn fill_pairs(&mut self, code: &Code) {
+        let literals = &code.words[..END_OF_BLOCK];
+        self.pairs.clear();
+        self.pairs.reserve(1 << 16);
+        for &second in literals {
+            self.pairs.extend(literals.iter().map(|first| first.then(second)));
+        }
+    }
+}
+
+#[inline(always)]
+fn write_symbols<S: Simd>(
+    simd: S,
+    data: &[u8],
+    code: &Code,
+    pair: impl Fn(&[u8; 2]) -> Word,
+    sink: &mut BitSink<'_>,
+) {
+    let put = |writer: &mut BitWriter<'_>, symbol: usize| {
+        writer.put(code.words[symbol].bits(), code.words[symbol].len())
+    };
+    // `rest` starts with the last byte that was written, which a run would repeat.
+    let mut rest = data;
+    sink.write(LONGEST_CODEWORD, |writer| {
+        data.iter().take(1).for_each(|&byte| put(writer, byte.into()))
+    });
+    while rest.len() > STEP {
+        sink.write(
+            8 * WRITE_BYTES,
+            #[inline(always)]
+            |writer| {
+                while let Some(bytes) = rest.first_chunk::<{ 1 + STEP }>()
+                    && writer.has_room(64)
+                {
+                    if is_run(bytes, 1) {
+                        let len = run_len(simd, rest, 1);
+                        code.put_run(writer, len);
+                        rest = &rest[len..];
+                        continue;
+                    }
+                    for at in [1, 5] {
+                        for word in [pair(bytes_at(bytes, at)), pair(bytes_at(bytes, at + 2))] {
+                            writer.add(word.bits(), word.len());
+                        }
+                        writer.flush();
+                    }
+                    rest = &rest[STEP..];
+                }
+            },
+        );
+    }
+    sink.write(STEP * LONGEST_CODEWORD, |writer| {
+        rest.iter().skip(1).for_each(|&byte| put(writer, byte.into()));
+        put(writer, END_OF_BLOCK);
+    });
+}
