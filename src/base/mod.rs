@@ -10,6 +10,7 @@ pub(crate) mod limits;
 pub(crate) mod loss;
 pub(crate) mod options;
 pub(crate) mod parallel;
+pub(crate) mod pipeline;
 pub(crate) mod stop;
 #[cfg(feature = "jobs")]
 pub(crate) mod stream;

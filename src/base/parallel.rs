@@ -19,15 +19,24 @@ pub(crate) fn map<W: Send, I, T: Send>(
     job: impl Fn(&mut W, I) -> T + Sync,
 ) -> Vec<T> {
     #[cfg(feature = "parallel")]
-    if workers.len() > 1 && items.len() > 1 {
-        use rayon::prelude::*;
-
-        let queue = std::sync::Mutex::new(items.enumerate());
+    if let [own, others @ ..] = workers
+        && !others.is_empty()
+        && items.len() > 1
+    {
+        let (count, queue) = (items.len(), std::sync::Mutex::new(items.enumerate()));
         let claim = || queue.lock().ok()?.next();
-        let work = |worker: &mut W| -> Vec<_> {
+        let work = &|worker: &mut W| -> Vec<_> {
             std::iter::from_fn(claim).map(|(index, item)| (index, job(worker, item))).collect()
         };
-        let mut results: Vec<_> = workers.par_iter_mut().flat_map_iter(work).collect();
+        let mut shares: Vec<_> = others.iter().take(count - 1).map(|_| Vec::new()).collect();
+        // The caller works too, so the first job does not wait for a thread to wake.
+        let mut results = rayon::in_place_scope(|scope| {
+            for (worker, share) in others.iter_mut().zip(&mut shares) {
+                scope.spawn(move |_| *share = work(worker));
+            }
+            work(own)
+        });
+        results.extend(shares.into_iter().flatten());
         results.sort_by_key(|&(index, _)| index);
         return results.into_iter().map(|(_, result)| result).collect();
     }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Framing;
 use super::bands::{Bands, Drain};
+use super::compress::Compressor;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 
@@ -30,7 +31,7 @@ impl<W: Write> Encoder<W> {
     }
 
     pub(crate) fn threaded(writer: W, framing: Framing, effort: Effort, threads: usize) -> Self {
-        Self { writer, bands: Bands::new(framing, effort, threads) }
+        Self { writer, bands: Bands::new(framing, Compressor::new(effort), threads) }
     }
 
     /// Ends the stream, and returns the writer.
@@ -41,13 +42,13 @@ impl<W: Write> Encoder<W> {
     }
 
     fn drain(&mut self, drain: Drain) -> io::Result<()> {
-        self.bands.drain(drain).iter().try_for_each(|piece| self.writer.write_all(piece))
+        self.bands.drain(drain, |piece| self.writer.write_all(piece))
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.drain(Drain::Batch)?;
+        self.drain(Drain::Whole)?;
         let len = bytes.len().min(self.bands.appetite());
         self.bands.append(len).copy_from_slice(&bytes[..len]);
         Ok(len)

@@ -17,11 +17,11 @@ pub enum Framing {
 }
 
 impl Framing {
-    pub(super) fn header(self, effort: Effort) -> Vec<u8> {
+    pub(super) fn push_header(self, effort: Effort, out: &mut Vec<u8>) {
         match self {
-            Self::Raw => Vec::new(),
-            Self::Zlib => zlib::header(effort).into(),
-            Self::Gzip => gzip::header(effort).into(),
+            Self::Raw => {}
+            Self::Zlib => out.extend(zlib::header(effort)),
+            Self::Gzip => out.extend(gzip::header(effort)),
         }
     }
 
@@ -32,17 +32,17 @@ impl Framing {
         Sum { adler, crc, len: data.len() as u64 }
     }
 
-    pub(super) fn trailer(self, sum: Sum) -> Vec<u8> {
+    pub(super) fn push_trailer(self, sum: Sum, out: &mut Vec<u8>) {
         match self {
-            Self::Raw => Vec::new(),
-            Self::Zlib => sum.adler.value().to_be_bytes().into(),
-            Self::Gzip => gzip::trailer(sum.crc, sum.len).into(),
+            Self::Raw => {}
+            Self::Zlib => out.extend(sum.adler.value().to_be_bytes()),
+            Self::Gzip => out.extend(gzip::trailer(sum.crc, sum.len)),
         }
     }
 }
 
 /// What a framing's trailer says about some data. The other framing's checksum is that of nothing.
-pub(super) struct Sum {
+pub(crate) struct Sum {
     adler: Adler32,
     crc: Crc32,
     len: u64,

@@ -39,7 +39,7 @@ enum Part {
 
 /// An [`Inflater`] that also reads zlib's framing. gzip's is left to its caller.
 pub(crate) struct FramedInflater {
-    inflater: Inflater,
+    pub(crate) inflater: Inflater,
     framing: Framing,
     part: Part,
     /// The bytes of the header or trailer so far, and how many they are.
@@ -51,8 +51,13 @@ pub(crate) struct FramedInflater {
 
 impl FramedInflater {
     pub(crate) fn new(framing: Framing, verify: bool) -> Self {
+        Self::around(Inflater::new(), framing, verify)
+    }
+
+    /// With the tables of an inflater that is done with.
+    pub(crate) fn around(inflater: Inflater, framing: Framing, verify: bool) -> Self {
         let mut new = Self {
-            inflater: Inflater::new(),
+            inflater,
             framing,
             part: Part::Header,
             field: (0, 0),

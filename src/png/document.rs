@@ -161,7 +161,7 @@ impl Document {
         if options.metadata.is_empty() {
             options.metadata = self.metadata.clone();
         }
-        let mut writer = Writer::new(Vec::new(), &self.header, &options)?;
+        let mut writer = Writer::new(Vec::new(), &self.header, &options, Default::default())?;
         if let Some(image) = &self.default_image {
             writer.write_frame(
                 &Placement { is_hidden: true, ..Placement::still(image.width(), image.height()) },
@@ -171,6 +171,6 @@ impl Document {
         for frame in &self.frames {
             writer.write_frame(&frame.placement, frame.pixels())?;
         }
-        writer.finish()
+        Ok(writer.finish()?.0)
     }
 }

@@ -253,9 +253,10 @@ fn rows_that_jump_among_a_few_colours_are_left_unfiltered_and_smooth_ones_are_no
 #[test]
 fn a_large_image_is_the_same_file_for_any_number_of_threads_and_any_strips() {
     let image = random_image(1500, 2100, PixelFormat::Rgb8, &mut Random(5));
-    for interlace in [false, true] {
-        let options =
-            EncodeOptions::default().with_effort(Effort::new(2).unwrap()).with_interlace(interlace);
+    for (level, interlace) in [(1, false), (2, false), (2, true), (6, false)] {
+        let options = EncodeOptions::default()
+            .with_effort(Effort::new(level).unwrap())
+            .with_interlace(interlace);
         let file = encode(image.view(), &options).unwrap();
         assert!(oracle::png_pixels(&file) == image.as_bytes() && decode(&file).unwrap() == image);
         for (threads, strip_rows) in [(1, 1), (2, 333), (5, 2100)] {
@@ -275,9 +276,51 @@ fn a_large_image_is_the_same_file_for_any_number_of_threads_and_any_strips() {
             }
             assert!(
                 encoder.finish().unwrap() == file,
-                "{threads} threads, {strip_rows} rows at a time"
+                "effort {level}, {threads} threads, {strip_rows} rows at a time"
             );
         }
+    }
+}
+
+#[test]
+fn a_trial_finds_that_repeated_noise_is_best_left_unfiltered() {
+    let noise = Random(7).noise(3000);
+    let rows: Vec<u8> = (0..40).flat_map(|y| &noise[y * y..][..600]).copied().collect();
+    let image = ImageView::new(600, 40, PixelFormat::Gray8, &rows).unwrap();
+    let [plain, tried] = [5, 6].map(|level| {
+        encode(image, &EncodeOptions::default().with_effort(Effort::new(level).unwrap())).unwrap()
+    });
+    assert!(3 * tried.len() < 2 * plain.len(), "{} and {}", tried.len(), plain.len());
+}
+
+#[test]
+fn a_workspace_gives_the_same_results_and_hardly_allocates() {
+    let mut random = Random(8);
+    let formats = [PixelFormat::Rgba8, PixelFormat::Gray8, PixelFormat::Rgb16Be];
+    let images: Vec<_> = (0..30)
+        .map(|n| random_image(48 - n, 10 + n, formats[n as usize % 3], &mut random))
+        .collect();
+    let (mut writing, mut reading) =
+        (pixwring::png::Workspace::new(), pixwring::png::Workspace::new());
+    for level in [1, 4] {
+        let options = EncodeOptions::default().with_effort(Effort::new(level).unwrap());
+        for image in &images {
+            let file = writing.encode(image.view(), &options).unwrap();
+            assert!(file == encode(image.view(), &options).unwrap());
+            assert!(reading.decode(&file[..file.len() / 2], &Default::default()).is_err());
+            assert!(reading.decode(file, &Default::default()).unwrap() == image);
+        }
+        let mut run = || {
+            for image in &images {
+                reading
+                    .decode(writing.encode(image.view(), &options).unwrap(), &Default::default())
+                    .unwrap();
+            }
+        };
+        run();
+        let used = allocation_counter::measure(run);
+        let each = [used.count_total, used.bytes_total].map(|total| total / images.len() as u64);
+        assert!(each[0] <= 4 && each[1] <= 200, "effort {level}: {each:?}");
     }
 }
 

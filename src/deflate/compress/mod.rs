@@ -79,6 +79,19 @@ impl Compressor {
         Self { runs: (effort.level() == 1).then(RunCoder::default), ..Self::new(effort) }
     }
 
+    /// One with the same settings, and tables of its own.
+    pub(super) fn like_it(&self) -> Self {
+        Self {
+            runs: self.runs.as_ref().map(|_| RunCoder::default()),
+            stop: self.stop.clone(),
+            ..Self::new(self.effort)
+        }
+    }
+
+    pub(crate) fn effort(&self) -> Effort {
+        self.effort
+    }
+
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
     pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
         if let Some(runs) = &mut self.runs {

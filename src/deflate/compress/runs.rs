@@ -285,3 +285,54 @@ fn write_symbols<S: Simd>(
         put(writer, END_OF_BLOCK);
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::testing::{compressible, noise, seeded};
+
+    /// Also checks that every back end writes the same.
+    fn round_trip(data: &[u8]) -> usize {
+        let compress = |cpu| {
+            let (mut coder, mut stream) = (RunCoder::default(), Vec::new());
+            coder.compress(cpu, data, false, &mut stream);
+            coder.compress(cpu, data, true, &mut stream);
+            stream
+        };
+        let (stream, mut back) = (compress(Cpu::best()), Vec::new());
+        assert!(Cpu::all().into_iter().all(|cpu| compress(cpu) == stream));
+        flate2::read::DeflateDecoder::new(&stream[..]).read_to_end(&mut back).unwrap();
+        assert!(back == data.repeat(2));
+        stream.len() / 2
+    }
+
+    #[test]
+    fn a_run_of_any_length_comes_back() {
+        for len in 0..600 {
+            round_trip(&[&[1, 2, 3][..len % 4], &vec![7; len], &[9; 3][..len % 3]].concat());
+        }
+    }
+
+    #[test]
+    fn a_long_band_nears_its_entropy_and_noise_is_stored() {
+        // Each is half as likely as the one before, which takes two bits on average.
+        let skewed: Vec<u8> =
+            noise(1).take(1 << 20).map(|random| random.trailing_zeros() as u8).collect();
+        assert!(8 * round_trip(&skewed) < skewed.len() * 22 / 10);
+        let random: Vec<u8> = noise(2).take(60_000).map(|random| random as u8).collect();
+        assert_eq!(round_trip(&random), random.len() + 5);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn any_data_comes_back(data in compressible(150)) {
+            round_trip(&data);
+        }
+    }
+}

@@ -114,6 +114,7 @@ impl Inflater {
     /// Gets ready for another stream.
     pub(crate) fn reset(&mut self) {
         (self.state, self.held, self.reach) = (State::BlockStart, BitBuffer::default(), 0);
+        self.total_in = 0;
     }
 
     /// Whether a match has reached back further than `window`, a power of two.
@@ -316,11 +317,11 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(300))]
+        #![proptest_config(seeded(200))]
 
         #[test]
         fn the_fast_loop_agrees_with_the_careful_one_on_sound_and_damaged_data(
-            data in compressible(120),
+            data in compressible(500),
             level in 1..=9u32,
             damage: Option<(usize, u8)>,
         ) {

@@ -63,7 +63,12 @@ impl Plan<'_> {
             )?),
             (None, Some(_)) => Box::new(png::Encoder::new(out, header, &self.png_options())?),
             (None, None) => Box::new(Uncounted {
-                draft: png::Encoder::open_ended(Spool::default(), header, &self.png_options())?,
+                draft: png::Encoder::open_ended(
+                    Spool::default(),
+                    header,
+                    &self.png_options(),
+                    Default::default(),
+                )?,
                 out,
             }),
         })
@@ -130,7 +135,7 @@ impl Sink for Uncounted<'_> {
     }
 
     fn finish(mut self: Box<Self>, late: &[Entry], tally: &mut Tally) -> Result<()> {
-        let draft = self.draft.finish_with(late)?.into_store()?;
+        let draft = self.draft.finish_with(late)?.0.into_store()?;
         copy_with_frame_count(&mut draft.stream_from(0), &mut self.out, tally.frames as u32)?;
         Ok(self.out.flush()?)
     }

@@ -59,7 +59,13 @@ impl Reader {
         };
         let (verify, keeps_rows) =
             (self.found.options.verify_checksums, self.scope != Scope::Strips);
-        self.scanlines = Some(Scanlines::new(ihdr, expander, verify, keeps_rows));
+        self.scanlines = Some(Scanlines::new(
+            ihdr,
+            expander,
+            verify,
+            keeps_rows,
+            std::mem::take(&mut self.spare),
+        ));
         self.start_frame(placement)
     }
 

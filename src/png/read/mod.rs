@@ -22,6 +22,7 @@ use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 use chunks::{Chunks, IGNORED, MAX_PALETTE_BYTES};
 use frames::Frame;
+pub(crate) use scanlines::Buffers;
 use scanlines::Scanlines;
 use sequence::Sequence;
 
@@ -73,6 +74,8 @@ pub(crate) struct Reader {
     sequence: Sequence,
     /// There from the first `IDAT` on.
     scanlines: Option<Scanlines>,
+    /// What they will be made from.
+    pub(crate) spare: Buffers,
     frame: Frame,
     frame_offset: u64,
     /// Whether the latest frame is the one in `IDAT`.
@@ -141,6 +144,7 @@ impl Reader {
             chunks: Chunks::default(),
             sequence: Sequence::default(),
             scanlines: None,
+            spare: Buffers::default(),
             frame: Frame::Closed,
             frame_offset: 0,
             in_default_image: true,
@@ -150,6 +154,10 @@ impl Reader {
 
     pub(crate) fn into_findings(self) -> Findings {
         self.found
+    }
+
+    pub(crate) fn into_buffers(self) -> Buffers {
+        self.scanlines.map_or(self.spare, Scanlines::into_buffers)
     }
 
     pub(crate) fn is_interlaced(&self) -> bool {

@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::feed::Feed;
 use crate::base::limits::{area, reserve};
 use crate::deflate::Framing;
-use crate::deflate::inflate::{Fault, Status};
+use crate::deflate::inflate::{Fault, Inflater, Status};
 use crate::deflate::window::Window;
 use crate::deflate::zlib::FramedInflater;
 use crate::filter::{Filter, PADDING, unfilter_rows};
@@ -32,6 +32,16 @@ const MAX_STRIP_BYTES: usize = 4 << 20;
 struct Cursor {
     pass: usize,
     row: u32,
+}
+
+/// What one file leaves for the next to use.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    inflater: Option<Inflater>,
+    window: Window,
+    above: Vec<u8>,
+    stored: Vec<u8>,
+    pub(crate) out: Vec<u8>,
 }
 
 pub(super) struct Scanlines {
@@ -66,12 +76,23 @@ pub(super) struct Scanlines {
 }
 
 impl Scanlines {
-    pub(super) fn new(ihdr: Ihdr, expander: Expander, verify: bool, keeps_rows: bool) -> Self {
+    pub(super) fn new(
+        ihdr: Ihdr,
+        expander: Expander,
+        verify: bool,
+        keeps_rows: bool,
+        buffers: Buffers,
+    ) -> Self {
+        let Buffers { inflater, window, above, stored, out } = buffers;
         Self {
             ihdr,
             expander,
-            inflater: FramedInflater::new(Framing::Zlib, verify),
-            window: Window::default(),
+            inflater: FramedInflater::around(
+                inflater.unwrap_or_else(Inflater::new),
+                Framing::Zlib,
+                verify,
+            ),
+            window,
             status: None,
             awaits_surplus: false,
             width: 0,
@@ -82,14 +103,19 @@ impl Scanlines {
             checked_bytes: 0,
             bytes_to_come: 0,
             restored: Cursor::default(),
-            above: Vec::new(),
-            stored: Vec::new(),
+            above,
+            stored,
             pass_pixels: Vec::new(),
-            out: Vec::new(),
+            out,
             out_start: 0,
             keeps_rows,
             delivered: 0..0,
         }
+    }
+
+    pub(super) fn into_buffers(self) -> Buffers {
+        let Self { inflater, window, above, stored, out, .. } = self;
+        Buffers { inflater: Some(inflater.inflater), window, above, stored, out }
     }
 
     /// The most memory that a frame of this size will take.

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::options::EncodeOptions;
+use super::scanlines::Buffers;
 use super::writer::Writer;
 use crate::animation::changes::{changed_rect, only_changes};
 use crate::animation::delay::Delay;
@@ -51,13 +52,18 @@ impl<W: Write> Encoder<W> {
             )
             .remedy("give it with `Header::with_frame_count`"));
         }
-        Self::open_ended(writer, header, options)
+        Self::open_ended(writer, header, options, Buffers::default())
     }
 
     /// Also takes a header with no frame count, which leaves a file for `recount` to mend.
-    pub(crate) fn open_ended(writer: W, header: &Header, options: &EncodeOptions) -> Result<Self> {
+    pub(crate) fn open_ended(
+        writer: W,
+        header: &Header,
+        options: &EncodeOptions,
+        buffers: Buffers,
+    ) -> Result<Self> {
         Ok(Self {
-            writer: Writer::new(writer, header, options)?,
+            writer: Writer::new(writer, header, options, buffers)?,
             header: header.clone(),
             streams_rows: !header.is_timed && !options.interlace,
             progress: Progress::default(),
@@ -133,11 +139,11 @@ impl<W: Write> Encoder<W> {
 
     /// Ends the file and returns the writer. Fails if rows or frames are missing.
     pub fn finish(self) -> Result<W> {
-        self.finish_with(&[])
+        Ok(self.finish_with(&[])?.0)
     }
 
     /// Also writes metadata that turned up after the header.
-    pub(crate) fn finish_with(mut self, late: &[Entry]) -> Result<W> {
+    pub(crate) fn finish_with(mut self, late: &[Entry]) -> Result<(W, Buffers)> {
         self.progress.check_finished(&self.header)?;
         late.iter().try_for_each(|entry| self.writer.add_late_metadata(entry))?;
         self.writer.finish()

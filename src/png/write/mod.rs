@@ -8,6 +8,6 @@ pub(super) mod options;
 mod pack;
 #[cfg(feature = "jobs")]
 pub(crate) mod recount;
-mod scanlines;
+pub(super) mod scanlines;
 mod trial;
 pub(super) mod writer;

@@ -4,19 +4,30 @@ use super::options::EncodeOptions;
 use super::pack::Packer;
 use super::trial::{GROUP_BYTES, best_strategy};
 use crate::base::cpu::Cpu;
+use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::parallel;
+use crate::deflate::Framing;
 use crate::deflate::bands::{Bands, Drain};
+use crate::deflate::compress::Compressor;
 use crate::filter::{Filter, RowFilterer, Strategy};
 use crate::pixel::view::ImageView;
 use crate::png::adam7::passes;
 use crate::png::ihdr::{ColorType, Ihdr};
 
-/// Our choice of how many bytes one thread filters at a time, or a pass is extracted in.
+/// Our choice of how many bytes of a pass are extracted at a time.
 const STRIP_BYTES: usize = 128 << 10;
 
 /// Takes each piece of compressed data as it is made.
 pub(super) type Emit<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
+
+/// What one file leaves for the next to use.
+#[derive(Default)]
+pub(crate) struct Buffers {
+    /// With the effort and the threads that they were made for.
+    bands: Option<(Bands, (Effort, usize))>,
+    above: Vec<u8>,
+}
 
 pub(super) struct Scanlines {
     pub(super) packer: Packer,
@@ -46,17 +57,27 @@ fn strategy(ihdr: Ihdr, options: &EncodeOptions) -> Option<Strategy> {
 }
 
 impl Scanlines {
-    pub(super) fn new(packer: Packer, options: &EncodeOptions) -> Self {
-        let threads = parallel::thread_count(options.threads);
+    pub(super) fn new(packer: Packer, options: &EncodeOptions, buffers: Buffers) -> Self {
+        let (effort, threads) = (options.effort, parallel::thread_count(options.threads));
+        let bands = match buffers.bands {
+            Some((bands, made_for)) if made_for == (effort, threads) => bands,
+            _ => Bands::new(Framing::Zlib, Compressor::for_rows(effort), threads),
+        };
         Self {
             strategy: strategy(packer.ihdr, options),
             packer,
-            bands: Bands::for_rows(options.effort, threads),
+            bands,
             threads,
-            above: Vec::new(),
+            above: buffers.above,
             stored: Vec::new(),
             group: Default::default(),
         }
+    }
+
+    /// The last frame must have been finished.
+    pub(super) fn into_buffers(mut self) -> Buffers {
+        let effort = self.bands.compressor().effort();
+        Buffers { bands: Some((self.bands, (effort, self.threads))), above: self.above }
     }
 
     /// Takes the next rows of a frame; of an interlaced one, all of them.
@@ -85,7 +106,7 @@ impl Scanlines {
     /// Ends the frame's stream.
     pub(super) fn finish(&mut self, emit: &mut Emit<'_>) -> Result<()> {
         self.end_pass(emit)?;
-        self.bands.drain(Drain::Finish).iter().try_for_each(|piece| emit(piece))
+        self.bands.drain(Drain::Finish, emit)
     }
 
     fn end_pass(&mut self, emit: &mut Emit<'_>) -> Result<()> {
@@ -144,19 +165,14 @@ impl Scanlines {
             bpp: self.packer.ihdr.filter_step(),
         };
         let filterer = filterer(self.strategy.unwrap_or_else(|| {
-            best_strategy(filterer, self.bands.compressors(), count, with_above)
+            best_strategy(filterer, self.bands.compressor(), count, with_above)
         }));
 
-        let strip_rows = STRIP_BYTES.div_ceil(len + 1);
-        let strips =
-            self.bands.append(count * (len + 1)).chunks_mut(strip_rows * (len + 1)).enumerate();
-        parallel::map(&mut vec![(); self.threads], strips, |(), (strip, out)| {
-            for (y, out) in (strip * strip_rows..).zip(out.chunks_exact_mut(len + 1)) {
-                let [above, row] = with_above(y);
-                filterer.filter(above, row, out);
-            }
-        });
+        for (y, out) in self.bands.append(count * (len + 1)).chunks_exact_mut(len + 1).enumerate() {
+            let [above, row] = with_above(y);
+            filterer.filter(above, row, out);
+        }
         self.above.copy_from_slice(row(count - 1));
-        self.bands.drain(Drain::Batch).iter().try_for_each(|piece| emit(piece))
+        self.bands.drain(Drain::Whole, emit)
     }
 }

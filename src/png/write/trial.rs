@@ -3,7 +3,6 @@
 //! The filter with the smallest residuals does not always give the smallest file. Equal rows only match if
 //! they are filtered alike, and one filter throughout can make up in matches what it loses in literals.
 
-use crate::base::parallel;
 use crate::deflate::compress::Compressor;
 use crate::filter::{Filter, RowFilterer, Strategy};
 
@@ -24,26 +23,22 @@ const CANDIDATES: [Strategy; 5] = [
 
 /// The best for `count` rows. `row(y)` gives a row and the one above it.
 pub(super) fn best_strategy<'a>(
-    filterer: impl Fn(Strategy) -> RowFilterer + Sync,
-    compressors: &mut [Compressor],
+    filterer: impl Fn(Strategy) -> RowFilterer,
+    compressor: &mut Compressor,
     count: usize,
-    row: impl Fn(usize) -> [&'a [u8]; 2] + Sync,
+    row: impl Fn(usize) -> [&'a [u8]; 2],
 ) -> Strategy {
     let stride = row(0)[0].len() + 1;
     let (part, stretch) = (count.div_ceil(STRETCHES), (STRETCH_BYTES / stride).max(STRETCH_ROWS));
     let skipped = part.saturating_sub(stretch) / 2;
     let sampled = (0..count).filter(|y| (skipped..skipped + stretch).contains(&(y % part)));
-    let bits = parallel::map(compressors, CANDIDATES.into_iter(), |compressor, strategy| {
-        let mut sample = vec![0; sampled.clone().count() * stride];
+    let mut sample = vec![0; sampled.clone().count() * stride];
+    let bits = |&strategy: &Strategy| {
         for (y, out) in sampled.clone().zip(sample.chunks_exact_mut(stride)) {
             let [above, row] = row(y);
             filterer(strategy).filter(above, row, out);
         }
         compressor.estimate(&sample)
-    });
-    CANDIDATES
-        .into_iter()
-        .zip(bits)
-        .min_by_key(|&(_, bits)| bits)
-        .map_or(CANDIDATES[0], |best| best.0)
+    };
+    CANDIDATES.into_iter().min_by_key(bits).unwrap_or(CANDIDATES[0])
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::metadata::{self, Planned};
 use super::options::EncodeOptions;
 use super::pack::Packer;
-use super::scanlines::{Emit, Scanlines};
+use super::scanlines::{Buffers, Emit, Scanlines};
 use crate::animation::stored::Placement;
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
@@ -29,7 +29,12 @@ pub(crate) struct Writer<W> {
 
 impl<W: Write> Writer<W> {
     /// Writes all that comes before the pixels. An unknown number of frames is written as 0.
-    pub(crate) fn new(out: W, header: &Header, options: &EncodeOptions) -> Result<Self> {
+    pub(crate) fn new(
+        out: W,
+        header: &Header,
+        options: &EncodeOptions,
+        buffers: Buffers,
+    ) -> Result<Self> {
         let packer = Packer::new(header, options)?;
         let counts = [header.frame_count.unwrap_or(0), header.plays];
         if counts.iter().any(|&count| count > MAX_NUMBER) {
@@ -42,7 +47,7 @@ impl<W: Write> Writer<W> {
         let mut writer = Self {
             out,
             metadata: options.metadata.entries.iter().filter_map(plan).collect::<Result<_>>()?,
-            scanlines: Scanlines::new(packer, options),
+            scanlines: Scanlines::new(packer, options, buffers),
             is_animated: header.is_timed,
             frames: 0,
             sequence: 0,
@@ -124,11 +129,11 @@ impl<W: Write> Writer<W> {
         })
     }
 
-    pub(crate) fn finish(mut self) -> Result<W> {
+    pub(crate) fn finish(mut self) -> Result<(W, Buffers)> {
         self.write_metadata(Place::Anywhere)?;
         write_chunk(&mut self.out, b"IEND", &[])?;
         self.out.flush()?;
-        Ok(self.out)
+        Ok((self.out, self.scanlines.into_buffers()))
     }
 }
 
