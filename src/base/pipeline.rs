@@ -94,7 +94,7 @@ impl<W: Worker> Pipeline<W> {
             });
             self.helpers += 1;
         }
-        if in_hand > 2 * self.threads { self.pop() } else { None }
+        if in_hand > self.threads + 1 { self.pop() } else { None }
     }
 
     /// The oldest job's result, or `None` if all have been taken.

@@ -1,6 +1,6 @@
 //! Gathers a stream into bands, compresses them side by side and frames the result.
 //!
-//! Bands start at fixed offsets, so the bytes depend neither on the number of threads nor on how the
+//! Where a band ends depends only on the data, so the bytes depend neither on the number of threads nor on how the
 //! data was handed over.
 
 use std::ops::Range;
@@ -8,16 +8,11 @@ use std::sync::Arc;
 
 use super::alphabet::WINDOW;
 use super::compress::Compressor;
+use super::cutter::Cutter;
 use super::framing::{Framing, Sum};
 use crate::base::effort::Effort;
 use crate::base::pipeline::{Pipeline, Worker};
 use crate::base::stop::Stop;
-
-/// Our choice: shorter bands share out better among threads, but each must first hash its history, and
-/// ends a block. The efforts that fight for every byte have longer ones.
-fn band_len(effort: Effort) -> usize {
-    if effort.level() < 7 { 1 << 20 } else { 1 << 22 }
-}
 
 /// How much of the waiting data to compress.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +54,7 @@ impl Worker for Compressor {
 pub(crate) struct Bands {
     pipeline: Pipeline<Compressor>,
     framing: Framing,
+    cutter: Cutter,
     is_open: bool,
     /// Of the bands that have come back.
     sum: Option<Sum>,
@@ -68,14 +64,16 @@ pub(crate) struct Bands {
     len: usize,
     /// What goes from the end of one buffer to the start of the next.
     carried: Vec<u8>,
-    /// Buffers that have come back.
+    /// Buffers that are kept only to be used again.
     spare_data: Vec<u8>,
     spare_piece: Vec<u8>,
+    ranges: Vec<Range<usize>>,
 }
 
 impl Bands {
     pub(crate) fn new(framing: Framing, compressor: Compressor, threads: usize) -> Self {
         Self {
+            cutter: Cutter::new(compressor.effort()),
             pipeline: Pipeline::new(compressor, threads),
             framing,
             is_open: false,
@@ -86,6 +84,7 @@ impl Bands {
             carried: Vec::new(),
             spare_data: Vec::new(),
             spare_piece: Vec::new(),
+            ranges: Vec::new(),
         }
     }
 
@@ -94,10 +93,15 @@ impl Bands {
         &mut self.pipeline.worker
     }
 
-    /// How many more bytes make a band. A full one waits for one byte beyond it, because only then is it
-    /// known not to be the last.
+    /// How many more bytes it would like before the next [`drain`](Self::drain).
     pub(crate) fn appetite(&self) -> usize {
-        (self.history + band_len(self.pipeline.worker.effort()) + 1).saturating_sub(self.len)
+        (self.history + self.cutter.wanted()).saturating_sub(self.len)
+    }
+
+    /// Makes room at once for `len` bytes to come, or for as many as will wait at a time.
+    pub(crate) fn expect(&mut self, len: usize) {
+        let most = self.cutter.longest() + 4 * WINDOW;
+        self.data.reserve((self.len + len).min(most).saturating_sub(self.data.len()));
     }
 
     /// Adds `len` bytes to the stream, for the caller to fill in.
@@ -115,39 +119,35 @@ impl Bands {
         drain: Drain,
         mut emit: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let effort = self.pipeline.worker.effort();
-        let (waiting, full) = (self.len - self.history, band_len(effort));
-        let (bands, end) = match drain {
-            Drain::Whole if self.appetite() > 0 => return Ok(()),
-            Drain::Whole => ((waiting - 1) / full, self.history + (waiting - 1) / full * full),
-            Drain::Flush => (waiting.div_ceil(full), self.len),
-            Drain::Finish => (waiting.div_ceil(full).max(1), self.len),
-        };
-        let first = std::mem::replace(
-            &mut self.history,
-            if drain == Drain::Finish { 0 } else { end.min(WINDOW) },
-        );
+        let (mut ranges, mut end) = (std::mem::take(&mut self.ranges), self.history);
+        while let Some(len) = self.cutter.next(&self.data[end..self.len]) {
+            ranges.push(end..end + len);
+            end += len;
+        }
+        match drain {
+            Drain::Whole if ranges.is_empty() => return Ok(()),
+            Drain::Whole => {}
+            Drain::Flush if end == self.len => {}
+            Drain::Flush | Drain::Finish => {
+                self.cutter.restart();
+                ranges.push(std::mem::replace(&mut end, self.len)..self.len);
+            }
+        }
+        self.history = if drain == Drain::Finish { 0 } else { end.min(WINDOW) };
         self.carried.clear();
         self.carried.extend_from_slice(&self.data[end - self.history..self.len]);
 
-        let mut result = Ok(());
-        for (number, data) in
-            std::iter::repeat_n(Arc::new(std::mem::take(&mut self.data)), bands).enumerate()
-        {
-            let (start, is_last) =
-                (first + number * full, drain == Drain::Finish && number + 1 == bands);
-            let mut piece = std::mem::take(&mut self.spare_piece);
+        let (mut result, capacity) = (Ok(()), self.data.capacity());
+        let shares = std::iter::repeat_n(Arc::new(std::mem::take(&mut self.data)), ranges.len());
+        for (range, data) in ranges.drain(..).zip(shares) {
+            let (is_last, mut piece) =
+                (drain == Drain::Finish && range.end == end, std::mem::take(&mut self.spare_piece));
             if !std::mem::replace(&mut self.is_open, !is_last) {
-                self.framing.push_header(effort, &mut piece);
+                self.framing.push_header(self.pipeline.worker.effort(), &mut piece);
             }
-            let band = Band {
-                data,
-                range: start..end.min(start + full),
-                framing: self.framing,
-                is_last,
-                piece,
-            };
-            if let Some(done) = self.pipeline.push(band) {
+            if let Some(done) =
+                self.pipeline.push(Band { data, range, framing: self.framing, is_last, piece })
+            {
                 result = result.and_then(|()| self.take_back(done, &mut emit));
             }
         }
@@ -157,10 +157,12 @@ impl Bands {
             result = result.and_then(|()| self.take_back(done, &mut emit));
         }
 
-        (self.data, self.len) = (std::mem::take(&mut self.spare_data), self.carried.len());
-        if self.data.len() < self.len {
-            self.data.resize(self.len, 0);
+        (self.data, self.len, self.ranges) =
+            (std::mem::take(&mut self.spare_data), self.carried.len(), ranges);
+        if drain == Drain::Whole && self.data.is_empty() {
+            self.data.reserve(capacity);
         }
+        self.data.resize(self.data.len().max(self.len), 0);
         self.data[..self.len].copy_from_slice(&self.carried);
         result
     }

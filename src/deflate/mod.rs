@@ -14,6 +14,7 @@
 pub(crate) mod alphabet;
 pub(crate) mod bands;
 pub(crate) mod compress;
+mod cutter;
 pub(crate) mod decoder;
 mod encoder;
 mod framing;

@@ -125,6 +125,7 @@ impl Scanlines {
             });
         }
         let len = self.packer.ihdr.row_len(rows.width());
+        self.bands.expect(rows.height() as usize * (len + 1));
         while rows.height() > 0 {
             let count = self.bands.appetite().div_ceil(len + 1).min(rows.height() as usize) as u32;
             self.compress(rows.strip(0..count), emit)?;
