@@ -51,7 +51,7 @@ pub mod lzw;
 pub mod optimize;
 mod pixel;
 pub mod png;
-mod quantize;
+pub mod quantize;
 #[cfg(feature = "jobs")]
 pub mod raw;
 #[cfg(feature = "textbook")]

@@ -6,18 +6,19 @@
 //!
 //! Every program runs at its defaults, on all cores. `docs/performance.md` describes the method.
 
+#[path = "../common/process.rs"]
+mod process;
 #[allow(dead_code, reason = "the fixtures use the rest")]
 #[path = "../../fixtures/generator/scenes.rs"]
 mod scenes;
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use pixwring::{Image, PixelFormat, png};
+use process::{class_of, files_under, means};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 /// Starting a process is all that a smaller image would measure.
 const SMALLEST_PIXELS: u32 = 100_000;
 /// Only images of this many bands have much to share out.
@@ -55,48 +56,24 @@ const JOBS: [(&str, &str, [&str; 3]); 3] = [
     ),
 ];
 
-/// The wall-clock seconds of `line`, and the length of its `output`.
-fn run(folder: &Path, line: &str, output: &str) -> [f64; 2] {
-    _ = std::fs::remove_file(folder.join(output));
-    let mut words = line.split(' ');
-    let program =
-        words.next().filter(|&word| word != "pixwring").unwrap_or(env!("CARGO_BIN_EXE_pixwring"));
-    let start = Instant::now();
-    let status = Command::new(program)
-        .args(words)
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .stderr(Stdio::null())
-        .status();
-    let seconds = start.elapsed().as_secs_f64();
-    assert!(status.unwrap_or_else(|error| panic!("{program}: {error}")).success(), "{line} failed");
-    [seconds, folder.join(output).metadata().expect("there is an output").len() as f64]
-}
-
 /// The first line's speed over each other's, and its bytes over theirs.
 fn race(folder: &Path, lines: &[String], output: &str) -> Vec<[f64; 2]> {
     let mut best = vec![[f64::INFINITY; 2]; lines.len()];
     for _ in 0..ROUNDS {
         for (line, best) in lines.iter().zip(&mut best) {
-            let [seconds, bytes] = run(folder, line, output);
-            *best = [best[0].min(seconds), bytes];
+            let ran = process::run(folder, line, &[], output);
+            *best = [best[0].min(ran.wall_seconds), ran.bytes];
         }
     }
     best[1..].iter().map(|peer| [peer[0] / best[0][0], best[0][1] / peer[1]]).collect()
 }
 
 /// Each PNG under `folder`, with the name of the folder that it is in.
-fn load(folder: &Path, images: &mut Vec<(String, Image)>) {
-    for path in
-        folder.read_dir().expect("the corpus can be listed").flatten().map(|entry| entry.path())
-    {
-        if path.is_dir() {
-            load(&path, images);
-        } else if let Ok(image) = png::decode(&std::fs::read(&path).expect("the file can be read"))
-        {
-            images.push((folder.file_name().unwrap_or_default().to_string_lossy().into(), image));
-        }
-    }
+fn load(folder: &Path) -> Vec<(String, Image)> {
+    let image = |path: &std::path::PathBuf| {
+        Some((class_of(path), png::decode(&std::fs::read(path).ok()?).ok()?))
+    };
+    files_under(folder).iter().filter_map(image).collect()
 }
 
 fn generate() -> Vec<(String, Image)> {
@@ -113,11 +90,8 @@ fn generate() -> Vec<(String, Image)> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut images = Vec::new();
-    match std::env::args().skip_while(|argument| argument != "--corpus").nth(1) {
-        Some(corpus) => load(Path::new(&corpus), &mut images),
-        None => images = generate(),
-    }
+    let corpus = std::env::args().skip_while(|argument| argument != "--corpus").nth(1);
+    let images = corpus.map_or_else(generate, |corpus| load(Path::new(&corpus)));
     let folder = tempfile::tempdir()?;
     let mut rows = BTreeMap::<String, BTreeMap<&str, Vec<[f64; 2]>>>::new();
     for (class, image) in
@@ -150,16 +124,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!(
         "Our speed over the peer's, and our bytes over its bytes. Wall clock, best of {ROUNDS}."
     );
-    let mean = |rows: &[[f64; 2]]| {
-        [0, 1].map(|column| {
-            (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
-        })
-    };
     for (label, classes) in rows {
-        let mut means: Vec<_> =
-            classes.iter().map(|(&class, files)| (class, mean(files))).collect();
-        means.push(("mean", mean(&means.iter().map(|class| class.1).collect::<Vec<_>>())));
-        let cells: String = means
+        let mut by_class: Vec<_> =
+            classes.iter().map(|(&class, files)| (class, means(files))).collect();
+        by_class.push(("mean", means(&by_class.iter().map(|class| class.1).collect::<Vec<_>>())));
+        let cells: String = by_class
             .iter()
             .map(|(class, [speed, bytes])| format!("  {class} {speed:.2}x {bytes:.2}"))
             .collect();

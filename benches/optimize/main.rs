@@ -7,11 +7,13 @@
 //! A filter picks the contests whose names contain it. It needs `oxipng` and `gifsicle`, and for APNG
 //! `ffmpeg` and `apngopt`. `docs/performance.md` describes the method.
 
+#[path = "../common/process.rs"]
+mod process;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use wait4::Wait4;
+use process::{class_of, files_under, len, means};
 
 const OXIPNG_2: &str = "oxipng -q -o2 -t1 --strip all --out OUT IN";
 /// Stripping all would take the animation too.
@@ -60,50 +62,16 @@ const CONTESTS: [Contest; 5] = [
     },
 ];
 
-/// The bytes that `template` writes, and the CPU seconds of the whole process.
-fn run(template: &str, input: &Path, output: &Path) -> [f64; 2] {
+/// The bytes that `template` writes to `output` in `folder`, and the CPU seconds of the whole process.
+fn run(folder: &Path, template: &str, input: &Path, output: &str) -> [f64; 2] {
     // apngopt takes a path that starts with a slash for an option.
-    let folder = output.parent().expect("the output is in a folder");
-    let [input, near_output] =
-        [input, output].map(|path| path.strip_prefix(folder).unwrap_or(path));
-    let mut words = template.split(' ').map(|word| match word {
-        "pixwring" => Path::new(env!("CARGO_BIN_EXE_pixwring")),
-        "IN" => input,
-        "OUT" => near_output,
-        word => Path::new(word),
-    });
-    _ = std::fs::remove_file(output);
-    let mut command = Command::new(words.next().expect("there is a program"));
-    let child = command
-        .args(words)
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn();
-    let used = child
-        .and_then(|mut child| child.wait4())
-        .unwrap_or_else(|error| panic!("{template}: {error}"));
-    assert!(used.status.success(), "{template} failed on {}", input.display());
-    [len(output), (used.rusage.utime + used.rusage.stime).as_secs_f64()]
-}
-
-fn len(path: &Path) -> f64 {
-    path.metadata().expect("the file is there").len() as f64
-}
-
-fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = folder
-        .read_dir()
-        .expect("the corpus can be listed")
-        .flatten()
-        .map(|entry| entry.path())
-        .collect();
-    paths.sort();
-    paths
-        .into_iter()
-        .flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] })
-        .collect()
+    let ran = process::run(
+        folder,
+        &template.replace("OUT", output),
+        &[input.strip_prefix(folder).unwrap_or(input)],
+        output,
+    );
+    [ran.bytes, ran.cpu_seconds]
 }
 
 /// The bytes in `column` of the line for `file`, in a table with tabs whose first column is a path.
@@ -115,12 +83,6 @@ fn recorded(table: &str, file: &Path, column: &str) -> Option<f64> {
     line.split('\t').nth(place)?.parse().ok()
 }
 
-fn means(rows: &[[f64; 2]]) -> [f64; 2] {
-    [0, 1].map(|column| {
-        (rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64).exp()
-    })
-}
-
 impl Contest {
     /// Our bytes and time over theirs.
     fn ratios(&self, file: &Path, table: &str, folder: &Path) -> Option<[f64; 2]> {
@@ -129,20 +91,22 @@ impl Contest {
             .iter()
             .map(|column| recorded(table, file, column))
             .collect::<Option<_>>()?;
-        let (made, output) = (folder.join("in.png"), folder.join("out.png"));
+        let made = folder.join("in.png");
         let input = if self.name.starts_with("apng") { &made } else { file };
         if input != file {
-            run("ffmpeg -i IN -plays 0 -f apng OUT", file, input);
+            run(folder, "ffmpeg -i IN -plays 0 -f apng OUT", file, "in.png");
         }
         let ours = run(
+            folder,
             &format!(
                 "pixwring optimize IN -o OUT --strip all --threads 1 --effort {}",
                 self.effort
             ),
             input,
-            &output,
+            "out.png",
         );
-        let theirs: Vec<_> = self.peers.iter().map(|peer| run(peer, input, &output)).collect();
+        let theirs: Vec<_> =
+            self.peers.iter().map(|peer| run(folder, peer, input, "out.png")).collect();
         let least = theirs.iter().map(|peer| peer[0]).chain(sizes).fold(len(input), f64::min);
         Some([ours[0] / least, ours[1] / theirs[0][1]])
     }
@@ -155,8 +119,7 @@ impl Contest {
         for file in
             files.iter().filter(|file| file.extension().is_some_and(|own| own == self.extension))
         {
-            let class =
-                file.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+            let class = class_of(file);
             self.ratios(file, table, folder.path())
                 .into_iter()
                 .for_each(|ratios| classes.entry(class.clone()).or_default().push(ratios));

@@ -49,6 +49,17 @@ pub fn moving_patch(path: &Path, width: usize, height: usize, frames: u32) {
     write(path, (0..frames as usize).map(frame));
 }
 
+/// RGB frames of grainy slopes that move up a row at a time.
+pub fn panning(path: &Path, width: usize, height: usize, frames: usize) {
+    let pixel = |place: usize| {
+        let (x, y) = (place % width, place / width);
+        [x / 3, y / 2, (x + y) / 5]
+            .map(|slope| ((slope % 400).abs_diff(200) as u8) + noise(place) % 8)
+    };
+    let tall: Vec<u8> = (0..width * (height + frames)).flat_map(pixel).collect();
+    write(path, (0..frames).map(|time| tall[3 * width * time..][..3 * width * height].to_vec()));
+}
+
 fn chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
     Png(Vec::new()).chunk(kind, data).0
 }

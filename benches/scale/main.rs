@@ -4,7 +4,7 @@
 //! cargo bench --bench scale -- [FILTER...]
 //! ```
 //!
-//! A filter picks the sections whose names contain it. It needs a Unix shell, and about 1 GB in the
+//! A filter picks the sections whose names contain it. It needs a Unix shell, and about 3 GB in the
 //! temporary folder.
 
 mod inputs;
@@ -230,12 +230,20 @@ fn hostile_files(folder: &Path) {
     report("1 GB of compressed text in 16 chunks");
 }
 
+fn long_clip(folder: &Path) {
+    inputs::panning(&folder.join("clip.raw"), 1280, 720, 1000);
+    let usage =
+        run_well(folder, "< clip.raw convert - --raw 1280x720:rgb24 --fps 25 --to gif -o -");
+    print("1,000 true-colour frames of 1280 x 720", &usage, "");
+}
+
 fn main() {
     let filters: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
     let sections = [
         ("huge-image", huge_image as fn(&Path)),
         ("long-animation", long_animation),
+        ("long-clip", long_clip),
         ("odd-shapes", odd_shapes),
         ("hostile-files", hostile_files),
         ("coders", coders),

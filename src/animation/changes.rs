@@ -2,6 +2,7 @@
 
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
+use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
@@ -35,6 +36,9 @@ pub(crate) fn changed_rect(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
 /// byte and is likely to compress better. Scattered holes cost more than they save unless they are most
 /// of the image, so at most a quarter may have changed.
 pub(crate) fn only_changes(old: ImageView<'_>, new: ImageView<'_>) -> Option<Image> {
+    if let Some(palette) = new.palette() {
+        return only_changed_indices(old, new, palette);
+    }
     if new.format() != PixelFormat::Rgba8 {
         return None;
     }
@@ -49,6 +53,24 @@ pub(crate) fn only_changes(old: ImageView<'_>, new: ImageView<'_>) -> Option<Ima
         sparse.extend(pairs().map(|(old, &new)| if *old == new { [0; 4] } else { new }));
     }
     Some(Image::from_parts(new.width(), new.height(), new.format(), sparse.into_flattened(), None))
+}
+
+/// Indices are not filtered, so among them holes pay much sooner.
+fn only_changed_indices(
+    old: ImageView<'_>,
+    new: ImageView<'_>,
+    palette: &Palette,
+) -> Option<Image> {
+    let hole = palette.transparent_index()?;
+    let pairs = || old.rows().flatten().zip(new.rows().flatten());
+    let changed = || pairs().filter(|(old, new)| old != new).map(|(_, &new)| new);
+    if 4 * changed().count() > 3 * new.bounds().area()
+        || changed().any(|index| palette.table()[usize::from(index)][3] < 255)
+    {
+        return None;
+    }
+    let sparse = pairs().map(|(old, &new)| if *old == new { hole } else { new }).collect();
+    Some(Image::from_parts(new.width(), new.height(), new.format(), sparse, Some(palette.clone())))
 }
 
 fn pixels(row: &[u8]) -> &[[u8; 4]] {

@@ -32,11 +32,23 @@ impl Delay {
 
     /// `denominator` must not be 0.
     pub(crate) fn fraction(numerator: u32, denominator: u32) -> Self {
+        Self::nearest(numerator.into(), denominator.into())
+    }
+
+    /// As near as 32 bits come. `denominator` must not be 0.
+    pub(crate) fn nearest(numerator: u128, denominator: u128) -> Self {
         let (mut divisor, mut rest) = (denominator, numerator);
         while rest > 0 {
             (divisor, rest) = (rest, divisor % rest);
         }
-        Self { numerator: numerator / divisor, denominator: denominator / divisor }
+        let spare_bits = (numerator.max(denominator) / divisor).ilog2().saturating_sub(31);
+        let [numerator, denominator] =
+            [numerator, denominator].map(|term| ((term / divisor) >> spare_bits) as u32);
+        if spare_bits == 0 {
+            Self { numerator, denominator }
+        } else {
+            Self::fraction(numerator, denominator.max(1))
+        }
     }
 
     /// The seconds, as a numerator and denominator in lowest terms.

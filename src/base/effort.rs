@@ -2,7 +2,8 @@
 
 use super::error::{Error, Result};
 
-/// How hard an encoder searches for a smaller file, from 0 to 9. The pixels never depend on it.
+/// How hard an encoder searches for a smaller file, from 0 to 9. Pixels that are kept exactly never
+/// depend on it; where colours are reduced, it also buys a better palette.
 ///
 /// For PNG and Deflate, 0 stores the data as it is and 1 is the fastest that compresses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

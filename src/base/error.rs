@@ -121,6 +121,12 @@ impl Error {
         format!("{file}{place}{}{remedy}", self.0.cause)
     }
 
+    /// Without the name of its file, which the caller knows better.
+    pub(crate) fn unnamed(mut self) -> Self {
+        self.0.file = None;
+        self
+    }
+
     /// A copy, for a decoder that must give the same answer when asked again.
     pub(crate) fn duplicate(&self) -> Self {
         Self(Box::new(Details {

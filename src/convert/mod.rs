@@ -22,6 +22,7 @@ mod shrink;
 use std::io::Write;
 
 use crate::base::error::Result;
+pub use crate::edit::edits::{Edits, Resampling};
 use crate::format::input::{Input, InputOptions};
 pub use crate::format::output::metadata::Strip;
 pub use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};

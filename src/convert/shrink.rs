@@ -28,8 +28,16 @@ impl Shrinking {
         if let OutputPixels::Format(_) = writing.pixels {
             options = options.with_kept(Keep::Depth).with_kept(Keep::Channels);
         }
+        // The order of a new palette matters to a PNG as much as its Deflate does.
+        let is_ordered = writing.effort >= Effort::OPTIMIZING && writing.is_free_palette_png();
+        if writing.quantizing.is_lossy() && writing.output_type.is_png() {
+            options = options.with_kept(Keep::Channels).with_kept(Keep::Frames);
+        }
+        if writing.quantizing.palette.is_some() {
+            options = options.with_kept(Keep::Palette);
+        }
         let quick = writing.clone().with_effort(writing.effort.min(Effort::default()));
-        (writing.optimizes && writing.output_type.is_ours())
+        ((writing.optimizes || is_ordered) && writing.output_type.is_ours())
             .then_some((Self { options, limits }, quick))
     }
 

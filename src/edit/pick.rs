@@ -1,4 +1,4 @@
-//! Takes one frame out of an animation, as a still image.
+//! Takes some frames out of an animation, or one as a still image.
 
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source, forward_to_inner};
@@ -8,20 +8,23 @@ use crate::pixel::header::Header;
 pub(crate) struct Pick<'a> {
     inner: Box<dyn Source + 'a>,
     header: Header,
-    wanted: u64,
+    first: u64,
+    last: u64,
     frames_seen: u64,
-    is_complete: bool,
 }
 
 impl<'a> Pick<'a> {
-    pub(crate) fn new(inner: Box<dyn Source + 'a>, wanted: u64) -> Self {
-        Self {
-            header: inner.header().to_still(),
-            inner,
-            wanted,
-            frames_seen: 0,
-            is_complete: false,
-        }
+    pub(crate) fn still(inner: Box<dyn Source + 'a>, wanted: u64) -> Self {
+        Self { header: inner.header().to_still(), ..Self::range(inner, wanted, wanted) }
+    }
+
+    pub(crate) fn range(inner: Box<dyn Source + 'a>, first: u64, last: u64) -> Self {
+        let mut header = inner.header().clone();
+        let kept = |count: u32| {
+            u64::from(count).min(last.saturating_add(1)).saturating_sub(first).max(1) as u32
+        };
+        header.frame_count = header.frame_count.map(kept);
+        Self { header, inner, first, last, frames_seen: 0 }
     }
 }
 
@@ -33,29 +36,28 @@ impl Source for Pick<'_> {
     }
 
     fn advance(&mut self) -> Result<bool> {
-        // The frames after it are read too: only the end shows that the input was what it seemed.
+        // The frames after them are read too: only the end shows that the input was what it seemed.
         while self.inner.advance()? {
-            let rows = self.inner.rows();
-            self.frames_seen = rows.frame + 1;
-            if rows.frame == self.wanted {
-                self.is_complete = rows.end() == self.header.height;
+            let frame = self.inner.rows().frame;
+            self.frames_seen = frame + 1;
+            if (self.first..=self.last).contains(&frame) {
                 self.header.storage = self.inner.header().to_still().storage;
                 return Ok(true);
             }
         }
-        if !self.is_complete {
-            return Err(Error::argument(format!("there is no frame {}", self.wanted)).remedy(
-                format!(
-                    "frames count from 0, and the last is {}",
-                    self.frames_seen.saturating_sub(1)
-                ),
-            ));
+        if self.frames_seen <= self.first {
+            let remedy = format!(
+                "frames count from 0, and the last is {}",
+                self.frames_seen.saturating_sub(1)
+            );
+            return Err(Error::argument(format!("there is no frame {}", self.first)).remedy(remedy));
         }
         Ok(false)
     }
 
     fn rows(&self) -> Rows<'_> {
-        Rows { frame: 0, ..self.inner.rows() }
+        let rows = self.inner.rows();
+        Rows { frame: rows.frame - self.first, ..rows }
     }
 
     fn remark(&self, remarks: &mut Remarks) {

@@ -15,6 +15,8 @@ pub struct Frame {
     pub(crate) palette: Option<Palette>,
     pub(crate) control: Control,
     pub(crate) is_interlaced: bool,
+    /// The minimum code size and the LZW stream, if the indices were chosen to fit one.
+    pub(crate) codes: Option<(u8, Vec<u8>)>,
 }
 
 impl Frame {

@@ -167,7 +167,7 @@ impl Encoder {
     }
 
     /// A whole stream, with a clear before each of `stretches`.
-    pub(super) fn pack_stretches<'a>(
+    pub(crate) fn pack_stretches<'a>(
         stretches: impl Iterator<Item = &'a Vec<u16>>,
         min_code_size: u8,
     ) -> Vec<u8> {

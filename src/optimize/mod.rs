@@ -1,4 +1,4 @@
-//! Makes a PNG, APNG or GIF smaller and changes nothing that shows: the job behind `pixwring optimize`.
+//! Makes a PNG, APNG or GIF smaller, and unless told to changes nothing that shows: the job behind `pixwring optimize`.
 //!
 //! ```
 //! use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
@@ -12,14 +12,15 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 //!
-//! A result is decoded and compared with the input before it is returned, and is never larger.
+//! A result is never larger, and a lossless one is decoded and compared with the input before it is returned.
 //!
-//! Optimising a result again gains nothing. That holds because every candidate depends on the pixels
+//! Optimising a lossless result again gains nothing. That holds because every candidate depends on the pixels
 //! alone, and not on how the input stored them, except for one: the input's own rows or frames,
 //! compressed again. For a result, that is the candidate that it came from. In the few cases where this
 //! fails, the result is optimised in its turn.
 
 mod gif;
+mod lossy;
 mod options;
 mod planner;
 mod png;
@@ -46,6 +47,10 @@ pub struct Optimized {
     pub defects: Vec<Defect>,
     /// What was left undone or left out, and why. They can hold text from the file.
     pub warnings: Vec<String>,
+    /// Whether it looks different, which it does only if that was asked for.
+    pub is_lossy: bool,
+    /// What was chosen to fit a budget.
+    pub notes: Vec<String>,
 }
 
 /// What came of optimising a file.
@@ -112,6 +117,10 @@ impl Found {
 ///
 /// Fails if it is not a PNG or GIF, if it does not decode in full, or if it is over the limits.
 pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    lossy::go_on(file, optimize_losslessly(file, options)?, options)
+}
+
+fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
     let found = match FileType::detect(file) {
         Some(FileType::Png) => png::search(file, options),
         Some(FileType::Gif) => gif::search(file, options),
@@ -140,8 +149,16 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         .remedy("this is a fault in pixwring, so please report it"));
     }
     if may_gain_again && outcome == Outcome::Smaller {
-        let again = optimize(&bytes, options)?;
+        let again = optimize_losslessly(&bytes, options)?;
         (bytes, was_stopped) = (again.bytes, again.was_stopped);
     }
-    Ok(Optimized { bytes, outcome, was_stopped, defects, warnings })
+    Ok(Optimized {
+        bytes,
+        outcome,
+        was_stopped,
+        defects,
+        warnings,
+        is_lossy: false,
+        notes: Vec::new(),
+    })
 }

@@ -13,6 +13,7 @@ use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
 use crate::base::stop::Stop;
 use crate::pixel::header::Header;
+use crate::quantize::QuantizeOptions;
 
 /// Something that matters where an image is data, such as a label mask. Parse one from its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +55,8 @@ pub struct OptimizeOptions {
     pub(super) decoding: DecodeOptions,
     pub(super) stop: Stop,
     pub(super) threads: usize,
+    pub(super) quantizing: QuantizeOptions,
+    pub(super) max_bytes: Option<u64>,
 }
 
 impl Default for OptimizeOptions {
@@ -66,6 +69,8 @@ impl Default for OptimizeOptions {
             decoding: DecodeOptions::default(),
             stop: Stop::default(),
             threads: 1,
+            quantizing: QuantizeOptions::default(),
+            max_bytes: None,
         }
     }
 }
@@ -94,6 +99,19 @@ impl OptimizeOptions {
     pub fn with_kept(mut self, kept: Keep) -> Self {
         self.kept[kept as usize] = true;
         self
+    }
+
+    /// Lets looks be given up, if these ask for colours, a palette or a quality and that makes the file
+    /// smaller. Neither a deadline nor a cancel flag cuts that step short.
+    #[must_use]
+    pub fn with_quantizing(self, quantizing: QuantizeOptions) -> Self {
+        Self { quantizing, ..self }
+    }
+
+    /// Gives up as much as it takes to fit in `max_bytes`: first quality, and then size and frame rate.
+    #[must_use]
+    pub fn with_max_bytes(self, max_bytes: u64) -> Self {
+        Self { max_bytes: Some(max_bytes), ..self }
     }
 
     /// Sets how much memory and how many pixels a file may ask for.

@@ -1,74 +1,126 @@
-//! Chooses a palette: splits the box with the most error until there are enough, then moves each
-//! entry to the mean of the colours that are nearest to it (k-means).
+//! Chooses a palette: splits the cluster of colours with the most error until there are enough, and then
+//! moves each entry to the mean of what is nearest to it (k-means).
 
-use std::ops::Range;
-
-use super::histogram::{Bin, Mass};
+use super::color::{Color, Rgba, Space, Vector, plus, to_color, to_vector};
+use super::histogram::Bin;
 use super::nearest::Nearest;
-use super::{Rgb, WEIGHTS};
+use crate::base::cpu::{Cpu, with_simd};
+use crate::base::parallel;
 
-/// A range of the bins, and what it would cost to show them all as their mean.
-struct Cluster {
-    bins: Range<usize>,
-    mean: Rgb,
-    errors: [u64; 3],
+/// Our choice: moving an entry further than all the way to its mean gets there in fewer rounds.
+const STRIDE: f32 = 1.3;
+
+/// A weighted sum of colours.
+#[derive(Clone, Copy, Default)]
+struct Mass {
+    sum: Vector,
+    weight: f32,
 }
 
-impl Cluster {
-    fn new(all: &[Bin], bins: Range<usize>) -> Self {
+impl Mass {
+    #[inline(always)]
+    fn add(&mut self, color: Vector, weight: f32) {
+        (self.sum, self.weight) = (plus(self.sum, weight, color), self.weight + weight);
+    }
+
+    fn join(&mut self, other: &Self) {
+        (self.sum, self.weight) = (plus(self.sum, 1.0, other.sum), self.weight + other.weight);
+    }
+
+    fn mean(&self) -> Option<Vector> {
+        (self.weight > 0.0).then(|| self.sum.map(|sum| sum / self.weight))
+    }
+}
+
+/// Some bins, and what it would cost to show them all as their mean.
+struct Cluster<'a> {
+    bins: &'a mut [Bin],
+    mean: Vector,
+    /// The coordinate along which they are most spread, and the error along it.
+    axis: usize,
+    error: f32,
+}
+
+impl<'a> Cluster<'a> {
+    fn new(bins: &'a mut [Bin]) -> Option<Self> {
         let mut mass = Mass::default();
-        all[bins.clone()].iter().for_each(|bin| mass.add(bin.mass));
-        let (mean, mut errors) = (mass.mean(), [0; 3]);
-        for bin in &all[bins.clone()] {
-            for (channel, error) in errors.iter_mut().enumerate() {
-                *error += bin.mass.count
-                    * (WEIGHTS[channel] * (bin.color[channel] - mean[channel]).pow(2)) as u64;
-            }
-        }
-        Self { bins, mean, errors }
-    }
-
-    fn error(&self) -> u64 {
-        self.errors.iter().sum()
-    }
-
-    /// Cuts at the mean of the channel with the most error. Neither half is empty.
-    fn split(&self, all: &mut [Bin]) -> [Self; 2] {
-        let channel = (0..3).max_by_key(|&channel| self.errors[channel]).unwrap_or(0);
-        let bins = &mut all[self.bins.clone()];
-        let (lowest, highest) = bins.iter().fold((255, 0), |(low, high), bin| {
-            (bin.color[channel].min(low), bin.color[channel].max(high))
+        bins.iter().for_each(|bin| mass.add(bin.mean, bin.weight));
+        let mean = mass.mean()?;
+        let errors = bins.iter().fold([0.0; 4], |errors, bin| {
+            plus(errors, bin.weight, plus(bin.mean, -1.0, mean).map(|off| off * off))
         });
-        let cut = self.mean[channel].min(highest - 1).max(lowest);
-        let mut below = 0;
-        for index in 0..bins.len() {
-            let is_below = bins[index].color[channel] <= cut;
-            bins.swap(below, index);
-            below += usize::from(is_below);
+        let axis = (0..4).max_by(|&a, &b| errors[a].total_cmp(&errors[b]))?;
+        Some(Self { error: if bins.len() > 1 { errors[axis] } else { 0.0 }, bins, mean, axis })
+    }
+
+    fn split(self) -> [Option<Self>; 2] {
+        let mut low = 0;
+        for place in 0..self.bins.len() {
+            let is_low = self.bins[place].mean[self.axis] < self.mean[self.axis];
+            self.bins.swap(low, place);
+            low += usize::from(is_low);
         }
-        let middle = self.bins.start + below.min(bins.len() - 1);
-        [Self::new(all, self.bins.start..middle), Self::new(all, middle..self.bins.end)]
+        // Rounding may have put the mean at one end.
+        let (low, high) = self.bins.split_at_mut(low.clamp(1, self.bins.len() - 1));
+        [Self::new(low), Self::new(high)]
     }
 }
 
-pub(super) fn palette(bins: &mut [Bin], max_colors: usize, refinements: usize) -> Vec<Rgb> {
-    let mut clusters = vec![Cluster::new(bins, 0..bins.len())];
-    while clusters.len() < max_colors {
-        let splittable = (0..clusters.len()).filter(|&index| clusters[index].bins.len() > 1);
-        let Some(worst) = splittable.max_by_key(|&index| clusters[index].error()) else { break };
-        let halves = clusters.swap_remove(worst).split(bins);
-        clusters.extend(halves);
-    }
-    let mut colors: Vec<Rgb> = clusters.iter().map(|cluster| cluster.mean).collect();
-    for _ in 0..refinements {
-        let mut nearest = Nearest::new(&colors);
-        let mut masses = vec![Mass::default(); colors.len()];
-        for bin in bins.iter() {
-            masses[usize::from(nearest.find(bin.color))].add(bin.mass);
+/// A palette in the making.
+pub(super) struct Entries {
+    /// These come first, and never move.
+    pinned: Vec<Rgba>,
+    colors: Vec<Color>,
+}
+
+impl Entries {
+    /// At most `count` entries, `pinned` among them, for `bins`.
+    pub(super) fn new(bins: &[Bin], pinned: Vec<Rgba>, count: usize) -> Self {
+        let mut colors: Vec<_> = pinned.iter().map(|&pixel| Space::new().color(pixel)).collect();
+        let nearest = Nearest::new(&colors);
+        let mut unserved = bins.to_vec();
+        with_simd!(Cpu::best(), simd => {
+            // What has an entry close by already has less need of one.
+            for bin in unserved.iter_mut().filter(|_| !colors.is_empty()) {
+                bin.weight *= (nearest.find(simd, to_color(bin.mean)).distance() / 256.0).min(1.0);
+            }
+        });
+        unserved.retain(|bin| bin.weight > 0.0);
+        let mut clusters: Vec<_> =
+            Cluster::new(&mut unserved).into_iter().take(count - colors.len()).collect();
+        while colors.len() + clusters.len() < count {
+            let worst = (0..clusters.len())
+                .max_by(|&a, &b| clusters[a].error.total_cmp(&clusters[b].error));
+            let Some(worst) = worst.filter(|&worst| clusters[worst].error > 0.0) else { break };
+            let halves = clusters.swap_remove(worst).split();
+            clusters.extend(halves.into_iter().flatten());
         }
-        for (color, mass) in colors.iter_mut().zip(masses).filter(|(_, mass)| mass.count > 0) {
-            *color = mass.mean();
+        colors.extend(clusters.iter().map(|cluster| to_color(cluster.mean)));
+        Self { pinned, colors }
+    }
+
+    /// One round of k-means.
+    pub(super) fn refine(&mut self, bins: &[Bin], threads: usize) {
+        let nearest = Nearest::new(&self.colors);
+        let masses = parallel::map(&mut vec![(); threads], bins.chunks(2048), |(), bins| {
+            let mut masses = [Mass::default(); 256];
+            with_simd!(Cpu::best(), simd => for bin in bins {
+                masses[usize::from(nearest.find(simd, to_color(bin.mean)).index())].add(bin.mean, bin.weight);
+            });
+            masses
+        });
+        for (index, color) in self.colors.iter_mut().enumerate().skip(self.pinned.len()) {
+            let (mut mass, old) = (Mass::default(), to_vector(*color));
+            masses.iter().for_each(|part| mass.join(&part[index]));
+            *color = mass
+                .mean()
+                .map_or(*color, |mean| to_color(plus(old, STRIDE, plus(mean, -1.0, old))));
         }
     }
-    colors
+
+    pub(super) fn into_pixels(mut self) -> Vec<Rgba> {
+        let free = &self.colors[self.pinned.len()..];
+        self.pinned.extend(free.iter().map(|&color| Space::new().pixel(to_vector(color))));
+        self.pinned
+    }
 }

@@ -23,6 +23,18 @@ impl Colors {
         known
     }
 
+    /// Those of `pixels`, unless there are more than `most`.
+    pub(crate) fn of_all<'a>(
+        pixels: impl IntoIterator<Item = &'a [u8; 4]>,
+        most: usize,
+    ) -> Option<Self> {
+        let mut colors = Self::new();
+        pixels
+            .into_iter()
+            .all(|&pixel| colors.index_or_add(pixel).is_some_and(|index| usize::from(index) < most))
+            .then_some(colors)
+    }
+
     pub(crate) fn list(&self) -> &[[u8; 4]] {
         &self.colors
     }
@@ -41,19 +53,63 @@ impl Colors {
         Some(())
     }
 
+    /// The index of `color`, or else the slot for it.
     #[inline(always)]
-    pub(crate) fn index_or_add(&mut self, color: [u8; 4]) -> Option<u8> {
+    fn find(&self, color: [u8; 4]) -> Result<u8, usize> {
         let mut slot =
             (u32::from_le_bytes(color).wrapping_mul(0x9E37_79B1) >> (32 - SLOTS.ilog2())) as usize;
         while let Some(index) = self.slots[slot].checked_sub(1) {
             if self.colors[usize::from(index)] == color {
-                return Some(index as u8);
+                return Ok(index as u8);
             }
             slot = (slot + 1) % SLOTS;
         }
-        let index = u8::try_from(self.colors.len()).ok()?;
-        self.colors.push(color);
-        self.slots[slot] = self.colors.len() as u16;
-        Some(index)
+        Err(slot)
     }
+
+    #[inline(always)]
+    pub(crate) fn index_of(&self, color: [u8; 4]) -> Option<u8> {
+        self.find(color).ok()
+    }
+
+    #[inline(always)]
+    pub(crate) fn index_or_add(&mut self, color: [u8; 4]) -> Option<u8> {
+        self.find(color).map(Some).unwrap_or_else(|slot| {
+            let index = u8::try_from(self.colors.len()).ok()?;
+            self.colors.push(color);
+            self.slots[slot] = self.colors.len() as u16;
+            Some(index)
+        })
+    }
+}
+
+/// Finds colours in a given palette, which may repeat some. Any clear entry is found as all zeros.
+pub(crate) struct Lookup {
+    colors: Colors,
+    /// The first entry with each of those.
+    entries: Vec<u8>,
+}
+
+impl Lookup {
+    pub(crate) fn new(palette: &[[u8; 4]]) -> Self {
+        let (mut colors, mut entries) = (Colors::new(), Vec::new());
+        for (entry, &color) in (0..=u8::MAX).zip(palette) {
+            colors.index_or_add(if color[3] == 0 { [0; 4] } else { color });
+            entries.resize(colors.list().len(), entry);
+        }
+        Self { colors, entries }
+    }
+
+    /// Appends the index of each pixel. Returns `None` at one that has none.
+    pub(crate) fn index(&self, pixels: &[[u8; 4]], indices: &mut Vec<u8>) -> Option<()> {
+        pixels.iter().try_for_each(|&pixel| {
+            self.colors.index_of(pixel).map(|found| indices.push(self.entries[usize::from(found)]))
+        })
+    }
+}
+
+/// The indices of `pixels`, if `palette` has all their colours.
+pub(super) fn indices_in(palette: &[[u8; 4]], pixels: &[[u8; 4]]) -> Option<Vec<u8>> {
+    let mut indices = Vec::new();
+    Lookup::new(palette).index(pixels, &mut indices).map(|()| indices)
 }

@@ -1,63 +1,111 @@
-//! Groups an image's colours into a bounded number of bins, as finely as that bound allows.
+//! Groups colours into a few thousand bins, as finely as that number allows.
 
-use super::{Rgb, rgb};
+use super::color::{Color, Vector, distance, to_vector};
+use super::target::{Keep, Target};
+use super::tuning::Tuning;
 
-/// With three low bits of each channel ignored, there cannot be more.
-const MAX_BINS: usize = 1 << 15;
-const SLOTS: usize = 4 * MAX_BINS;
+/// Our choice: enough that a bin is much smaller than what an entry of the palette stands for.
+const MOST_BINS: usize = 12_000;
+const SLOTS: usize = 1 << 15;
+/// Our estimate of the share of a code that drawing one more pixel costs.
+const WORTH_DRAWING: f32 = 0.3;
 
-/// Some pixels: how many, and the sum of each channel.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mass {
-    pub(super) count: u64,
-    pub(super) sums: [u64; 3],
-}
-
-impl Mass {
-    pub(super) fn add(&mut self, other: Self) {
-        self.count += other.count;
-        self.sums = std::array::from_fn(|channel| self.sums[channel] + other.sums[channel]);
-    }
-
-    pub(super) fn mean(self) -> Rgb {
-        self.sums.map(|sum| ((sum + self.count / 2) / self.count.max(1)) as i32)
-    }
+/// The colours that fell in one cell.
+#[derive(Clone, Copy)]
+struct Cell {
+    /// One of them.
+    sample: Color,
+    sums: [i64; 4],
+    weight: i64,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Bin {
-    pub(super) color: Rgb,
-    pub(super) mass: Mass,
+    pub(super) mean: Vector,
+    pub(super) weight: f32,
 }
 
-/// The bins of the opaque pixels.
-pub(super) fn of(pixels: &[[u8; 4]]) -> Vec<Bin> {
-    let masses = (0..=3).find_map(|dropped| group(pixels, dropped)).unwrap_or_default();
-    masses.into_iter().map(|(_, mass)| Bin { color: mass.mean(), mass }).collect()
+pub(crate) struct Histogram {
+    /// One more than a cell's place, or 0 where there is none.
+    slots: Vec<u16>,
+    cells: Vec<Cell>,
+    /// The low bits of each coordinate that cells do not tell apart.
+    coarseness: u32,
+    pub(super) pixels: usize,
 }
 
-/// Groups colours that differ only in their `dropped` low bits, unless that makes too many groups.
-fn group(pixels: &[[u8; 4]], dropped: u32) -> Option<Vec<(u32, Mass)>> {
-    let mask = u32::from_le_bytes([255 << dropped; 4]);
-    let mut slots = vec![0u16; SLOTS];
-    let mut groups: Vec<(u32, Mass)> = Vec::new();
-    for run in pixels.chunk_by(|a, b| a == b).filter(|run| run[0][3] != 0) {
-        let key = u32::from_le_bytes(run[0]) & mask;
-        let mut slot = (key.wrapping_mul(0x9E37_79B1) >> (32 - SLOTS.ilog2())) as usize;
-        while slots[slot] != 0 && groups[usize::from(slots[slot] - 1)].0 != key {
+impl Histogram {
+    pub(crate) fn new() -> Self {
+        Self { slots: vec![0; SLOTS], cells: Vec::new(), coarseness: 1, pixels: 0 }
+    }
+
+    /// Adds the pixels that are likely to be drawn.
+    pub(crate) fn add(&mut self, target: &Target, tuning: &Tuning) {
+        let threshold = tuning.price * WORTH_DRAWING;
+        for (pos, wanted) in target.pixels.iter().enumerate() {
+            let is_drawn = match wanted.keep {
+                Keep::Never => true,
+                Keep::May => {
+                    wanted.spread == 0
+                        || wanted.weight()
+                            * distance(to_vector(wanted.color), to_vector(target.shown[pos]))
+                            >= threshold
+                }
+                Keep::Must => false,
+            };
+            if is_drawn {
+                self.pixels += 1;
+                let weight = i64::from(wanted.weight) + 1;
+                self.merge(Cell {
+                    sample: wanted.color,
+                    sums: wanted.color.map(|value| weight * i64::from(value)),
+                    weight,
+                });
+                while self.cells.len() > MOST_BINS {
+                    self.coarsen();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn merge(&mut self, new: Cell) {
+        let mask = u64::from(u16::MAX << self.coarseness) * 0x0001_0001_0001_0001;
+        let key = |color: Color| {
+            color.iter().rfold(0, |key, &value| key << 16 | u64::from(value as u16)) & mask
+        };
+        let mut slot =
+            (key(new.sample).wrapping_mul(0x9E37_79B1_85EB_CA87) >> (64 - SLOTS.ilog2())) as usize;
+        while let Some(place) = self.slots[slot].checked_sub(1) {
+            let cell = &mut self.cells[usize::from(place)];
+            if key(cell.sample) == key(new.sample) {
+                cell.sums = std::array::from_fn(|axis| cell.sums[axis] + new.sums[axis]);
+                cell.weight += new.weight;
+                return;
+            }
             slot = (slot + 1) % SLOTS;
         }
-        if slots[slot] == 0 {
-            if groups.len() == MAX_BINS {
-                return None;
-            }
-            groups.push((key, Mass::default()));
-            slots[slot] = groups.len() as u16;
-        }
-        let count = run.len() as u64;
-        groups[usize::from(slots[slot] - 1)]
-            .1
-            .add(Mass { count, sums: rgb(run[0]).map(|sample| sample as u64 * count) });
+        self.cells.push(new);
+        self.slots[slot] = self.cells.len() as u16;
     }
-    Some(groups)
+
+    #[cold]
+    fn coarsen(&mut self) {
+        self.coarseness += 1;
+        self.slots.fill(0);
+        std::mem::take(&mut self.cells).into_iter().for_each(|cell| self.merge(cell));
+    }
+
+    /// Weights are taken to the power 3/4. A few pixels that are far off spoil a picture more than their
+    /// number says, and dithering cannot reach a colour that lies outside all the entries.
+    pub(super) fn bins(&self) -> Vec<Bin> {
+        let bin = |cell: &Cell| {
+            let weight = cell.weight as f32;
+            Bin {
+                mean: cell.sums.map(|sum| sum as f32 / weight),
+                weight: weight.sqrt() * weight.sqrt().sqrt(),
+            }
+        };
+        self.cells.iter().map(bin).collect()
+    }
 }

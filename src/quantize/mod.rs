@@ -1,49 +1,127 @@
-//! From true colour to a palette: exactly if the colours fit, and otherwise as closely as we can.
+//! From true colour to a palette: exactly if the colours fit, and otherwise as closely as the eye can tell.
 //!
-//! The lossy way has three steps. `histogram` groups the colours, `choose` cuts the groups into as
-//! many boxes as there are entries and refines their means, and `dither` maps pixels to entries while
-//! spreading the error. All arithmetic is in integers, so every machine gives the same result.
+//! ```
+//! use pixwring::quantize::{QuantizeOptions, quantize};
+//! use pixwring::{ImageView, PixelFormat, png};
+//!
+//! let sunset: Vec<u8> = (0..=255).flat_map(|x| [255, x, 255 - x]).collect();
+//! let image = ImageView::new(256, 1, PixelFormat::Rgb8, &sunset)?;
+//! let indexed = quantize(image, &QuantizeOptions::default().with_colors(16)?)?;
+//! assert_eq!(indexed.palette().map(|palette| palette.colors().len()), Some(16));
+//! let file = png::encode(indexed.view(), &Default::default())?;
+//! # assert_eq!(png::decode(&file)?.width(), 256);
+//! # Ok::<(), pixwring::Error>(())
+//! ```
+//!
+//! For GIF, give the options to [`gif::EncodeOptions::with_quantizing`](crate::gif::EncodeOptions::with_quantizing)
+//! instead, which also fits the result to LZW and holds an animation still.
 
+// The steps, in order: `steady` decides which pixels of a frame need drawing, and `target` what each asks
+// for, in the space of `color`. `histogram` groups them, and `choose` and `palette` make a palette of the
+// groups. `draw` then maps the pixels to it with `dither`, which `strings` or `copies` steer towards what
+// compresses.
 mod choose;
+mod color;
+mod copies;
 mod dither;
+pub(crate) mod draw;
 pub(crate) mod exact;
+#[cfg(feature = "jobs")]
+pub(crate) mod film;
+mod flats;
 mod histogram;
 mod nearest;
+mod options;
+mod palette;
+pub(crate) mod steady;
+mod strings;
+pub(crate) mod target;
+pub(crate) mod tuning;
+
+pub use options::{Dither, QuantizeOptions};
 
 use crate::base::effort::Effort;
+use crate::base::error::Result;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::image::Image;
 use crate::pixel::palette::Palette;
+use crate::pixel::view::ImageView;
+use color::Rgba;
+use draw::Coder;
+use exact::Colors;
+use target::Target;
+use tuning::Tuning;
 
-type Rgb = [i32; 3];
-
-/// Our choice of how much a squared error in red, green and blue matters to the eye.
-const WEIGHTS: Rgb = [3, 5, 2];
-
-/// Maps rows of `width` pixels to at most `max_colors` entries.
-///
-/// Each pixel is opaque or has alpha 0. If any has, one of the entries is transparent, for them.
-pub(crate) fn quantize(
-    pixels: &[[u8; 4]],
-    width: usize,
-    max_colors: usize,
-    effort: Effort,
-) -> (Palette, Vec<u8>) {
-    let has_holes = pixels.iter().any(|pixel| pixel[3] == 0);
-    let refinements = 1 + usize::from(effort.level()) / 2;
-    let colors = choose::palette(
-        &mut histogram::of(pixels),
-        max_colors - usize::from(has_holes),
-        refinements,
-    );
-    let indices = dither::diffuse(pixels, width, &colors, colors.len() as u8);
-    let opaque = colors.iter().map(|&[red, green, blue]| [red as u8, green as u8, blue as u8, 255]);
-    (Palette::of(opaque.chain(has_holes.then_some([0; 4]))), indices)
+/// Makes an indexed image, for a PNG. Alpha is kept, to within the palette's reach, and the colour under
+/// fully transparent pixels is not.
+pub fn quantize(image: ImageView<'_>, options: &QuantizeOptions) -> Result<Image> {
+    quantize_with(image, options, &Tuning::new(options, false, Effort::default(), 1))
 }
 
-fn rgb([red, green, blue, _]: [u8; 4]) -> Rgb {
-    [red.into(), green.into(), blue.into()]
+pub(crate) fn quantize_with(
+    image: ImageView<'_>,
+    options: &QuantizeOptions,
+    tuning: &Tuning,
+) -> Result<Image> {
+    let picture = picture_of(image, options)?;
+    let pixels = picture.as_bytes().as_chunks().0;
+    let given = match &options.palette {
+        Some(palette) => Some(with_room_for_clear(palette, pixels.contains(&[0; 4]))),
+        None => Colors::of_all(pixels, tuning.colors)
+            .map(|colors| palette::sorted(colors.list().to_vec())),
+    };
+    let exact = given
+        .as_ref()
+        .filter(|_| tuning.is_careful())
+        .and_then(|colors| exact::indices_in(colors, pixels));
+    let (mut colors, mut indices) = match (given, exact) {
+        (Some(colors), Some(indices)) => (colors, indices),
+        (given, _) => {
+            let target = Target::new(picture.view(), None, tuning);
+            let colors = given.unwrap_or_else(|| target.palette(tuning.colors, tuning));
+            let indices = target.draw(&colors, None, Coder::Deflate, tuning).indices;
+            (colors, indices)
+        }
+    };
+    if options.palette.is_none() {
+        drop_unused(&mut colors, &mut indices);
+    }
+    Ok(Image::from_parts(
+        image.width(),
+        image.height(),
+        PixelFormat::Indexed8,
+        indices,
+        Some(Palette::of(colors)),
+    ))
 }
 
-#[inline(always)]
-fn distance(a: Rgb, b: Rgb) -> i32 {
-    (0..3).map(|channel| WEIGHTS[channel] * (a[channel] - b[channel]).pow(2)).sum()
+/// `image` as 8-bit RGBA, with its alpha as `options` want it and every clear pixel all zeros.
+pub(crate) fn picture_of(image: ImageView<'_>, options: &QuantizeOptions) -> Result<Image> {
+    let mut picture = image.convert(PixelFormat::Rgba8)?;
+    for pixel in picture.bytes_mut().as_chunks_mut::<4>().0 {
+        *pixel = match *pixel {
+            pixel if options.cuts_alpha() => options.cut_alpha(pixel),
+            [.., 0] => [0; 4],
+            pixel => pixel,
+        };
+    }
+    Ok(picture)
+}
+
+/// A given palette's colours, and a clear one if that is needed, missing and has room.
+fn with_room_for_clear(palette: &Palette, is_needed: bool) -> Vec<Rgba> {
+    let is_added = is_needed && palette.transparent_index().is_none() && palette.len() < 256;
+    palette.colors().iter().copied().chain(is_added.then_some([0; 4])).collect()
+}
+
+fn drop_unused(colors: &mut Vec<Rgba>, indices: &mut [u8]) {
+    let mut is_used = [false; 256];
+    indices.iter().for_each(|&index| is_used[usize::from(index)] = true);
+    let (mut places, mut used) = ([0; 256], 0);
+    for old in (0..colors.len()).filter(|&old| is_used[old]) {
+        (places[old], colors[used]) = (used as u8, colors[old]);
+        used += 1;
+    }
+    colors.truncate(used);
+    indices.iter_mut().for_each(|index| *index = places[usize::from(*index)]);
 }

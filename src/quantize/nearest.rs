@@ -1,85 +1,106 @@
-//! Finds the palette entry nearest to a colour.
+//! Finds the entries of a palette that are nearest to a colour, by measuring them all, eight at a time.
 //!
-//! Colour space is cut into cells. The first time that a cell is asked about, it lists the few entries
-//! that could be nearest to anything in it: those that come closer to the cell than the best entry's
-//! distance to its farthest corner.
+//! That has no branch to guess wrongly and nothing to build, so it beats a tree at 256 entries.
 
-use super::{Rgb, WEIGHTS, distance};
-use crate::base::cpu::{Cpu, with_simd};
+use fearless_simd::{i16x16, prelude::*, u32x8};
 
-/// A cell's side is two to this power.
-const CELL_BITS: u32 = 3;
-const CELLS_A_SIDE: usize = 256 >> CELL_BITS;
+use super::color::Color;
 
 pub(super) struct Nearest {
-    colors: Box<[Rgb; 256]>,
-    /// For each channel, each cell along it and each entry: the least and greatest error.
-    bounds: Vec<([i32; 256], [i32; 256])>,
-    /// For each cell, where its list is in `candidates` and its length, which is 0 until it is made.
-    cells: Vec<(u32, u32)>,
-    candidates: Vec<u8>,
+    /// Of eight entries, the first two coordinates in turn, and then the last two.
+    eights: Vec<[[i16; 16]; 2]>,
 }
 
+/// A squared distance, above the index of its entry. The least is the nearest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Found(u32);
+
+impl Found {
+    pub(super) fn index(self) -> u8 {
+        self.0 as u8
+    }
+
+    pub(super) fn distance(self) -> f32 {
+        (self.0 >> 8) as f32
+    }
+}
+
+/// A distance must leave eight bits for the index.
+const FARTHEST: u32 = u32::MAX >> 8;
+
 impl Nearest {
-    pub(super) fn new(colors: &[Rgb]) -> Self {
-        // Unused entries are too far away to be listed, and near enough that sums cannot overflow.
-        let mut bounds = vec![([1 << 28; 256], [1 << 28; 256]); 3 * CELLS_A_SIDE];
-        for (index, (least, greatest)) in bounds.iter_mut().enumerate() {
-            let (channel, low) =
-                (index / CELLS_A_SIDE, ((index % CELLS_A_SIDE) << CELL_BITS) as i32);
-            let high = low + (1 << CELL_BITS) - 1;
-            for ((color, least), greatest) in colors.iter().zip(least).zip(greatest) {
-                let value = color[channel];
-                *least = WEIGHTS[channel] * (value - value.clamp(low, high)).pow(2);
-                *greatest = WEIGHTS[channel] * (value - low).max(high - value).pow(2);
-            }
-        }
-        let mut padded = Box::new([[0; 3]; 256]);
-        padded[..colors.len()].copy_from_slice(colors);
-        Self {
-            colors: padded,
-            bounds,
-            cells: vec![(0, 0); CELLS_A_SIDE.pow(3)],
-            candidates: Vec::new(),
-        }
+    /// Farther than any colour is from any other, and so never found.
+    pub(super) const NOWHERE: Color = [0, 0, 0, -12_000];
+
+    pub(super) fn new(colors: &[Color]) -> Self {
+        let pack = |eight: &[Color]| {
+            [0, 2].map(|axis| {
+                std::array::from_fn(|lane| {
+                    eight.get(lane / 2).unwrap_or(&Self::NOWHERE)[axis + lane % 2]
+                })
+            })
+        };
+        Self { eights: colors.chunks(8).map(pack).collect() }
     }
 
-    /// Each channel of `color` must be from 0 to 255.
+    /// Hands `take` each eight entries, as [`Found`]s.
     #[inline(always)]
-    pub(super) fn find(&mut self, color: Rgb) -> u8 {
-        let place = color.map(|value| value as usize >> CELL_BITS);
-        let cell = (place[0] * CELLS_A_SIDE + place[1]) * CELLS_A_SIDE + place[2];
-        if self.cells[cell].1 == 0 {
-            self.cells[cell] = self.list_candidates(place);
+    fn measure<S: Simd>(&self, simd: S, color: Color, mut take: impl FnMut(u32x8<S>)) {
+        let halves = [0, 2].map(
+            #[inline(always)]
+            |axis| {
+                u32x8::splat(
+                    simd,
+                    u32::from(color[axis] as u16) | u32::from(color[axis + 1] as u16) << 16,
+                )
+                .bitcast::<i16x16<S>>()
+            },
+        );
+        let mut indices = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        for [first, second] in &self.eights {
+            let first = i16x16::load_array_ref(simd, first) - halves[0];
+            let second = i16x16::load_array_ref(simd, second) - halves[1];
+            let squares = (first.pairwise_dot_product(first) + second.pairwise_dot_product(second))
+                .cast_unsigned();
+            take(squares.min(FARTHEST) << 8 | indices);
+            indices += 8;
         }
-        let (start, len) = self.cells[cell];
-        let ranked =
-            |&index: &u8| distance(color, self.colors[usize::from(index)]) << 8 | i32::from(index);
-        self.candidates[start as usize..][..len as usize]
-            .iter()
-            .map(ranked)
-            .fold(i32::MAX, i32::min) as u8
     }
 
-    fn list_candidates(&mut self, place: [usize; 3]) -> (u32, u32) {
-        let [red, green, blue] =
-            [0, 1, 2].map(|channel| &self.bounds[channel * CELLS_A_SIDE + place[channel]]);
-        let mut is_near = [0u8; 256];
-        with_simd!(Cpu::best(), _ => {
-            let reach = (0..256).map(|entry| red.1[entry] + green.1[entry] + blue.1[entry]).fold(i32::MAX, i32::min);
-            for (entry, is_near) in is_near.iter_mut().enumerate() {
-                *is_near = (red.0[entry] + green.0[entry] + blue.0[entry] <= reach).into();
-            }
-        });
-        let start = self.candidates.len();
-        for (first, &eight) in (0..=u8::MAX).step_by(8).zip(is_near.as_chunks::<8>().0) {
-            let mut flags = u64::from_le_bytes(eight);
-            while flags != 0 {
-                self.candidates.push(first + (flags.trailing_zeros() / 8) as u8);
-                flags &= flags - 1;
-            }
-        }
-        (start as u32, (self.candidates.len() - start) as u32)
+    #[inline(always)]
+    pub(super) fn find<S: Simd>(&self, simd: S, color: Color) -> Found {
+        let mut best = u32x8::splat(simd, u32::MAX);
+        self.measure(
+            simd,
+            color,
+            #[inline(always)]
+            |eight| best = best.min(eight),
+        );
+        Found(best.reduce_min())
+    }
+
+    /// Adds to `found` every entry whose squared distance is under `limit`.
+    #[inline(always)]
+    pub(super) fn find_within<S: Simd>(
+        &self,
+        simd: S,
+        color: Color,
+        limit: f32,
+        found: &mut Vec<Found>,
+    ) {
+        let limit = u32x8::splat(simd, (limit as u32).min(FARTHEST) << 8);
+        self.measure(
+            simd,
+            color,
+            #[inline(always)]
+            |eight| {
+                let mut lanes = eight.simd_lt(limit).to_bitmask();
+                while lanes != 0 {
+                    found.push(Found(eight.to_array()[lanes.trailing_zeros() as usize % 8]));
+                    lanes &= lanes - 1;
+                }
+            },
+        );
     }
 }
 
@@ -87,21 +108,25 @@ impl Nearest {
 mod tests {
     use proptest::prelude::*;
 
+    use super::super::color::{Space, distance, to_vector};
     use super::*;
+    use crate::base::cpu::{Cpu, with_simd};
     use crate::base::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(50))]
+        #![proptest_config(seeded(200))]
 
         #[test]
-        fn it_finds_what_a_search_of_every_entry_finds(
-            colors in proptest::collection::vec([0..256, 0..256, 0..256], 1..=256),
-            wanted in proptest::collection::vec([0..256, 0..256, 0..256], 200),
-        ) {
-            let mut nearest = Nearest::new(&colors);
-            for color in wanted {
-                let best = (0..colors.len()).min_by_key(|&index| distance(color, colors[index]));
-                prop_assert_eq!(Some(nearest.find(color).into()), best);
+        fn the_search_agrees_with_measuring_one_by_one(pixels in proptest::collection::vec(any::<[u8; 4]>(), 2..=257)) {
+            let colors: Vec<_> = pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
+            let (&color, entries) = colors.split_first().unwrap();
+            let plain = |index: usize| Found((distance(to_vector(color), to_vector(entries[index])) as u32) << 8 | index as u32);
+            let all: Vec<_> = (0..entries.len()).map(plain).collect();
+            for cpu in Cpu::all() {
+                let (nearest, mut near) = (Nearest::new(entries), Vec::new());
+                prop_assert!(Some(&with_simd!(cpu, simd => nearest.find(simd, color))) == all.iter().min());
+                with_simd!(cpu, simd => nearest.find_within(simd, color, 3e5, &mut near));
+                prop_assert!(near.iter().eq(all.iter().filter(|found| found.distance() < 3e5)));
             }
         }
     }

@@ -170,13 +170,13 @@ fn the_corpus_survives_gif_to_apng_and_back() {
 }
 
 #[test]
-fn quantising_and_slowing_down_are_said_or_else_refused() {
+fn quantising_and_dropping_frames_are_said_or_else_refused() {
     let folder = Folder::with(&["photo.png", "bounce.apng"]);
     folder
         .run("convert photo.png --quiet -o out.gif")
         .ends(0, &["warning", "256", "quantised", "dither"]);
     folder.run("convert photo.png --exact -o exact.gif").ends(3, &["photo.png", "256", "--exact"]);
-    for rate in ["60", "100", "240"] {
+    for (rate, kept) in [("60", 7), ("100", 4), ("240", 2)] {
         assert_eq!(
             delays(
                 &folder
@@ -184,7 +184,7 @@ fn quantising_and_slowing_down_are_said_or_else_refused() {
                     .ends(0, &["warning", "50 frames a second"])
                     .stdout
             ),
-            [20; 8]
+            vec![20; kept]
         );
     }
     assert_eq!(

@@ -349,7 +349,7 @@ fn gif_delays_are_rounded_without_drift_and_never_to_what_browsers_slow_down() {
     };
     assert_eq!(stored(&[Delay::new(1, 30).unwrap(); 6]), (vec![3, 4, 3, 3, 4, 3], false));
     assert_eq!(stored(&[0, 10, 20].map(Delay::from_millis)), (vec![0, 1, 2], false));
-    assert_eq!(stored(&[Delay::new(1, 60).unwrap(); 3]), (vec![2, 2, 2], true));
+    assert_eq!(stored(&[Delay::new(1, 60).unwrap(); 6]), (vec![2; 5], true));
 }
 
 #[test]

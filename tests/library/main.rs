@@ -10,6 +10,7 @@ mod metadata;
 mod optimize;
 mod pixels;
 mod png_peers;
+mod quantize;
 mod streaming;
 mod suites;
 #[path = "../support/mod.rs"]

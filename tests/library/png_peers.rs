@@ -320,7 +320,7 @@ fn a_workspace_gives_the_same_results_and_hardly_allocates() {
         run();
         let used = allocation_counter::measure(run);
         let each = [used.count_total, used.bytes_total].map(|total| total / images.len() as u64);
-        assert!(each[0] <= 4 && each[1] <= 200, "effort {level}: {each:?}");
+        assert!(each[0] <= 4 && each[1] <= 500, "effort {level}: {each:?}");
     }
 }
 

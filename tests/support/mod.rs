@@ -6,6 +6,8 @@ pub mod build;
 pub mod examples;
 pub mod oracle;
 pub mod push;
+#[path = "../../fixtures/generator/scenes.rs"]
+pub mod scenes;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -50,7 +50,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         .with_tolerance(args.tolerance)
         .with_timing(!args.ignore_timing)
         .with_picture(args.output.is_some());
-    let found = diff(inputs, &args.reading.options(false)?, &options)?;
+    let found = diff(inputs, &args.reading.options()?, &options)?;
     found.defects.iter().for_each(|(file, defect)| terminal.warn_of_defect(file, defect));
     match (&args.output, &found.picture) {
         (Some(path), Some(picture)) => {

@@ -5,6 +5,7 @@ mod compress;
 mod convert;
 mod diff;
 mod inspect;
+mod lossy;
 mod optimize;
 mod output_file;
 mod progress;
@@ -45,9 +46,9 @@ enum Command {
     /// Convert between raw pixels, PNG, APNG, GIF and Netpbm
     #[command(visible_aliases = ["encode", "decode"], before_help = convert::EXAMPLES)]
     Convert(Box<convert::Args>),
-    /// Make PNG, APNG and GIF files smaller, changing nothing that shows
+    /// Make PNG, APNG and GIF files smaller, by default changing nothing that shows
     #[command(visible_alias = "optimise", before_help = optimize::EXAMPLES)]
-    Optimize(optimize::Args),
+    Optimize(Box<optimize::Args>),
     /// Show how large an image is as GIF, as PNG and under the classic coders
     #[command(before_help = compare::EXAMPLES)]
     Compare(compare::Args),

@@ -27,6 +27,10 @@ pub fn without_bar<T>(print: impl FnOnce() -> T) -> T {
     }
 }
 
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are valid")
+}
+
 /// Dropping it clears the bar away.
 pub struct Progress(ProgressBar);
 
@@ -43,10 +47,26 @@ impl Progress {
         Self::new(len, template, terminal)
     }
 
+    /// A count of frames, and a bar once their number is known.
+    pub fn of_frames(terminal: Terminal) -> Self {
+        Self::new(None, "{spinner} {pos} frames", terminal)
+    }
+
+    /// What moves a bar of frames, given how many are done and their total.
+    pub fn mover(&self) -> impl Fn(u64, Option<u64>) + use<> {
+        let bar = self.0.clone();
+        move |done, total| {
+            if let Some(total) = total.filter(|&total| total > 1 && bar.length() != Some(total)) {
+                bar.set_length(total);
+                bar.set_style(style("{bar:30} {pos} of {len} frames"));
+            }
+            bar.set_position(done);
+        }
+    }
+
     fn new(len: Option<u64>, template: &str, terminal: Terminal) -> Self {
-        let style = ProgressStyle::with_template(template).expect("the templates are valid");
-        let bar =
-            ProgressBar::with_draw_target(len, ProgressDrawTarget::hidden()).with_style(style);
+        let bar = ProgressBar::with_draw_target(len, ProgressDrawTarget::hidden())
+            .with_style(style(template));
         if !terminal.quiet && !ProgressDrawTarget::stderr().is_hidden() {
             let waiting = bar.clone();
             std::thread::spawn(move || {

@@ -73,11 +73,11 @@ pub struct ReadArgs {
     /// Each raw frame starts with its bottom row
     #[arg(long, requires = "raw")]
     flip: bool,
-    /// The colours of raw indices: RGB triples, .gpl, .pal, or a PNG or GIF
-    #[arg(long, value_name = "FILE", requires = "raw")]
+    /// The colours of raw indices, or else those that the output must use: RGB triples, .gpl, .pal, PNG or GIF
+    #[arg(long, value_name = "FILE")]
     palette: Option<PathBuf>,
     /// The raw index that is transparent
-    #[arg(long, value_name = "N", requires = "palette")]
+    #[arg(long, value_name = "N", requires_all = ["palette", "raw"])]
     transparent: Option<u8>,
     /// The grayf32le samples that are black and white, or auto [default: 0:1]
     #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, value_parser = values::float_range)]
@@ -96,8 +96,25 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
+    /// The file of `--palette`, unless the input needs it.
+    pub fn output_palette(&self) -> Option<&Path> {
+        self.palette
+            .as_deref()
+            .filter(|_| !self.raw.as_ref().is_some_and(|(_, format)| format.needs_palette()))
+    }
+
+    /// For a command that writes no image.
+    pub fn options(&self) -> Result<InputOptions> {
+        if self.output_palette().is_some() {
+            return usage(
+                "--palette is for bare indices, and the input has its own colours; leave it out, or use --raw with index8",
+            );
+        }
+        self.options_for_writing(false)
+    }
+
     /// `writes_floats` says whether `--range` has a use on the way out.
-    pub fn options(&self, writes_floats: bool) -> Result<InputOptions> {
+    pub fn options_for_writing(&self, writes_floats: bool) -> Result<InputOptions> {
         if self.range.is_some()
             && !writes_floats
             && !self.raw.as_ref().is_some_and(|(_, format)| format.is_float())
@@ -122,17 +139,11 @@ impl ReadArgs {
         let layout = self.stride.into_iter().try_fold(layout, RawLayout::with_stride)?;
         let layout = match (&self.palette, format.needs_palette()) {
             (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
-            (None, false) => layout,
+            (_, false) => layout,
             (None, true) => {
                 return usage(format!(
                     "{format} pixels have no colours of their own; give them some with --palette \
                      FILE"
-                ));
-            }
-            (Some(_), false) => {
-                return usage(format!(
-                    "--palette is for bare indices, and {format} has its own colours; leave it \
-                     out, or use index8"
                 ));
             }
         };

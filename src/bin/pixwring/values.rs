@@ -1,10 +1,12 @@
 //! Parses the values of flags. Each error shows how to write one.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
 use pixwring::convert::{OutputPixels, Strip};
 use pixwring::png::Filter;
+use pixwring::quantize::Dither;
 use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
 use pixwring::textbook::{Predictor, WhenFull};
 use pixwring::{Delay, Effort};
@@ -234,4 +236,73 @@ pub fn strip(text: &str) -> Parsed<Strip> {
 pub fn matrix(text: &str) -> Parsed<Matrix> {
     let number = text.trim().trim_start_matches(['b', 't', 'B', 'T', '.']);
     one_of(number, &[("601", Matrix::Bt601), ("709", Matrix::Bt709)])
+}
+
+pub fn quality(text: &str) -> Parsed<u8> {
+    let quality = text.trim().trim_end_matches('%').trim_end().parse().ok();
+    quality
+        .filter(|quality| (1..=100).contains(quality))
+        .ok_or_else(|| "choose from 1 (smallest) to 100 (best)".into())
+}
+
+/// From 0 to 1, or as a percentage.
+pub fn strength(text: &str) -> Parsed<f32> {
+    let strength = match text.trim().strip_suffix('%') {
+        Some(percent) => percent.trim().parse::<f32>().map(|percent| percent / 100.0),
+        None => text.trim().parse(),
+    };
+    strength
+        .ok()
+        .filter(|strength| (0.0..=1.0).contains(strength))
+        .ok_or_else(|| "write a strength from 0 to 1, such as 0.5 or 50%".into())
+}
+
+pub fn dither(text: &str) -> Parsed<(Dither, Option<f32>)> {
+    let (mode, given) =
+        text.split_once([':', '=']).map_or((text, None), |(mode, given)| (mode, Some(given)));
+    Ok((named(mode)?, given.map(strength).transpose()?))
+}
+
+/// An opaque colour, as CSS writes one.
+pub fn color(text: &str) -> Parsed<[u8; 3]> {
+    let parsed =
+        csscolorparser::parse(text).or_else(|_| csscolorparser::parse(&format!("rgb({text})")));
+    match parsed.map(|color| color.to_rgba8()) {
+        Ok([red, green, blue, 255]) => Ok([red, green, blue]),
+        _ => Err("write an opaque colour, such as white, '#f0f0f0' or 240,240,240".into()),
+    }
+}
+
+/// Width, height, left and top.
+pub fn crop(text: &str) -> Parsed<[u32; 4]> {
+    let numbers = text.split_once(TIMES).and_then(|(width, rest)| {
+        std::iter::once(width)
+            .chain(rest.split('+'))
+            .map(|number| number.trim().parse().ok())
+            .collect::<Option<Vec<_>>>()
+    });
+    match numbers.as_deref() {
+        Some(&[width, height]) => Ok([width, height, 0, 0]),
+        Some(&[width, height, x, y]) => Ok([width, height, x, y]),
+        _ => Err("write WIDTHxHEIGHT+LEFT+TOP, such as 640x480+100+50".into()),
+    }
+}
+
+pub fn frames(text: &str) -> Parsed<RangeInclusive<u64>> {
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    let number = |text: &str, open_end| {
+        if text.trim().is_empty() { Some(open_end) } else { text.trim().parse().ok() }
+    };
+    let range = number(first, 0).zip(number(last, u64::MAX)).map(|(first, last)| first..=last);
+    range.ok_or_else(|| {
+        "write the first and the last frame, such as 10-59; either may be left out".into()
+    })
+}
+
+pub fn speed(text: &str) -> Parsed<f64> {
+    text.trim()
+        .trim_end_matches(TIMES)
+        .trim_end()
+        .parse()
+        .map_err(|_| "write a factor, such as 2 or 0.5".into())
 }

@@ -4,8 +4,10 @@
 //! Those that cannot, such as a GIF that may or may not keep to one palette, are read twice: once to
 //! survey them, and once to write them.
 
+mod fit;
 mod gif_copy;
 mod layout;
+mod lossy;
 pub(crate) mod metadata;
 pub(crate) mod options;
 pub(crate) mod report;
@@ -20,10 +22,12 @@ use super::sniff::FileType;
 use crate::animation::rows::Rows;
 use crate::animation::source::Source;
 use crate::animation::stored::Pixels;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits::area;
 use crate::base::loss::LossLog;
+use crate::edit::edits::Edits;
 use crate::edit::pick::Pick;
+use crate::gif::write::timing::is_too_short;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Metadata;
@@ -44,14 +48,77 @@ pub(crate) fn transfer(
     inputs: &mut [Input],
     reading: &InputOptions,
     options: &OutputOptions,
+    to: Destination<'_>,
+) -> Result<Report> {
+    if !options.output_type.is_ours()
+        && (options.quantizing.is_lossy() || options.max_bytes.is_some())
+    {
+        let cause = format!(
+            "{} output has no palette and no quality",
+            options.output_type.extension().to_uppercase()
+        );
+        return Err(Error::argument(cause).remedy("write a PNG or GIF"));
+    }
+    match (options.max_bytes, to) {
+        (None, to) => transfer_once(inputs, reading, options, to),
+        (Some(budget), Destination::Whole(out)) => fit::fit(inputs, reading, options, budget, out),
+        (Some(_), Destination::EachFrame(_)) => {
+            Err(Error::argument("a budget of bytes is for one file, and each frame has its own")
+                .remedy("give a quality instead"))
+        }
+    }
+}
+
+/// The type of the first input, unless it is raw.
+fn first_type(inputs: &mut [Input], reading: &InputOptions) -> Result<Option<FileType>> {
+    inputs.first_mut().filter(|_| reading.raw.is_none()).map_or(Ok(None), Input::file_type)
+}
+
+/// Whether the delays come from a frame rate, and not from another animation.
+fn is_real_time(first_type: Option<FileType>, reading: &InputOptions) -> bool {
+    !reading.delays.is_empty() || first_type == Some(FileType::Y4m)
+}
+
+/// The width and height of the output.
+fn size_of(
+    inputs: &mut [Input],
+    reading: &InputOptions,
+    options: &OutputOptions,
+) -> Result<[u32; 2]> {
+    let first_type = first_type(inputs, reading)?;
+    let source = open_edited(inputs, first_type, reading, Needs::PICTURES, options)?;
+    Ok([source.header().width, source.header().height])
+}
+
+/// Whether an animation with this `header` must be surveyed for a palette that all its frames share.
+fn has_one_palette(header: &Header, options: &OutputOptions) -> bool {
+    let is_few = |most: usize| most < 256 && header.palette().is_none_or(|own| own.len() > most);
+    header.is_timed
+        && if options.output_type.is_png() {
+            options.quantizing.is_lossy()
+        } else {
+            options.quantizing.colors.is_some_and(is_few)
+        }
+}
+
+fn transfer_once(
+    inputs: &mut [Input],
+    reading: &InputOptions,
+    options: &OutputOptions,
     mut to: Destination<'_>,
 ) -> Result<Report> {
-    let first_type = match inputs.first_mut() {
-        Some(first) if reading.raw.is_none() => first.file_type()?,
-        _ => None,
-    };
-    let is_unchanged =
-        options.frame.is_none() && !matches!(options.pixels, OutputPixels::Format(_));
+    let first_type = first_type(inputs, reading)?;
+    let is_unchanged = options.frame.is_none()
+        && !matches!(options.pixels, OutputPixels::Format(_))
+        && options.edits == Edits::default()
+        && !options.quantizing.is_lossy()
+        && !options.quantizing.cuts_alpha()
+        && !reading.delays.iter().any(|&delay| is_too_short(delay));
+    let may_be_surveyed = options.frame.is_none()
+        && has_one_palette(&Header::new(1, 1, PixelFormat::Rgba8).with_plays(0), options);
+    if may_be_surveyed {
+        inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
+    }
     if let ([input], Destination::Whole(out)) = (&mut *inputs, &mut to)
         && (first_type, options.output_type, is_unchanged)
             == (Some(FileType::Gif), OutputType::Gif, true)
@@ -71,8 +138,19 @@ pub(crate) fn transfer(
         entries: [carried(&source.metadata().entries, options), options.added.entries.clone()]
             .concat(),
     };
-    let is_real_time = !reading.delays.is_empty() || first_type == Some(FileType::Y4m);
-    let plan = Plan { options, header, raw_format, metadata, is_real_time };
+    let is_real_time = is_real_time(first_type, reading) || options.edits.change_timing();
+    let mut plan = Plan { options: options.clone(), header, raw_format, metadata, is_real_time };
+
+    if has_one_palette(&plan.header, options) {
+        drop(source);
+        let quantizing =
+            options.quantizing.with_alpha_cut_if(options.output_type == OutputType::Gif);
+        let mut surveyed = open_described(inputs, first_type, reading, options)?.0;
+        plan.options.quantizing.palette =
+            Some(lossy::survey_colors(&mut *surveyed, &quantizing, options.tuning(true))?);
+        drop(surveyed);
+        source = open_described(inputs, first_type, reading, options)?.0;
+    }
 
     let mut tally = Tally { losses: LossLog::new(options.exact), ..Tally::default() };
     let mut sink = match to {
@@ -88,7 +166,7 @@ pub(crate) fn transfer(
     warn_of_losses(
         source.metadata(),
         early,
-        plan.header.format.has_color(),
+        plan.header.format.has_color() || options.quantizing.is_lossy(),
         options,
         &mut tally.remarks,
     );
@@ -113,19 +191,18 @@ fn open_described<'a>(
         OutputPixels::Same if options.output_type == OutputType::Raw => {
             (true, reading.raw.is_some())
         }
-        _ => (options.output_type.is_ours(), false),
+        _ => (options.output_type.is_ours() && options.quantizing.quality.is_none(), false),
     };
     let pixels = if wants_indices { Pixels::Native } else { Pixels::Expand };
     let needs =
         Needs { pixels, still_or_not: options.output_type.is_ours() && options.frame.is_none() };
-    let open = |inputs| open_picked(inputs, reading, needs, options.frame);
     let may_vary = inputs.len() > 1
         || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
         || reading.raw.as_ref().is_some_and(|layout| layout.format.has_palette_per_frame());
     let mut described = None;
     if may_vary {
         inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
-        let mut source = open_picked(inputs, reading, needs, options.frame)?;
+        let mut source = open_edited(inputs, first_type, reading, needs, options)?;
         described = match source.header() {
             _ if source.is_uniform() => None,
             // Unless there is a palette to keep, a GIF is made from RGBA whatever comes.
@@ -135,22 +212,23 @@ fn open_described<'a>(
             _ => Some(layout::survey(&mut *source, any_palettes)?),
         };
     }
-    let source = open(inputs)?;
+    let source = open_edited(inputs, first_type, reading, needs, options)?;
     let header = described.unwrap_or_else(|| source.header().clone());
     Ok((source, header))
 }
 
-fn open_picked<'a>(
+fn open_edited<'a>(
     inputs: &'a mut [Input],
+    first_type: Option<FileType>,
     reading: &'a InputOptions,
     needs: Needs,
-    frame: Option<u64>,
+    options: &OutputOptions,
 ) -> Result<Box<dyn Source + 'a>> {
-    let source = open_all(inputs, reading, needs)?;
-    Ok(match frame {
-        Some(frame) => Box::new(Pick::new(source, frame)),
-        None => source,
-    })
+    let mut source = open_all(inputs, reading, needs)?;
+    if let Some(frame) = options.frame {
+        source = Box::new(Pick::still(source, frame));
+    }
+    options.edits.apply(source, is_real_time(first_type, reading), &reading.decode.limits)
 }
 
 /// Makes `header` that of a still image or of an animation, as the output is to be.
@@ -178,11 +256,11 @@ fn with_timing(
 
 /// Checks the memory of the encoders that hold whole frames.
 fn check_memory(header: &Header, reading: &InputOptions, options: &OutputOptions) -> Result<()> {
-    let pixel_bytes = header.format.bytes_per_pixel();
+    let (pixel_bytes, is_lossy) = (header.format.bytes_per_pixel(), options.quantizing.is_lossy());
     let held = match (options.output_type, header.is_timed) {
-        // The picture, the screen, three backdrops and what lay under the last frame, all RGBA.
-        (OutputType::Gif, true) => pixel_bytes + 6 * 4,
-        (OutputType::Gif, false) => pixel_bytes + 4 + 1,
+        // A dozen RGBA pictures, and what the quantiser knows of each pixel.
+        (output, true) if output == OutputType::Gif || is_lossy => pixel_bytes + 12 * 4 + 26,
+        (output, false) if output == OutputType::Gif || is_lossy => pixel_bytes + 4 + 18,
         (output, true) if output.is_png() => 2 * pixel_bytes,
         (output, false) if output.is_png() && options.interlace => pixel_bytes,
         _ => 0,
@@ -197,7 +275,7 @@ fn check_memory(header: &Header, reading: &InputOptions, options: &OutputOptions
 fn pump(
     source: &mut dyn Source,
     sink: &mut dyn Sink,
-    plan: &Plan<'_>,
+    plan: &Plan,
     tally: &mut Tally,
 ) -> Result<()> {
     let (mut fitter, format) = (Fitter::default(), plan.header.format);
@@ -221,6 +299,9 @@ fn pump(
             tally.remark_on_delay(rows.delay, plan.options.output_type, plan.is_real_time);
         }
         tally.frames = rows.frame + 1;
+        if let Some(watcher) = plan.options.watcher.as_ref().filter(|_| rows.y == 0) {
+            watcher.0(rows.frame, source.header().frame_count.map(u64::from));
+        }
         let pixels = fitter.fit(rows.pixels, format, &mut tally.losses)?;
         sink.write(Rows { pixels, ..rows }, tally)?;
         tally.encode_time += start.elapsed();

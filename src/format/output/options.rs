@@ -1,12 +1,17 @@
 //! What a job writes, and how.
 
+use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::metadata::Strip;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
+use crate::edit::edits::Edits;
 use crate::filter::Filter;
 use crate::pixel::metadata::Metadata;
+use crate::quantize::QuantizeOptions;
+use crate::quantize::tuning::Tuning;
 use crate::raw::{FloatRange, RawFormat};
 
 /// A type of file that can be written. Parse one from its extension, in any letter case.
@@ -40,7 +45,7 @@ impl OutputType {
         ["png", "apng", "gif", "pbm", "pgm", "ppm", "pam", "raw"][self as usize]
     }
 
-    pub(super) fn is_png(self) -> bool {
+    pub(crate) fn is_png(self) -> bool {
         matches!(self, Self::Png | Self::Apng)
     }
 
@@ -94,6 +99,19 @@ pub struct OutputOptions {
     pub(super) strip: Strip,
     pub(super) added: Metadata,
     pub(crate) threads: usize,
+    pub(crate) quantizing: QuantizeOptions,
+    pub(crate) max_bytes: Option<u64>,
+    pub(super) edits: Edits,
+    pub(super) watcher: Option<Watcher>,
+}
+
+#[derive(Clone)]
+pub(super) struct Watcher(pub(super) Arc<dyn Fn(u64, Option<u64>) + Send + Sync>);
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Watcher")
+    }
 }
 
 impl OutputOptions {
@@ -113,6 +131,10 @@ impl OutputOptions {
             strip: Strip::None,
             added: Metadata::default(),
             threads: 1,
+            quantizing: QuantizeOptions::default(),
+            max_bytes: None,
+            edits: Edits::default(),
+            watcher: None,
         }
     }
 
@@ -182,6 +204,50 @@ impl OutputOptions {
     #[must_use]
     pub fn with_added_metadata(self, added: Metadata) -> Self {
         Self { added, ..self }
+    }
+
+    /// Sets how colours are reduced. A PNG loses nothing unless colours, a palette or a quality are given.
+    ///
+    /// An APNG gets one palette for all its frames, as does a GIF of fewer than 256 colours. The input is then
+    /// read twice.
+    #[must_use]
+    pub fn with_quantizing(self, quantizing: QuantizeOptions) -> Self {
+        Self { quantizing, ..self }
+    }
+
+    /// Finds the best quality at which a PNG or GIF takes at most `max_bytes`, up to any quality that was
+    /// given. Only if there is none are the size and the frame rate lowered. A note says what was chosen.
+    #[must_use]
+    pub fn with_max_bytes(self, max_bytes: u64) -> Self {
+        Self { max_bytes: Some(max_bytes), ..self }
+    }
+
+    /// Sets the changes to make to the frames.
+    #[must_use]
+    pub fn with_edits(self, edits: Edits) -> Self {
+        Self { edits, ..self }
+    }
+
+    /// Calls `progress` with the frames done so far, and their total if that is known. A search for a size
+    /// starts from 0 several times.
+    #[must_use]
+    pub fn with_progress(
+        self,
+        progress: impl Fn(u64, Option<u64>) + Send + Sync + 'static,
+    ) -> Self {
+        Self { watcher: Some(Watcher(Arc::new(progress))), ..self }
+    }
+
+    /// Whether it is a PNG with a palette that is chosen for it, and no rule on how it is stored.
+    pub(crate) fn is_free_palette_png(&self) -> bool {
+        let is_chosen = self.quantizing.is_lossy()
+            && self.quantizing.palette.is_none()
+            && self.max_bytes.is_none();
+        self.output_type == OutputType::Png && is_chosen && self.filter.is_none() && !self.interlace
+    }
+
+    pub(super) fn tuning(&self, is_animated: bool) -> Tuning {
+        Tuning::new(&self.quantizing, is_animated, self.effort, self.threads)
     }
 
     /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.

@@ -42,6 +42,8 @@ pub struct Report {
 #[derive(Default)]
 pub(super) struct Tally {
     pub(super) frames: u64,
+    /// How many of those the output had no time for.
+    pub(super) dropped: u64,
     pub(super) palette: Option<Palette>,
     pub(super) losses: LossLog,
     pub(super) remarks: Remarks,
@@ -108,6 +110,7 @@ impl Tally {
     ) -> Report {
         let Self {
             frames,
+            dropped,
             palette,
             losses,
             remarks: Remarks { defects, warnings, notes, .. },
@@ -116,7 +119,7 @@ impl Tally {
         Report {
             width,
             height,
-            frames,
+            frames: frames - dropped,
             raw_format,
             palette,
             defects,

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::lossy::Quantized;
 use super::options::{OutputOptions, OutputType};
 use super::report::Tally;
 use crate::animation::rows::Rows;
@@ -32,8 +33,9 @@ pub(super) trait Sink {
 }
 
 /// All that it takes to start an output.
-pub(super) struct Plan<'a> {
-    pub(super) options: &'a OutputOptions,
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub(super) options: OutputOptions,
     pub(super) header: Header,
     /// For raw and Netpbm output.
     pub(super) raw_format: Option<RawFormat>,
@@ -48,12 +50,20 @@ pub(super) fn gif_options(
     is_real_time: bool,
 ) -> gif::EncodeOptions {
     let OutputOptions { effort, interlace, exact, threads, .. } = *options;
-    gif::EncodeOptions { effort, interlace, exact, is_real_time, threads, metadata }
+    gif::EncodeOptions {
+        effort,
+        interlace,
+        exact,
+        is_real_time,
+        threads,
+        metadata,
+        quantizing: options.quantizing.clone(),
+    }
 }
 
-impl Plan<'_> {
+impl Plan {
     pub(super) fn start<'w>(&self, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
-        let (header, options) = (&self.header, self.options);
+        let (header, options) = (&self.header, &self.options);
         Ok(match (self.raw_format, header.frame_count) {
             (Some(format), _) => Box::new(RawSink::new(out, format, header, options)),
             _ if options.output_type == OutputType::Gif => Box::new(gif::Encoder::new(
@@ -61,6 +71,7 @@ impl Plan<'_> {
                 header,
                 &gif_options(options, self.metadata.clone(), self.is_real_time),
             )?),
+            _ if options.quantizing.is_lossy() => Box::new(Quantized::new(self, out)),
             (None, Some(_)) => Box::new(png::Encoder::new(out, header, &self.png_options())?),
             (None, None) => Box::new(Uncounted {
                 draft: png::Encoder::open_ended(
@@ -75,7 +86,7 @@ impl Plan<'_> {
     }
 
     fn png_options(&self) -> png::EncodeOptions {
-        let OutputOptions { effort, filter, interlace, threads, .. } = *self.options;
+        let OutputOptions { effort, filter, interlace, threads, .. } = self.options;
         let (Storage { bits, color_key }, format) = (self.header.storage, self.header.format);
         let bits = match self.header.palette() {
             Some(palette) => Some(bits.unwrap_or(0).max(palette.index_bits().next_power_of_two())),
@@ -99,6 +110,7 @@ impl<W: Write> Sink for gif::Encoder<W> {
     }
 
     fn finish(self: Box<Self>, late: &[Entry], tally: &mut Tally) -> Result<()> {
+        tally.dropped += self.dropped_frames;
         tally.losses.extend(self.finish_with(late)?.1.losses());
         Ok(())
     }
@@ -210,10 +222,7 @@ impl Sink for RawSink<'_> {
                         self.format
                     ),
                 )
-                .remedy(
-                    "choose a true-colour format, or make a still GIF of them first to quantise \
-                     them",
-                )
+                .remedy("choose a true-colour format, or make a PNG with fewer colours first")
             })?;
             tally.palette = Some(self.indexer.palette());
             pixels = ImageView::packed(width, height, PixelFormat::Indexed8, &self.scratch, None);
@@ -237,7 +246,7 @@ pub(crate) type OpenFrame<'w> = dyn FnMut(u64) -> Result<Box<dyn Write>> + 'w;
 
 /// Writes each frame as a file of its own.
 pub(super) struct Splitter<'a, 'w> {
-    pub(super) plan: &'a Plan<'a>,
+    pub(super) plan: &'a Plan,
     pub(super) open: &'a mut OpenFrame<'w>,
     pub(super) current: Option<Box<dyn Sink>>,
 }

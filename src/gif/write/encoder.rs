@@ -4,29 +4,30 @@
 use std::io::Write;
 
 use super::options::EncodeOptions;
-use super::paint::{self, CLEAR, Painter};
-use super::planner::{Planner, note_quantising};
+use super::paint::{CLEAR, Painter, Palettes, pixels};
+use super::planner::Planner;
+use super::reduce::{palettes, reduce};
+use super::smallest::Smallest;
 use super::timing::{Clock, check_plays};
 use super::writer::{Screen, Writer, check_size};
 use crate::animation::delay::Delay;
 use crate::animation::gather::{Gatherer, Progress};
 use crate::base::error::Result;
-use crate::base::limits::zeroed;
 use crate::base::loss::{Loss, LossKind, LossLog};
+use crate::base::pipeline::Pipeline;
 use crate::gif::frame::Frame;
-use crate::pixel::convert::map_pixels;
-use crate::pixel::format::PixelFormat;
+use crate::lzw;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
-use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
-use crate::quantize::quantize;
+use crate::quantize::steady::Queue;
+use crate::quantize::tuning::Tuning;
 
 /// Writes a GIF frame by frame, storing only what changed.
 ///
-/// A frame of at most 256 colours is written exactly; more are quantised and dithered. Memory does
-/// not grow with the number of frames.
+/// A frame of at most 256 colours is written exactly; more are quantised and dithered. A few frames are held
+/// back, to see how long each pixel lasts. Memory does not grow with their number.
 ///
 /// ```
 /// use pixwring::{Delay, Header, ImageView, PixelFormat, gif};
@@ -48,18 +49,35 @@ pub struct Encoder<W> {
     gatherer: Gatherer,
     delay: Delay,
     clock: Clock,
+    painter: Painter,
+    /// Pictures with their centiseconds.
+    queue: Queue<u16>,
     /// Made for the first frame of an animation.
     planner: Option<Planner>,
+    /// Made once the screen is written.
+    pipeline: Option<Pipeline<Smallest>>,
+    /// The frames that there was no time to show.
+    pub(crate) dropped_frames: u64,
     losses: LossLog,
 }
 
 impl<W: Write> Encoder<W> {
-    /// Writes nothing until the first frame has given the file its palette.
+    /// Writes nothing until the first frames have given the file its palette.
     pub fn new(writer: W, header: &Header, options: &EncodeOptions) -> Result<Self> {
         header.check()?;
         check_size(header)?;
         let mut losses = LossLog::new(options.exact);
         check_plays(header.plays, &mut losses)?;
+        let painter = Painter {
+            palettes: palettes(header, &options.quantizing, true)?,
+            effort: options.effort,
+            tuning: Tuning::new(
+                &options.quantizing,
+                header.is_timed,
+                options.effort,
+                options.threads,
+            ),
+        };
         Ok(Self {
             writer: Writer::new(writer, options),
             header: header.clone(),
@@ -68,7 +86,11 @@ impl<W: Write> Encoder<W> {
             gatherer: Gatherer::default(),
             delay: Delay::FALLBACK,
             clock: Clock::new(options),
+            painter,
+            queue: Queue::new(),
             planner: None,
+            pipeline: None,
+            dropped_frames: 0,
             losses,
         })
     }
@@ -76,7 +98,8 @@ impl<W: Write> Encoder<W> {
     /// Sets how long frames from the current one on are shown. It starts at 100 ms.
     ///
     /// GIF counts in hundredths of a second, and delays are rounded so that their total stays right.
-    /// Browsers show a frame of 10 ms or less for 100 ms; one between 10 and 20 ms is written as 20.
+    /// Browsers show a frame of 10 ms or less for 100 ms. Of those between 10 and 20 ms, some are dropped so
+    /// that the rest can have 20.
     pub fn set_delay(&mut self, delay: Delay) {
         self.delay = delay;
     }
@@ -103,7 +126,7 @@ impl<W: Write> Encoder<W> {
         self.write_rows(frame)
     }
 
-    /// What has been given up so far, once for each kind.
+    /// What has been given up so far, once for each kind. Losses that were asked for are not listed.
     pub fn losses(&self) -> &[Loss] {
         self.losses.losses()
     }
@@ -116,9 +139,12 @@ impl<W: Write> Encoder<W> {
     /// Also writes metadata that turned up after the header.
     pub(crate) fn finish_with(mut self, late: &[Entry]) -> Result<(W, LossLog)> {
         self.progress.check_finished(&self.header)?;
-        if let Some(planner) = &mut self.planner {
-            let last = planner.finish(&mut self.losses)?;
+        self.plan(None)?;
+        if let Some(last) = self.planner.as_mut().map(Planner::finish) {
             self.write_smallest(last)?;
+        }
+        while let Some(bytes) = self.pipeline.as_mut().and_then(Pipeline::pop) {
+            self.writer.write_encoded(&bytes)?;
         }
         self.writer.write_metadata(
             self.options.metadata.entries.iter().filter(|entry| entry.is_late).chain(late),
@@ -126,133 +152,88 @@ impl<W: Write> Encoder<W> {
         Ok((self.writer.finish()?, self.losses))
     }
 
-    fn painter(&self) -> Painter {
-        let reduce = |&color: &[u8; 4]| {
-            [color[0], color[1], color[2], if is_visible(color) { 255 } else { 0 }]
-        };
-        let fixed_palette =
-            self.header.palette().map(|palette| Palette::of(palette.colors().iter().map(reduce)));
-        Painter { fixed_palette, effort: self.options.effort }
+    fn note_quantising(&mut self) -> Result<()> {
+        const OBSTACLE: &str = "a frame has more than the 256 colours that GIF allows";
+        match self.options.quantizing.is_lossy() {
+            true => self.losses.refuse_if_exact(
+                "a frame does not fit the colours or the quality that were asked for",
+            ),
+            false => {
+                self.losses.add(LossKind::Colors, OBSTACLE, "it was quantised, with dithering")
+            }
+        }
     }
 
     fn add_still(&mut self, image: ImageView<'_>) -> Result<()> {
-        let (picture, rect) = (self.reduce(image)?, image.bounds());
-        let frame = match self.painter().solid(picture.view(), rect) {
+        let picture =
+            reduce(image, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
+        if matches!(self.painter.palettes, Palettes::Given(_))
+            && !pixels(picture.as_bytes()).contains(&CLEAR)
+        {
+            self.painter.palettes = palettes(&self.header, &self.options.quantizing, false)?;
+        }
+        let exact = self
+            .painter
+            .tuning
+            .is_careful()
+            .then(|| self.painter.solid(picture.view(), image.bounds()));
+        let frame = match exact.flatten() {
             Some(frame) => frame,
-            None => {
-                note_quantising(&mut self.losses)?;
-                let (palette, indices) = quantize(
-                    paint::pixels(picture.as_bytes()),
-                    rect.width as usize,
-                    256,
-                    self.options.effort,
-                );
-                paint::frame(rect, palette, indices)
-            }
+            None => self
+                .note_quantising()
+                .map(|()| self.painter.approximate(picture.view(), None, image.bounds()))?,
         };
         self.write_smallest(vec![frame])
     }
 
     fn add_frame(&mut self, frame: ImageView<'_>) -> Result<()> {
-        let picture = self.reduce(frame)?;
-        let centiseconds = self.clock.advance(self.delay, &mut self.losses)?;
-        let mut planner = match self.planner.take() {
-            Some(planner) => planner,
-            None => Planner::new(frame.width(), frame.height(), self.painter())?,
-        };
-        let finished = planner.add(picture, centiseconds, &mut self.losses);
-        self.planner = Some(planner);
-        self.write_smallest(finished?)
-    }
-
-    /// The picture that GIF can show of `frame`, as `paint` describes pictures.
-    fn reduce(&mut self, frame: ImageView<'_>) -> Result<Image> {
-        let mut bytes = zeroed(4 * frame.bounds().area())?;
-        let (mut has_partial_alpha, mut has_fine_samples) = (false, false);
-        for (y, out) in (0..).zip(bytes.chunks_exact_mut(4 * frame.width() as usize)) {
-            let row = frame.row(y);
-            frame.convert_row(y, out, PixelFormat::Rgba8);
-            has_fine_samples |= frame.format().is_16_bit()
-                && row.as_chunks().0.iter().any(|[high, low]| high != low);
-            for pixel in out.as_chunks_mut().0 {
-                let word = u32::from_le_bytes(*pixel);
-                has_partial_alpha |= (1..255).contains(&(word >> 24));
-                *pixel = if word >> 31 == 1 { word | 255 << 24 } else { 0 }.to_le_bytes();
-            }
-            if let Some(palette) = frame.palette() {
-                let is_visible = |index: u8| is_visible(palette.table()[usize::from(index)]);
-                map_pixels(
-                    row,
-                    out,
-                    |[index]| if is_visible(index) { [index, 0, 0, 255] } else { CLEAR },
-                );
-            }
-        }
-        if frame.palette().is_some_and(|palette| uses_second_hole(frame, palette)) {
-            self.losses.add(
-                LossKind::Palette,
-                "GIF has one transparent index, and the pixels use others",
-                "they now use that one",
-            )?;
-        }
-        if has_fine_samples {
-            self.losses.add(
-                LossKind::Depth,
-                "GIF has 8 bits a channel, and the pixels use 16",
-                "they were rounded",
-            )?;
-        }
-        if has_partial_alpha {
-            let handling = "those under half became transparent, and the others opaque";
-            self.losses.add(
-                LossKind::Alpha,
-                "GIF cannot hold partly transparent pixels",
-                handling,
-            )?;
-        }
-        Ok(Image::from_parts(frame.width(), frame.height(), PixelFormat::Rgba8, bytes, None))
-    }
-
-    /// Writes whichever of `variants` comes out smallest, if there are any.
-    fn write_smallest(&mut self, mut variants: Vec<Frame>) -> Result<()> {
-        let Some(first) = variants.first_mut() else { return Ok(()) };
-        if self.writer.global_palette().is_none() {
-            let palette = first.palette.take().or(self.painter().fixed_palette);
-            self.writer.write_screen(&Screen {
-                header: &self.header,
-                palette: palette.as_ref(),
-                is_87a: false,
-            })?;
-            self.writer.write_metadata(
-                self.options.metadata.entries.iter().filter(|entry| !entry.is_late),
-            )?;
-        }
-        let encoded = variants.iter().zip(self.writer.encode_frames(&variants));
-        let Some((best, mut bytes)) = encoded.min_by_key(|(_, bytes)| bytes.len()) else {
+        let Some(centiseconds) = self.clock.advance(self.delay, &mut self.losses)? else {
+            self.dropped_frames += 1;
             return Ok(());
         };
-        if let Some(shared) =
-            self.writer.global_palette().and_then(|global| paint::with_global_palette(best, global))
-        {
-            bytes = self
-                .writer
-                .encode_frames(&[shared])
-                .into_iter()
-                .chain([bytes])
-                .min_by_key(Vec::len)
-                .unwrap_or_default();
+        let picture =
+            reduce(frame, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
+        if self.planner.is_none() {
+            self.planner = Some(Planner::new(frame.width(), frame.height(), self.painter.clone())?);
         }
-        self.writer.write_encoded(&bytes)
+        self.plan(Some((picture, centiseconds)))
     }
-}
 
-/// Whether any pixel has a transparent index other than the palette's first.
-fn uses_second_hole(frame: ImageView<'_>, palette: &Palette) -> bool {
-    let holes: Vec<u8> =
-        (0..=u8::MAX).filter(|&index| !is_visible(palette.table()[usize::from(index)])).collect();
-    holes.iter().skip(1).any(|hole| frame.rows().any(|row| row.contains(hole)))
-}
+    /// Queues a picture, or with `None` empties the queue.
+    fn plan(&mut self, next: Option<(Image, u16)>) -> Result<()> {
+        let Some(planner) = &mut self.planner else { return Ok(()) };
+        let mut finished = Vec::new();
+        self.queue
+            .advance(next, |moment, centiseconds| finished.push(planner.add(moment, centiseconds)));
+        if planner.has_approximated {
+            self.note_quantising()?;
+        }
+        finished.into_iter().try_for_each(|variants| self.write_smallest(variants))
+    }
 
-fn is_visible(color: [u8; 4]) -> bool {
-    color[3] >= 128
+    /// Sees to it that whichever of `variants` comes out smallest is written, if there are any.
+    fn write_smallest(&mut self, mut variants: Vec<Frame>) -> Result<()> {
+        let Some(first) = variants.first_mut() else { return Ok(()) };
+        let pipeline = match &mut self.pipeline {
+            Some(pipeline) => pipeline,
+            None => {
+                let palette =
+                    first.palette.take().or_else(|| self.painter.global_palette().cloned());
+                self.writer.write_screen(&Screen {
+                    header: &self.header,
+                    palette: palette.as_ref(),
+                    is_87a: false,
+                })?;
+                self.writer.write_metadata(
+                    self.options.metadata.entries.iter().filter(|entry| !entry.is_late),
+                )?;
+                let worker = Smallest {
+                    style: self.writer.style.clone(),
+                    lzw: lzw::encoder::Encoder::new(),
+                };
+                self.pipeline.insert(Pipeline::new(worker, self.painter.tuning.threads))
+            }
+        };
+        pipeline.push(variants).map_or(Ok(()), |bytes| self.writer.write_encoded(&bytes))
+    }
 }

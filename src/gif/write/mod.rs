@@ -1,11 +1,14 @@
-//! Writing GIF, from the outside in: `encoder` reduces pixels and delays to what GIF has, `planner`
-//! decides what each frame must draw, `paint` gives that a palette, and `writer` makes the blocks.
+//! Writing GIF, from the outside in. `encoder` takes frames, and `reduce` and `timing` fit their pixels and
+//! delays to what GIF has. `planner` decides what each frame must draw, and `paint` gives that a palette.
+//! `smallest` picks among the ways to store it, and `writer` makes the blocks.
 
 pub(super) mod encoder;
 pub(super) mod options;
 mod paint;
 mod planner;
+mod reduce;
 #[cfg(feature = "jobs")]
 pub(crate) mod rewrite;
-mod timing;
+mod smallest;
+pub(crate) mod timing;
 pub(crate) mod writer;

@@ -2,6 +2,7 @@
 
 use crate::base::effort::Effort;
 use crate::pixel::metadata::Metadata;
+use crate::quantize::QuantizeOptions;
 
 /// How to write a GIF. The bytes may change between releases.
 #[derive(Clone, Debug)]
@@ -13,6 +14,7 @@ pub struct EncodeOptions {
     pub(crate) is_real_time: bool,
     pub(crate) threads: usize,
     pub(crate) metadata: Metadata,
+    pub(crate) quantizing: QuantizeOptions,
 }
 
 impl Default for EncodeOptions {
@@ -24,6 +26,7 @@ impl Default for EncodeOptions {
             is_real_time: false,
             threads: 1,
             metadata: Metadata::default(),
+            quantizing: QuantizeOptions::default(),
         }
     }
 }
@@ -46,6 +49,13 @@ impl EncodeOptions {
     #[must_use]
     pub fn with_exact(self, exact: bool) -> Self {
         Self { exact, ..self }
+    }
+
+    /// Sets how colours are reduced, and how much may be lost for a smaller file. Without a quality, frames
+    /// that fit a palette are exact, and an animation's others get a quality of 90.
+    #[must_use]
+    pub fn with_quantizing(self, quantizing: QuantizeOptions) -> Self {
+        Self { quantizing, ..self }
     }
 
     /// Sets the metadata to write. GIF holds text as comments, XMP and an ICC profile.

@@ -1,16 +1,21 @@
-//! Makes stored frames that turn one picture into another.
+//! Makes stored frames that turn one picture into another, exactly or closely.
 //!
-//! Pictures here are RGBA in which every pixel is opaque or all zeros. When an animation has a fixed
-//! palette, an opaque pixel holds its index in place of its red, so duplicate entries stay apart.
+//! Pictures here are RGBA in which every pixel is opaque or all zeros. When an animation's pixels are
+//! indices, an opaque pixel holds its index in place of its red, so duplicate entries stay apart.
 
+use super::writer::min_code_size;
 use crate::base::effort::Effort;
 use crate::gif::extension::Control;
 use crate::gif::frame::Frame;
-use crate::pixel::image::Image;
+use crate::lzw;
 use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::{exact::Colors, quantize};
+use crate::quantize::draw::Coder;
+use crate::quantize::exact::{Colors, Lookup};
+use crate::quantize::steady::Steadied;
+use crate::quantize::target::Target;
+use crate::quantize::tuning::Tuning;
 
 pub(super) type Pixel = [u8; 4];
 pub(super) const CLEAR: Pixel = [0; 4];
@@ -19,12 +24,32 @@ pub(super) fn pixels(row: &[u8]) -> &[Pixel] {
     row.as_chunks().0
 }
 
+/// Where frames get their colours.
+#[derive(Clone)]
+pub(super) enum Palettes {
+    /// Each has its own.
+    Own,
+    /// The pixels are indices into this one.
+    Indexed(Palette),
+    /// The pixels are colours, to be shown with this one. At most one entry is not opaque.
+    Given(Palette),
+}
+
+#[derive(Clone)]
 pub(super) struct Painter {
-    pub(super) fixed_palette: Option<Palette>,
+    pub(super) palettes: Palettes,
     pub(super) effort: Effort,
+    pub(super) tuning: Tuning,
 }
 
 impl Painter {
+    pub(super) fn global_palette(&self) -> Option<&Palette> {
+        match &self.palettes {
+            Palettes::Own => None,
+            Palettes::Indexed(palette) | Palettes::Given(palette) => Some(palette),
+        }
+    }
+
     /// The ways to draw exactly `target` over `backdrop` at `rect`, of which there may be none: with
     /// the pixels that are right already left transparent, and with every pixel drawn. Either can be
     /// the smaller, and either can be the only one whose colours fit.
@@ -37,7 +62,8 @@ impl Painter {
         let (mut changes, mut differs) = (Vec::new(), false);
         let sparse = self.index(rect, |y, indexer| {
             changes.clear();
-            push_changes(backdrop.row(y), target.row(y), &mut changes);
+            let pairs = pixels(backdrop.row(y)).iter().zip(pixels(target.row(y)));
+            changes.extend(pairs.map(|(old, &new)| if *old == new { CLEAR } else { new }));
             differs |= changes != pixels(target.row(y));
             indexer(&changes)
         });
@@ -58,82 +84,86 @@ impl Painter {
         mut row: impl FnMut(u32, &mut dyn FnMut(&[Pixel]) -> Option<()>) -> Option<()>,
     ) -> Option<Frame> {
         let mut indices = Vec::new();
-        let Some(palette) = &self.fixed_palette else {
-            let mut indexer = Colors::new();
-            (0..rect.height)
-                .try_for_each(|y| row(y, &mut |pixels| indexer.index(pixels, &mut indices)))?;
-            return Some(frame(rect, indexer.palette(), indices));
+        let mut each_row = |indexer: &mut dyn FnMut(&[Pixel]) -> Option<()>| {
+            (0..rect.height).try_for_each(|y| row(y, indexer))
         };
-        let hole = palette.transparent_index();
-        let mut by_index = |pixels: &[Pixel]| {
-            indices.extend(
-                pixels
-                    .iter()
-                    .map(|&pixel| if pixel == CLEAR { hole.unwrap_or(0) } else { pixel[0] }),
-            );
-            (hole.is_some() || !pixels.contains(&CLEAR)).then_some(())
-        };
-        (0..rect.height).try_for_each(|y| row(y, &mut by_index))?;
+        let palette =
+            match &self.palettes {
+                Palettes::Own => {
+                    let mut colors = Colors::new();
+                    each_row(&mut |pixels| {
+                        colors
+                            .index(pixels, &mut indices)
+                            .filter(|()| colors.list().len() <= self.tuning.colors)
+                    })?;
+                    return Some(frame(rect, colors.palette(), indices));
+                }
+                Palettes::Given(palette) => {
+                    let lookup = Lookup::new(palette.colors());
+                    each_row(&mut |pixels| lookup.index(pixels, &mut indices))?;
+                    palette
+                }
+                Palettes::Indexed(palette) => {
+                    let hole = palette.transparent_index();
+                    each_row(&mut |pixels| {
+                        indices.extend(pixels.iter().map(|&pixel| {
+                            if pixel == CLEAR { hole.unwrap_or(0) } else { pixel[0] }
+                        }));
+                        (hole.is_some() || !pixels.contains(&CLEAR)).then_some(())
+                    })?;
+                    palette
+                }
+            };
         Some(Frame { palette: None, ..frame(rect, palette.clone(), indices) })
     }
 
-    /// A frame that comes close to drawing `target` over `backdrop`, and what it leaves on screen. It
-    /// keeps an entry free, so that it can be enlarged with transparent pixels.
+    /// A frame at `rect` that comes close to `picture`. In an animation it has a transparent index if it
+    /// can, so that it can also be enlarged.
     pub(super) fn approximate(
         &self,
-        backdrop: ImageView<'_>,
-        target: ImageView<'_>,
+        picture: ImageView<'_>,
+        over: Option<&Steadied>,
         rect: Rect,
-    ) -> (Frame, Image) {
-        let mut changes = Vec::with_capacity(rect.area());
-        backdrop
-            .rows()
-            .zip(target.rows())
-            .for_each(|(old, new)| push_changes(old, new, &mut changes));
-        let max_colors = if changes.contains(&CLEAR) { 256 } else { 255 };
-        let (palette, indices) = quantize(&changes, rect.width as usize, max_colors, self.effort);
-        let mut shown = backdrop.to_image();
-        for (pixel, &index) in shown.bytes_mut().as_chunks_mut().0.iter_mut().zip(&indices) {
+    ) -> Frame {
+        let mut target = Target::new(picture, over, &self.tuning);
+        target.origin = [rect.x as usize, rect.y as usize];
+        let needs_hole = target.leave_clear_pixels() || over.is_some();
+        let palette = self.global_palette().cloned().unwrap_or_else(|| {
+            let count = self.tuning.colors - usize::from(needs_hole);
+            let colors = target
+                .few_colors(picture, count)
+                .unwrap_or_else(|| target.palette(count, &self.tuning));
+            Palette::of(colors.into_iter().chain(needs_hole.then_some(CLEAR)))
+        });
+        let min_code_size = min_code_size((palette.len() - 1) as u8);
+        let drawing = target.draw(
+            palette.colors(),
+            palette.transparent_index(),
+            Coder::Lzw { min_code_size },
+            &self.tuning,
+        );
+        let codes = (!drawing.stretches.is_empty()).then(|| {
+            (
+                min_code_size,
+                lzw::encoder::Encoder::pack_stretches(drawing.stretches.iter(), min_code_size),
+            )
+        });
+        let mut frame = Frame { codes, ..frame(rect, palette, drawing.indices) };
+        frame.palette.take_if(|_| self.global_palette().is_some());
+        frame
+    }
+
+    /// Draws `frame` on `shown`, which is its rectangle of the screen.
+    pub(super) fn show(&self, frame: &Frame, shown: &mut [u8]) {
+        let Some(palette) = frame.palette.as_ref().or(self.global_palette()) else { return };
+        for (pixel, &index) in shown.as_chunks_mut().0.iter_mut().zip(frame.indices()) {
             let color = palette.table()[usize::from(index)];
-            *pixel = if color == CLEAR { *pixel } else { color };
+            *pixel = if color[3] == 0 { *pixel } else { color };
         }
-        (frame(rect, palette, indices), shown)
     }
 }
 
-/// Appends the pixels of `new`, with [`CLEAR`] for those that equal `old`'s.
-fn push_changes(old: &[u8], new: &[u8], out: &mut Vec<Pixel>) {
-    out.extend(
-        pixels(old)
-            .iter()
-            .zip(pixels(new))
-            .map(|(old, &new)| if *old == new { CLEAR } else { new }),
-    );
-}
-
-pub(super) fn frame(rect: Rect, palette: Palette, indices: Vec<u8>) -> Frame {
+fn frame(rect: Rect, palette: Palette, indices: Vec<u8>) -> Frame {
     let control = Control { transparent: palette.transparent_index(), ..Control::default() };
-    Frame { rect, indices: indices.into(), palette: Some(palette), control, is_interlaced: false }
-}
-
-/// The same frame without a palette of its own, if `global` has its colours and an index to spare for
-/// its transparency.
-pub(super) fn with_global_palette(frame: &Frame, global: &Palette) -> Option<Frame> {
-    let entries = &global.table()[..1 << global.index_bits()];
-    let mut map = Vec::new();
-    for color in frame.palette.as_ref()?.colors() {
-        let find = || entries.iter().position(|entry| entry[..3] == color[..3]);
-        map.push(if *color == CLEAR { None } else { Some(find()? as u8) });
-    }
-    let spare =
-        || (0..entries.len()).map(|index| index as u8).find(|&index| !map.contains(&Some(index)));
-    let transparent = if map.contains(&None) { Some(spare()?) } else { None };
-    let map: Vec<u8> = map.iter().flat_map(|index| index.or(transparent)).collect();
-    let indices: Vec<u8> = frame.indices().iter().map(|&index| map[usize::from(index)]).collect();
-    Some(Frame {
-        indices: indices.into(),
-        palette: None,
-        control: Control { transparent, ..frame.control },
-        ..*frame
-    })
+    Frame { rect, indices: indices.into(), palette: Some(palette), control, ..Frame::default() }
 }

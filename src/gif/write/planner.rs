@@ -10,20 +10,12 @@ use crate::animation::changes::{changed_rect, count_changes, vanishing};
 use crate::animation::stored::Disposal;
 use crate::base::error::Result;
 use crate::base::limits::zeroed;
-use crate::base::loss::{LossKind, LossLog};
 use crate::gif::frame::Frame;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-
-pub(super) fn note_quantising(losses: &mut LossLog) -> Result<()> {
-    losses.add(
-        LossKind::Colors,
-        "a frame has more than the 256 colours that GIF allows",
-        "it was quantised, with dithering",
-    )
-}
+use crate::quantize::steady::{Moment, Steadied};
 
 /// A frame that is drawn on the screen and not yet written.
 struct Held {
@@ -49,8 +41,9 @@ pub(super) struct Planner {
     /// What a viewer shows once the held frame is drawn.
     screen: Image,
     held: Option<Held>,
-    /// The last picture, if the screen only comes close to it.
-    approximated: Option<Image>,
+    /// If the screen only comes close to the last picture: each pixel's source when it was last considered.
+    basis: Option<Image>,
+    pub(super) has_approximated: bool,
 }
 
 impl Planner {
@@ -62,49 +55,40 @@ impl Planner {
             zeroed(4 * Rect::sized(width, height).area())?,
             None,
         );
-        Ok(Self { painter, screen, held: None, approximated: None })
+        Ok(Self { painter, screen, held: None, basis: None, has_approximated: false })
     }
 
     /// Takes the next picture, and returns the ways to store the frame before it.
-    pub(super) fn add(
-        &mut self,
-        picture: Image,
-        centiseconds: u16,
-        losses: &mut LossLog,
-    ) -> Result<Vec<Frame>> {
-        let backdrops = self.backdrops(picture.view());
-        let exact = backdrops
-            .iter()
-            .find_map(|backdrop| Some((backdrop, self.draw_exactly(backdrop, picture.view())?)));
-        let (backdrop, variants, shown) = match exact {
-            Some((backdrop, variants)) => {
-                self.approximated = None;
-                let shown = picture.view().crop(variants[0].rect).to_image();
-                (backdrop, variants, shown)
+    pub(super) fn add(&mut self, moment: &Moment<'_>, centiseconds: u16) -> Vec<Frame> {
+        let (picture, mut backdrops) = (moment.picture, self.backdrops(moment.picture));
+        let tried = backdrops.iter().take_while(|_| self.painter.tuning.is_careful());
+        let exact = tried.enumerate().find_map(|(place, backdrop)| {
+            Some((place, self.draw_exactly(backdrop, picture.crop(backdrop.region))?))
+        });
+        let gentlest = (0..backdrops.len()).min_by_key(|&place| backdrops[place].disposal as u8);
+        let backdrop =
+            backdrops.swap_remove(exact.as_ref().map(|exact| exact.0).or(gentlest).unwrap_or(0));
+        drop(backdrops);
+        let (variants, shown) = match exact {
+            Some((_, variants)) => {
+                self.basis = None;
+                let shown = picture.crop(variants[0].rect).to_image();
+                (variants, shown)
             }
-            None => {
-                note_quantising(losses)?;
-                let backdrop = backdrops
-                    .iter()
-                    .min_by_key(|backdrop| backdrop.disposal as u8)
-                    .unwrap_or(&backdrops[0]);
-                let (frame, shown) = self.draw_closely(backdrop, &picture);
-                self.approximated = Some(picture);
-                (backdrop, vec![frame], shown)
-            }
+            None => self.draw_closely(&backdrop, moment),
         };
-        let finished = self.release(backdrop.disposal, backdrop.disposed, losses)?;
+        let finished = self.release(backdrop.disposal, backdrop.disposed);
         let rect = variants[0].rect;
         self.screen.paste(backdrop.region.x, backdrop.region.y, backdrop.pixels.view());
         self.held =
             Some(Held { variants, under: self.screen.view().crop(rect).to_image(), centiseconds });
         self.screen.paste(rect.x, rect.y, shown.view());
-        Ok(finished)
+        finished
     }
 
     /// Returns the ways to store the last frame.
-    pub(super) fn finish(&mut self, losses: &mut LossLog) -> Result<Vec<Frame>> {
-        self.release(Disposal::Keep, self.held_rect(), losses)
+    pub(super) fn finish(&mut self) -> Vec<Frame> {
+        self.release(Disposal::Keep, self.held_rect())
     }
 
     fn held_rect(&self) -> Rect {
@@ -144,8 +128,7 @@ impl Planner {
             .unwrap_or(Rect::sized(1, 1))
     }
 
-    fn draw_exactly(&self, backdrop: &Backdrop, picture: ImageView<'_>) -> Option<Vec<Frame>> {
-        let target = picture.crop(backdrop.region);
+    fn draw_exactly(&self, backdrop: &Backdrop, target: ImageView<'_>) -> Option<Vec<Frame>> {
         // Some viewers paint a background wherever the first frame leaves off, so it should not.
         let whole = self.held.is_none().then_some(target.bounds());
         let draw = |rect: Rect| {
@@ -162,39 +145,52 @@ impl Planner {
             .find(|variants| !variants.is_empty())
     }
 
-    fn draw_closely(&self, backdrop: &Backdrop, picture: &Image) -> (Frame, Image) {
-        let region = backdrop.region;
-        let mut target = picture.view().crop(region).to_image();
-        // Where the picture has not changed, what stands in for it stays, and so cannot flicker.
-        if let Some(last) = &self.approximated {
-            for (y, (last, shown)) in
-                (0..).zip(last.view().crop(region).rows().zip(backdrop.pixels.view().rows()))
+    /// Also returns what the frame's rectangle then shows.
+    fn draw_closely(&mut self, backdrop: &Backdrop, moment: &Moment<'_>) -> (Vec<Frame>, Image) {
+        let (region, whole) = (backdrop.region, moment.picture.to_image());
+        let moment = moment.crop(region);
+        let mut basis = self.basis.as_ref().unwrap_or(&self.screen).view().crop(region).to_image();
+        let had_basis = self.basis.replace(whole).is_some();
+        self.has_approximated = true;
+
+        // Where the source has not changed, what stands in for it stays. The rest may well fit.
+        if had_basis && self.painter.tuning.is_careful() {
+            let mut target = moment.picture.to_image();
+            let sources = pixels(basis.as_bytes()).iter().zip(pixels(backdrop.pixels.as_bytes()));
+            for (pixel, (basis, shown)) in
+                target.bytes_mut().as_chunks_mut().0.iter_mut().zip(sources)
             {
-                let row = target.row_mut(y).as_chunks_mut().0;
-                for ((pixel, last), shown) in row.iter_mut().zip(pixels(last)).zip(pixels(shown)) {
-                    *pixel = if pixel == last && *shown != CLEAR { *shown } else { *pixel };
-                }
+                *pixel = if pixel == basis && *shown != CLEAR { *shown } else { *pixel };
+            }
+            if let Some(variants) = self.draw_exactly(backdrop, target.view()) {
+                let shown = target.view().crop(variants[0].rect.relative_to(region)).to_image();
+                return (variants, shown);
             }
         }
-        let rect =
-            if self.held.is_none() { region } else { Self::rect_to_draw(backdrop, target.view()) };
-        self.painter.approximate(
-            backdrop.pixels.view().crop(rect),
-            target.view().crop(rect),
+
+        let steadied =
+            Steadied::new(&moment, backdrop.pixels.clone(), &mut basis, &self.painter.tuning);
+        self.basis.iter_mut().for_each(|whole| whole.paste(region.x, region.y, basis.view()));
+        let rect = if self.held.is_none() {
+            region
+        } else {
+            Self::rect_to_draw(backdrop, steadied.wanted.view())
+        };
+        let mut steadied = steadied.crop(rect);
+        let frame = self.painter.approximate(
+            moment.picture.crop(rect),
+            Some(&steadied),
             rect.moved_into(region),
-        )
+        );
+        self.painter.show(&frame, steadied.shown.bytes_mut());
+        (vec![frame], steadied.shown)
     }
 
     /// Completes the held frame, drawing it again if it has to cover more than it did.
-    fn release(
-        &mut self,
-        disposal: Disposal,
-        rect: Rect,
-        losses: &mut LossLog,
-    ) -> Result<Vec<Frame>> {
+    fn release(&mut self, disposal: Disposal, rect: Rect) -> Vec<Frame> {
         let drawn = self.held_rect();
         let Some(Held { mut variants, under, centiseconds }) = self.held.take() else {
-            return Ok(Vec::new());
+            return Vec::new();
         };
         if rect != drawn {
             let shown = self.screen.view().crop(rect);
@@ -202,13 +198,17 @@ impl Planner {
             before.paste(drawn.x - rect.x, drawn.y - rect.y, under.view());
             variants = self.painter.exact(before.view(), shown, rect);
             if variants.is_empty() {
-                note_quantising(losses)?;
-                variants.push(self.painter.approximate(before.view(), shown, rect).0);
+                self.has_approximated = true;
+                variants.push(self.painter.approximate(
+                    shown,
+                    Some(&Steadied::alone(shown, before)),
+                    rect,
+                ));
             }
         }
         for frame in &mut variants {
             (frame.control.disposal, frame.control.centiseconds) = (disposal, centiseconds);
         }
-        Ok(variants)
+        variants
     }
 }

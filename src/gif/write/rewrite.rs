@@ -6,7 +6,7 @@
 use std::io::{Read, Write};
 
 use super::options::EncodeOptions;
-use super::timing::{Clock, check_plays};
+use super::timing::{Clock, FEWEST_TICKS, check_plays};
 use super::writer::{Screen, Writer};
 use crate::animation::delay::Delay;
 use crate::animation::stored::{Findings, Pixels, Reader as _, Step};
@@ -26,7 +26,7 @@ const BATCH_FRAMES: usize = 64;
 /// What to change on the way.
 pub(crate) struct Changes<'a> {
     pub(crate) plays: u32,
-    /// A frame's new delay, if it gets one.
+    /// A frame's new delay, if it gets one. Stored frames cannot be dropped, so none may be too short to show.
     pub(crate) delay_of: &'a dyn Fn(u64) -> Option<Delay>,
     /// The metadata to write in place of some that was read.
     pub(crate) metadata: &'a dyn Fn(&[Entry]) -> Vec<Entry>,
@@ -67,7 +67,8 @@ pub(crate) fn rewrite(
             Step::FrameEnd => {
                 let mut frame = reader.take_frame();
                 if let Some(delay) = (changes.delay_of)(frames) {
-                    frame.control.centiseconds = clock.advance(delay, losses)?;
+                    frame.control.centiseconds =
+                        clock.advance(delay, losses)?.unwrap_or(FEWEST_TICKS as u16);
                 }
                 frame.clip(width, height);
                 batch.push(frame);

@@ -28,14 +28,16 @@ pub(crate) struct Screen<'a> {
 
 pub(crate) struct Writer<W> {
     out: W,
-    style: Style,
-    /// One for each thread.
+    pub(super) style: Style,
+    threads: usize,
+    /// One for each thread, once there have been frames.
     encoders: Vec<Encoder>,
 }
 
 /// What is the same for every frame.
-struct Style {
-    global: Option<Palette>,
+#[derive(Clone)]
+pub(super) struct Style {
+    pub(super) global: Option<Palette>,
     interlace: bool,
     effort: Effort,
 }
@@ -53,12 +55,11 @@ pub(super) fn check_size(header: &Header) -> Result<()> {
 
 impl<W: Write> Writer<W> {
     pub(crate) fn new(out: W, options: &EncodeOptions) -> Self {
-        let encoders =
-            (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
         Self {
             out,
             style: Style { global: None, interlace: options.interlace, effort: options.effort },
-            encoders,
+            threads: parallel::thread_count(options.threads),
+            encoders: Vec::new(),
         }
     }
 
@@ -72,10 +73,6 @@ impl<W: Write> Writer<W> {
         Ok(self.out.write_all(&bytes)?)
     }
 
-    pub(crate) fn global_palette(&self) -> Option<&Palette> {
-        self.style.global.as_ref()
-    }
-
     pub(crate) fn write_metadata<'a>(
         &mut self,
         entries: impl IntoIterator<Item = &'a Entry>,
@@ -85,19 +82,17 @@ impl<W: Write> Writer<W> {
         Ok(self.out.write_all(&bytes)?)
     }
 
-    /// The bytes of each of `frames`.
-    pub(super) fn encode_frames(&mut self, frames: &[Frame]) -> Vec<Vec<u8>> {
-        parallel::map(&mut self.encoders, frames.iter(), |encoder, frame| {
-            self.style.encode(frame, encoder)
-        })
-    }
-
     pub(super) fn write_encoded(&mut self, frame: &[u8]) -> Result<()> {
         Ok(self.out.write_all(frame)?)
     }
 
     pub(crate) fn write_frames(&mut self, frames: &[Frame]) -> Result<()> {
-        self.encode_frames(frames).iter().try_for_each(|frame| self.write_encoded(frame))
+        self.encoders
+            .resize_with(self.threads.min(frames.len()).max(self.encoders.len()), Encoder::new);
+        let encoded = parallel::map(&mut self.encoders, frames.iter(), |encoder, frame| {
+            self.style.encode(frame, encoder)
+        });
+        encoded.iter().try_for_each(|frame| self.write_encoded(frame))
     }
 
     pub(crate) fn finish(mut self) -> Result<W> {
@@ -123,18 +118,21 @@ impl Style {
         Some(longer)
     }
 
-    fn encode(&self, frame: &Frame, encoder: &mut Encoder) -> Vec<u8> {
+    pub(super) fn encode(&self, frame: &Frame, encoder: &mut Encoder) -> Vec<u8> {
         let highest = highest_index(frame.indices());
         let local = self.local_palette(frame, highest);
         let (rect, mut bytes) = (frame.rect, Vec::new());
-        let min_code_size = min_code_size(highest);
+        let planned = frame.codes.as_ref().filter(|_| !self.interlace);
+        let min_code_size = planned.map_or(min_code_size(highest), |planned| planned.0);
         frame.control.push_unless_default(&mut bytes);
         push_image(&mut bytes, rect, local.as_ref(), self.interlace, min_code_size);
 
         let interlaced =
             self.interlace.then(|| interlace(frame.indices(), rect.width as usize, rect.height));
         let (indices, mut codes) = (interlaced.as_deref().unwrap_or(frame.indices()), Vec::new());
-        if self.effort < Effort::OPTIMIZING || indices.is_empty() {
+        if let Some((_, planned)) = planned {
+            codes.clone_from(planned);
+        } else if self.effort < Effort::OPTIMIZING || indices.is_empty() {
             encoder.encode(indices, min_code_size, WhenFull::Clear, &mut codes);
         } else {
             codes = encoder.encode_smallest(indices, min_code_size, self.effort, &Stop::default());

@@ -100,7 +100,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         .with_plain_bytes(args.bytes)
         .with_pictures(args.html.is_some())
         .with_threads(threads);
-    let (reading, (files, listed)) = (args.reading.options(false)?, args.list_files(terminal));
+    let (reading, (files, listed)) = (args.reading.options()?, args.list_files(terminal));
     let inputs = reading::inputs(&files)?;
     let mut page = match &args.html {
         Some(path) if path != "-" && output_file::is_among(path, &files) => {

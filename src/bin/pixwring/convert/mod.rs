@@ -1,6 +1,8 @@
 //! `pixwring convert`.
 
 mod batch;
+mod editing;
+mod order;
 mod pattern;
 
 use std::io::Write;
@@ -12,16 +14,21 @@ use pixwring::convert::{
 };
 use pixwring::{Effort, Input, InputOptions, Metadata};
 
+use crate::lossy::LossyArgs;
 use crate::output_file::{self, Pending};
+use crate::progress::Progress;
 use crate::reading::{self, ReadArgs};
 use crate::status::{Failure, Result, Status, usage};
 use crate::terminal::Terminal;
 use crate::values::{self, FilterChoice};
+use editing::EditArgs;
 use pattern::Pattern;
 
 pub const EXAMPLES: &str = "Examples:
   pixwring convert dump.bin --raw 640x480:bgr0 --stride 2560 -o screen.png
   pixwring convert frames.rgb --raw 320x240:rgb24 --fps 25 -o clip.gif
+  pixwring convert frame-*.png --fps 25 --width 480 --max-bytes 2MB -o clip.gif
+  pixwring convert photo.jpg --colors 128 --effort 7 -o photo.png
   pixwring convert clip.gif -o frame-%03d.png
   pixwring convert photo.png --pixels rgb24 --to raw -o -
   pixwring convert scans --out-dir converted --to png";
@@ -78,6 +85,13 @@ pub struct Args {
     /// Record the pixels per inch in a PNG
     #[arg(long, value_name = "N", value_parser = values::dpi)]
     dpi: Option<(f64, f64)>,
+    /// Take the inputs in the order given, even where 10 comes before 2
+    #[arg(long)]
+    no_sort: bool,
+    #[command(flatten)]
+    lossy: LossyArgs,
+    #[command(flatten)]
+    editing: EditArgs,
     #[command(flatten)]
     reading: ReadArgs,
 }
@@ -101,15 +115,29 @@ impl Args {
         }
     }
 
-    fn output_options(&self, output_type: OutputType) -> Result<OutputOptions> {
+    fn output_options(&self, output_type: OutputType, terminal: Terminal) -> Result<OutputOptions> {
         let is_png = matches!(output_type, OutputType::Png | OutputType::Apng);
         if self.filter.is_some() && !is_png {
             return usage("--filter is for PNG output; leave it out");
         }
-        for (flag, is_given) in [("--interlace", self.interlace), ("--optimize", self.optimize)] {
-            if is_given && !is_png && output_type != OutputType::Gif {
-                return usage(format!("{flag} is for PNG and GIF output; leave it out"));
+        let (loss, manner) = (self.lossy.loss(self.reading.output_palette()), self.lossy.manner());
+        let ours_only = self
+            .interlace
+            .then_some("--interlace")
+            .or(self.optimize.then_some("--optimize"))
+            .or(loss)
+            .or(manner);
+        if let Some(flag) = ours_only.filter(|_| !is_png && output_type != OutputType::Gif) {
+            return usage(format!("{flag} is for PNG and GIF output; leave it out"));
+        }
+        match (loss, manner) {
+            (Some(flag), _) if self.exact => {
+                return usage(format!("{flag} gives up what --exact keeps; leave one out"));
             }
+            (None, Some(flag)) if is_png => terminal.warn(&format!(
+                "{flag} does nothing to a PNG without --colors, --palette, --quality or --max-bytes"
+            )),
+            _ => {}
         }
         if self.palette_out.is_some() && (output_type != OutputType::Raw || self.pixels.is_none()) {
             return usage(
@@ -136,7 +164,10 @@ impl Args {
             .with_interlace(self.interlace)
             .with_exact(self.exact)
             .with_strip(self.strip)
-            .with_added_metadata(added);
+            .with_added_metadata(added)
+            .with_quantizing(self.lossy.options(self.reading.output_palette())?)
+            .with_edits(self.editing.edits()?);
+        let options = self.lossy.max_bytes.into_iter().fold(options, OutputOptions::with_max_bytes);
         let options = self
             .filter
             .and_then(|choice| choice.0)
@@ -149,10 +180,10 @@ impl Args {
 
 pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let output_type = args.output_type()?;
-    let writing = args.output_options(output_type)?.with_threads(threads);
-    let reading = args
-        .reading
-        .options(matches!(args.pixels, Some(OutputPixels::Format(format)) if format.is_float()))?;
+    let writing = args.output_options(output_type, terminal)?.with_threads(threads);
+    let reading = args.reading.options_for_writing(
+        matches!(args.pixels, Some(OutputPixels::Format(format)) if format.is_float()),
+    )?;
     let (Some(output), None) = (&args.output, &args.out_dir) else {
         let job = batch::Batch {
             reading,
@@ -177,7 +208,14 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     if args.palette_out.as_ref().is_some_and(is_taken) {
         return usage("the palette needs a file of its own; give --palette-out another name");
     }
-    let mut inputs = reading::inputs(&args.inputs)?;
+    let paths = if args.no_sort { args.inputs.clone() } else { order::by_number(&args.inputs) };
+    if paths != args.inputs {
+        terminal.note(
+            "the inputs are taken in the order of their numbers; --no-sort keeps the order given",
+        );
+    }
+    let (mut inputs, progress) = (reading::inputs(&paths)?, Progress::of_frames(terminal));
+    let writing = writing.with_progress(progress.mover());
     let (report, mut pending) = match Pattern::parse(output)? {
         Some(pattern) => {
             write_frames(&mut inputs, &reading, &writing, &pattern, args.frame.unwrap_or(0))?
@@ -189,6 +227,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     if let Some(path) = &args.palette_out {
         pending.push(write_palette(&report, path, terminal)?);
     }
+    drop(progress);
     pending.into_iter().rev().try_for_each(Pending::commit)?;
     tell(&report, output, terminal);
     if args.palette_out.is_none() && report.raw_format.is_some_and(|format| format.needs_palette())

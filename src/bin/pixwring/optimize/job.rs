@@ -36,7 +36,9 @@ pub struct Done {
     pub is_signed: bool,
     pub was_stopped: bool,
     pub was_written: bool,
+    pub is_lossy: bool,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 impl Done {
@@ -49,8 +51,9 @@ impl Done {
             (self, if is_real { "saved" } else { "would save" });
         match self.is_smaller() {
             true => format!(
-                "{before} -> {after} bytes, {verb} {:.1}%",
-                100.0 * (before - after) as f64 / *before as f64
+                "{before} -> {after} bytes, {verb} {:.1}%{}",
+                100.0 * (before - after) as f64 / *before as f64,
+                if self.is_lossy { ", lossy" } else { "" }
             ),
             false => {
                 format!("{before} bytes, {}", if self.is_signed { "skipped" } else { "unchanged" })
@@ -72,6 +75,7 @@ impl Done {
             "bytes_before": self.before,
             "bytes_after": self.after,
             "written": self.was_written,
+            "lossy": self.is_lossy,
             "finished": !self.was_stopped,
             "warnings": self.warnings,
         })
@@ -152,6 +156,8 @@ impl Worker<'_> {
             is_signed,
             was_stopped: result.was_stopped,
             was_written: false,
+            is_lossy: result.is_lossy && is_kept,
+            notes: result.notes,
             warnings,
         };
         if !self.args.writes() || (job.is_in_place && !done.is_smaller()) {

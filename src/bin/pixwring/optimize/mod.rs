@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use pixwring::Effort;
 use pixwring::optimize::{Keep, OptimizeOptions, Strip};
 
+use crate::lossy::LossyArgs;
 use crate::progress::Progress;
 use crate::reading::GuardArgs;
 use crate::status::{Result, Status, usage};
@@ -23,6 +24,7 @@ use job::{Done, Job, Worker};
 pub const EXAMPLES: &str = "Examples:
   pixwring optimize images --strip safe
   pixwring optimize logo.png -o small.png --effort 9
+  pixwring optimize photos --quality 70 --out-dir web
   pixwring optimize . --check --min-saving 2% --exclude vendor
   git ls-files -z '*.png' | pixwring optimize --files-from -";
 
@@ -76,21 +78,32 @@ pub struct Args {
     /// Print one JSON object for each file, a line each
     #[arg(long)]
     json: bool,
+    /// Let a lossy result replace its original
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    lossy: LossyArgs,
+    /// Use only these colours: RGB triples, .gpl, .pal, PNG or GIF
+    #[arg(long, value_name = "FILE")]
+    palette: Option<PathBuf>,
     #[command(flatten)]
     guards: GuardArgs,
 }
 
 impl Args {
-    fn options(&self) -> OptimizeOptions {
+    fn options(&self) -> Result<OptimizeOptions> {
         let options = OptimizeOptions::default()
             .with_effort(self.effort)
             .with_strip(self.strip)
             .with_alpha(self.alpha)
             .with_strict(self.guards.strict)
-            .with_limits(self.guards.limits());
+            .with_limits(self.guards.limits())
+            .with_quantizing(self.lossy.options(self.palette.as_deref())?);
+        let options =
+            self.lossy.max_bytes.into_iter().fold(options, OptimizeOptions::with_max_bytes);
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let options = deadline.into_iter().fold(options, OptimizeOptions::with_deadline);
-        self.keep.iter().copied().fold(options, OptimizeOptions::with_kept)
+        Ok(self.keep.iter().copied().fold(options, OptimizeOptions::with_kept))
     }
 
     fn writes(&self) -> bool {
@@ -135,8 +148,24 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
             "optimize never rewrites a damaged file; mend it with `convert --lenient` first",
         );
     }
-    let options = args.options();
+    let options = args.options()?;
     let (jobs, mut status) = files::list(args, terminal)?;
+    match (args.lossy.loss(args.palette.as_deref()), args.lossy.manner()) {
+        (Some(flag), _) if !args.keep.is_empty() => {
+            return usage(format!("{flag} gives up what --keep keeps; leave one out"));
+        }
+        (Some(flag), _)
+            if args.writes() && !args.overwrite && jobs.iter().any(|job| job.is_in_place) =>
+        {
+            return usage(format!(
+                "{flag} loses detail for good; write elsewhere with -o or --out-dir, or replace the originals with --overwrite"
+            ));
+        }
+        (None, Some(flag)) => terminal.warn(&format!(
+            "{flag} does nothing without --colors, --palette, --quality or --max-bytes"
+        )),
+        _ => {}
+    }
     let is_piped = args.writes() && jobs.iter().any(|job| job.output == *"-");
     if is_piped && args.json {
         return usage("standard output cannot take both the image and --json; name a file with -o");
@@ -178,6 +207,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
             Err(failure) => return status = status.max(terminal.report(&failure)),
         };
         done.warnings.iter().for_each(|warning| terminal.warn(&format!("{name}: {warning}")));
+        done.notes.iter().for_each(|note| terminal.note(&format!("{name}: {note}")));
         if !args.json && (done.is_smaller() || !terminal.quiet) {
             say(format!("{name}: {}", done.describe(args.writes())));
         }

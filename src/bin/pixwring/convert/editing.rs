@@ -1,0 +1,50 @@
+//! The flags that edit a clip.
+
+use std::ops::RangeInclusive;
+
+use pixwring::Delay;
+use pixwring::convert::{Edits, Resampling};
+
+use crate::status::Result;
+use crate::values;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Edits")]
+pub struct EditArgs {
+    /// Keep only these frames, counting from 0, such as 10-59, 10- or -59
+    #[arg(long, value_name = "FIRST-LAST", allow_hyphen_values = true, conflicts_with = "frame", value_parser = values::frames)]
+    frames: Option<RangeInclusive<u64>>,
+    /// Play so many times as fast, such as 2 or 0.5
+    #[arg(long, value_name = "FACTOR", value_parser = values::speed)]
+    speed: Option<f64>,
+    /// Drop frames down to so many a second
+    #[arg(long, value_name = "N", value_parser = values::frame_rate)]
+    max_fps: Option<Delay>,
+    /// Keep only this rectangle, such as 640x480+100+50, before any resizing
+    #[arg(long, value_name = "WxH+X+Y", value_parser = values::crop)]
+    crop: Option<[u32; 4]>,
+    /// Resize to this width; alone, it keeps the shape
+    #[arg(long, value_name = "PIXELS")]
+    width: Option<u32>,
+    /// Resize to this height; alone, it keeps the shape
+    #[arg(long, value_name = "PIXELS")]
+    height: Option<u32>,
+    /// How to resize: smooth, or nearest to keep pixel art sharp [default: smooth]
+    #[arg(long, value_name = "MODE", value_parser = values::named::<Resampling>)]
+    resample: Option<Resampling>,
+}
+
+impl EditArgs {
+    pub fn edits(&self) -> Result<Edits> {
+        let edits = Edits::default().with_resampling(self.resample.unwrap_or_default());
+        let edits = self.frames.clone().into_iter().try_fold(edits, Edits::with_frames)?;
+        let edits = self.speed.into_iter().try_fold(edits, Edits::with_speed)?;
+        let edits = self.max_fps.into_iter().fold(edits, Edits::with_shortest_delay);
+        let edits = self
+            .crop
+            .into_iter()
+            .try_fold(edits, |edits, [width, height, x, y]| edits.with_crop(x, y, width, height))?;
+        let edits = self.width.into_iter().try_fold(edits, Edits::with_width)?;
+        Ok(self.height.into_iter().try_fold(edits, Edits::with_height)?)
+    }
+}

@@ -1,0 +1,81 @@
+//! The flags that give up looks for bytes, shared by `convert` and `optimize`.
+
+use std::path::Path;
+
+use pixwring::convert::read_palette;
+use pixwring::quantize::{Dither, QuantizeOptions};
+
+use crate::reading;
+use crate::status::{Result, usage};
+use crate::values;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Colours and quality")]
+pub struct LossyArgs {
+    /// Use at most so many colours, from 2 to 256
+    #[arg(long, alias = "colours", value_name = "N", value_parser = clap::value_parser!(u16).range(2..=256))]
+    colors: Option<u16>,
+    /// Give up looks for bytes, from 1 (smallest) to 100 [default for an animated GIF that needs quantising: 90]
+    #[arg(long, value_name = "1-100", value_parser = values::quality)]
+    quality: Option<u8>,
+    /// Find the best quality that fits, such as 8MB; if none does, lower the size and frame rate too
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub max_bytes: Option<u64>,
+    /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion]
+    #[arg(long, value_name = "MODE", value_parser = values::dither)]
+    dither: Option<(Dither, Option<f32>)>,
+    /// How strongly to dither, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "0-1", value_parser = values::strength)]
+    dither_strength: Option<f32>,
+    /// Pixels with less alpha become transparent, and the others opaque [default for GIF: 128, or 1 with --matte]
+    #[arg(long, value_name = "0-255")]
+    alpha_threshold: Option<u8>,
+    /// Blend the pixels that become opaque over this colour, such as white or '#f0f0f0'
+    #[arg(long, value_name = "COLOR", value_parser = values::color)]
+    matte: Option<[u8; 3]>,
+}
+
+impl LossyArgs {
+    /// The first flag that asks for a loss. `palette` is the file of a fixed one.
+    pub fn loss(&self, palette: Option<&Path>) -> Option<&'static str> {
+        let given = [
+            ("--colors", self.colors.is_some()),
+            ("--quality", self.quality.is_some()),
+            ("--max-bytes", self.max_bytes.is_some()),
+            ("--palette", palette.is_some()),
+        ];
+        given.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+    }
+
+    /// The first flag that only says how.
+    pub fn manner(&self) -> Option<&'static str> {
+        let given = [
+            ("--dither", self.dither.is_some() || self.dither_strength.is_some()),
+            ("--alpha-threshold", self.alpha_threshold.is_some()),
+            ("--matte", self.matte.is_some()),
+        ];
+        given.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+    }
+
+    pub fn options(&self, palette: Option<&Path>) -> Result<QuantizeOptions> {
+        if palette.is_some() && self.colors.is_some() {
+            return usage(
+                "--palette gives the colours, and --colors has them chosen; leave one out",
+            );
+        }
+        let (dither, strength) = self.dither.unwrap_or_default();
+        let options = QuantizeOptions::default().with_dither(dither);
+        let options = self
+            .dither_strength
+            .or(strength)
+            .into_iter()
+            .try_fold(options, QuantizeOptions::with_dither_strength)?;
+        let options = self.colors.into_iter().try_fold(options, QuantizeOptions::with_colors)?;
+        let options = self.quality.into_iter().try_fold(options, QuantizeOptions::with_quality)?;
+        let options =
+            self.alpha_threshold.into_iter().fold(options, QuantizeOptions::with_alpha_threshold);
+        let options = self.matte.into_iter().fold(options, QuantizeOptions::with_matte);
+        let palette = palette.map(|path| read_palette(reading::input(path))).transpose()?;
+        Ok(palette.into_iter().fold(options, QuantizeOptions::with_palette))
+    }
+}

@@ -1,0 +1,108 @@
+//! Resizes smoothly, through the `resize` crate. Colours are weighted by their alpha, so that those under
+//! transparent pixels do not bleed out.
+
+use resize::Pixel::{RGBA8P, RGBA16P};
+use rgb::FromSlice;
+
+use crate::animation::rows::Rows;
+use crate::animation::source::{Remarks, Source, forward_to_inner};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::pixel::format::PixelFormat;
+use crate::pixel::header::{Header, Storage};
+use crate::pixel::image::Image;
+use crate::pixel::palette::Palette;
+use crate::pixel::rect::Rect;
+
+pub(super) struct Resize<'a> {
+    inner: Box<dyn Source + 'a>,
+    header: Header,
+    /// The source's current frame so far, as RGBA of its depth.
+    gathered: Vec<u8>,
+    frame: Image,
+}
+
+/// The format that has room for the blends of such pixels.
+fn blended(format: PixelFormat, palette: Option<&Palette>) -> PixelFormat {
+    PixelFormat::with(
+        format.has_color(),
+        format.has_alpha() || palette.is_some_and(Palette::has_alpha),
+        format.is_16_bit(),
+    )
+}
+
+impl<'a> Resize<'a> {
+    pub(super) fn new(inner: Box<dyn Source + 'a>, size: Rect) -> Self {
+        let old = inner.header();
+        let format = blended(old.format, old.palette());
+        let header = Header {
+            width: size.width,
+            height: size.height,
+            format,
+            palette: None,
+            storage: Storage::default(),
+            ..old.clone()
+        };
+        Self {
+            inner,
+            header,
+            gathered: Vec::new(),
+            frame: Image::from_parts(0, 0, format, Vec::new(), None),
+        }
+    }
+
+    fn resized(&self, format: PixelFormat) -> resize::Result<Image> {
+        let (old, Header { width, height, .. }) = (self.inner.header(), &self.header);
+        let [from_x, from_y, to_x, to_y] =
+            [old.width, old.height, *width, *height].map(|side| side as usize);
+        let bytes = if format.is_16_bit() {
+            let samples: Vec<u16> =
+                self.gathered.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect();
+            let mut out = vec![0; 4 * to_x * to_y];
+            resize::new(from_x, from_y, to_x, to_y, RGBA16P, resize::Type::Catrom)?
+                .resize(samples.as_rgba(), out.as_rgba_mut())?;
+            out.into_iter().flat_map(u16::to_be_bytes).collect()
+        } else {
+            let mut out = vec![0; 4 * to_x * to_y];
+            resize::new(from_x, from_y, to_x, to_y, RGBA8P, resize::Type::Catrom)?
+                .resize(self.gathered.as_rgba(), out.as_rgba_mut())?;
+            out
+        };
+        Ok(Image::from_parts(*width, *height, format.to_rgba(), bytes, None))
+    }
+}
+
+impl Source for Resize<'_> {
+    forward_to_inner!();
+
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        self.gathered.clear();
+        while self.inner.advance()? {
+            let rows = self.inner.rows();
+            let format = blended(rows.pixels.format(), rows.pixels.palette());
+            self.gathered.extend(rows.pixels.convert(format.to_rgba())?.as_bytes());
+            if rows.end() == self.inner.header().height {
+                let rgba = self.resized(format).map_err(|error| {
+                    Error::new(ErrorKind::Limit, format!("resizing failed: {error}"))
+                        .remedy("choose a smaller size")
+                })?;
+                self.frame =
+                    if format == rgba.format() { rgba } else { rgba.view().convert(format)? };
+                return Ok(true);
+            }
+        }
+        self.header.plays = self.inner.header().plays;
+        Ok(false)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        Rows { y: 0, pixels: self.frame.view(), ..self.inner.rows() }
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        self.inner.remark(remarks);
+    }
+}

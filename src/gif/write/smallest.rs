@@ -1,0 +1,57 @@
+//! Compresses each way to store a frame, and keeps the smallest.
+
+use super::paint::CLEAR;
+use super::writer::Style;
+use crate::base::pipeline::Worker;
+use crate::gif::extension::Control;
+use crate::gif::frame::Frame;
+use crate::lzw::encoder::Encoder;
+use crate::pixel::palette::Palette;
+
+pub(super) struct Smallest {
+    pub(super) style: Style,
+    pub(super) lzw: Encoder,
+}
+
+impl Worker for Smallest {
+    type Job = Vec<Frame>;
+    type Output = Vec<u8>;
+
+    fn work(&mut self, variants: Vec<Frame>) -> Vec<u8> {
+        let encoded = variants.iter().map(|frame| (frame, self.style.encode(frame, &mut self.lzw)));
+        let Some((best, bytes)) = encoded.min_by_key(|(_, bytes)| bytes.len()) else {
+            return Vec::new();
+        };
+        let shared =
+            self.style.global.as_ref().and_then(|global| with_global_palette(best, global));
+        let shared = shared.map(|frame| self.style.encode(&frame, &mut self.lzw));
+        shared.filter(|shared| shared.len() <= bytes.len()).unwrap_or(bytes)
+    }
+
+    fn another(&self) -> Self {
+        Self { style: self.style.clone(), lzw: Encoder::new() }
+    }
+}
+
+/// The same frame without a palette of its own, if `global` has its colours and an index to spare for
+/// its transparency.
+fn with_global_palette(frame: &Frame, global: &Palette) -> Option<Frame> {
+    let entries = &global.table()[..1 << global.index_bits()];
+    let mut map = Vec::new();
+    for color in frame.palette.as_ref()?.colors() {
+        let find = || entries.iter().position(|entry| entry[..3] == color[..3]);
+        map.push(if *color == CLEAR { None } else { Some(find()? as u8) });
+    }
+    let spare =
+        || (0..entries.len()).map(|index| index as u8).find(|&index| !map.contains(&Some(index)));
+    let transparent = if map.contains(&None) { Some(spare()?) } else { None };
+    let map: Vec<u8> = map.iter().flat_map(|index| index.or(transparent)).collect();
+    let indices: Vec<u8> = frame.indices().iter().map(|&index| map[usize::from(index)]).collect();
+    Some(Frame {
+        indices: indices.into(),
+        palette: None,
+        codes: None,
+        control: Control { transparent, ..frame.control },
+        ..*frame
+    })
+}

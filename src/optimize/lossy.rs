@@ -1,0 +1,58 @@
+//! Goes on from the smallest lossless file to a lossy one, where that was asked for.
+
+use super::{OptimizeOptions, Optimized, Outcome, optimize_losslessly};
+use crate::base::effort::Effort;
+use crate::base::error::Result;
+use crate::format::input::{Input, InputOptions};
+use crate::format::output::options::{OutputOptions, OutputType};
+use crate::format::output::{Destination, transfer};
+use crate::format::sniff::FileType;
+
+/// `lossless` is what came of `file`, and stays if nothing smaller does.
+pub(super) fn go_on(
+    file: &[u8],
+    lossless: Optimized,
+    options: &OptimizeOptions,
+) -> Result<Optimized> {
+    let is_too_large = options.max_bytes.is_some_and(|budget| lossless.bytes.len() as u64 > budget);
+    if !(options.quantizing.is_lossy() || is_too_large)
+        || lossless.outcome == Outcome::Signed
+        || (lossless.was_stopped && !is_too_large)
+    {
+        return Ok(lossless);
+    }
+    let output_type = if FileType::detect(file) == Some(FileType::Gif) {
+        OutputType::Gif
+    } else {
+        OutputType::Png
+    };
+    let mut writing = OutputOptions::new(output_type)
+        .with_effort(options.effort.min(Effort::default()))
+        .with_strip(options.strip)
+        .with_threads(options.threads)
+        .with_quantizing(options.quantizing.clone());
+    writing.max_bytes = options.max_bytes;
+    let (reading, mut draft) =
+        (InputOptions::default().with_decoding(options.decoding.clone()), Vec::new());
+    let report = transfer(
+        &mut [Input::from_bytes("", file.into())],
+        &reading,
+        &writing,
+        Destination::Whole(&mut draft),
+    )
+    .map_err(|error| error.unnamed())?;
+    let lossy = optimize_losslessly(&draft, options)?;
+    if lossy.bytes.len() >= lossless.bytes.len() {
+        return Ok(lossless);
+    }
+    let warnings = report.losses.iter().map(ToString::to_string).chain(report.warnings).collect();
+    let notes = report.notes.into_iter().filter(|note| !note.contains("APNG of")).collect();
+    Ok(Optimized {
+        outcome: Outcome::Smaller,
+        is_lossy: true,
+        defects: lossless.defects,
+        warnings,
+        notes,
+        ..lossy
+    })
+}

@@ -1,0 +1,112 @@
+//! From a target to a palette and indices, in bands that threads can share.
+
+use std::ops::Range;
+
+use super::color::Rgba;
+use super::dither::{Brush, Inks, order};
+use super::histogram::Histogram;
+use super::options::Dither;
+use super::target::{Keep, Target, Wanted};
+use super::tuning::Tuning;
+use super::{copies, palette, strings};
+use crate::base::cpu::{Cpu, with_simd};
+use crate::base::parallel;
+
+/// Our choice of how many pixels to be drawn make a band. A seam drops a row's errors and clears the LZW table.
+const BAND_PIXELS: usize = 60_000;
+/// The price at which one LZW table lasts for about twice as many pixels, and bands are twice as long.
+const BAND_PRICE: f32 = 20_000.0;
+/// Our choice of how many pixels to be drawn pay for an entry, for each unit of the price.
+const PIXELS_PER_ENTRY: f32 = 0.005;
+/// Our estimate, which turns the price of a code into that of a bit.
+const CODE_BITS: f32 = 11.0;
+
+/// What the indices will be compressed with.
+#[derive(Clone, Copy)]
+pub(crate) enum Coder {
+    Lzw { min_code_size: u8 },
+    Deflate,
+}
+
+pub(crate) struct Drawing {
+    pub(crate) indices: Vec<u8>,
+    /// The LZW codes that the indices were chosen for, if they were. Each stretch follows a clear code.
+    pub(crate) stretches: Vec<Vec<u16>>,
+}
+
+impl Target {
+    /// At most `count` colours for the pixels that are to be drawn.
+    pub(crate) fn palette(&self, count: usize, tuning: &Tuning) -> Vec<Rgba> {
+        let mut histogram = Histogram::new();
+        histogram.add(self, tuning);
+        // A small change cannot pay for a long palette. Tables come in powers of two, less the hole.
+        let affordable =
+            (histogram.pixels as f32 / (tuning.price * PIXELS_PER_ENTRY + 1.0)) as usize;
+        let count = if tuning.price > 0.0 {
+            count.min(affordable.clamp(16, 512).next_power_of_two() - 1)
+        } else {
+            count
+        };
+        palette::choose(&histogram, &self.flats, count, tuning)
+    }
+
+    /// `hole` is the index that leaves the screen as it is. Without one, every pixel is drawn.
+    pub(crate) fn draw(
+        mut self,
+        palette: &[Rgba],
+        hole: Option<u8>,
+        coder: Coder,
+        tuning: &Tuning,
+    ) -> Drawing {
+        let inks = Inks::new(palette, hole);
+        if hole.is_none() {
+            self.pixels.iter_mut().for_each(|wanted| wanted.keep = Keep::Never);
+        }
+        if tuning.dither == Dither::Ordered {
+            with_simd!(Cpu::best(), simd => order(simd, &mut self, &inks, tuning));
+        }
+        let bands = parallel::map(
+            &mut vec![(); tuning.threads],
+            self.bands(tuning).into_iter(),
+            |(), band| {
+                with_simd!(Cpu::best(), simd => {
+                    let (mut brush, mut stretches) = (Brush::new(simd, &inks, &self, tuning, band), Vec::new());
+                    match coder {
+                        _ if tuning.price == 0.0 => while brush.pos < brush.end {
+                            let spot = brush.here();
+                            brush.draw(&spot, brush.best(&spot));
+                        },
+                        Coder::Lzw { min_code_size } => stretches = strings::draw(&mut brush, min_code_size, tuning.price),
+                        Coder::Deflate => copies::draw(&mut brush, tuning.price / CODE_BITS),
+                    }
+                    (brush.indices, stretches)
+                })
+            },
+        );
+        let (indices, stretches): (Vec<_>, Vec<_>) = bands.into_iter().unzip();
+        Drawing { indices: indices.concat(), stretches: stretches.concat() }
+    }
+
+    /// Whole rows, with about equally many pixels to draw in each.
+    fn bands(&self, tuning: &Tuning) -> Vec<Range<usize>> {
+        let to_draw =
+            |row: &[Wanted]| row.iter().filter(|wanted| wanted.keep != Keep::Must).count();
+        let rows: Vec<_> = self.pixels.chunks_exact(self.width).map(to_draw).collect();
+        let total: usize = rows.iter().sum();
+        let count =
+            (total as f32 / (BAND_PIXELS as f32 * (1.0 + tuning.price / BAND_PRICE))) as usize;
+        let (count, mut bands, mut start, mut drawn) =
+            (1 << count.max(1).ilog2(), Vec::new(), 0, 0);
+        for (y, row) in rows.iter().enumerate() {
+            drawn += row;
+            if y + 1 == rows.len()
+                || (bands.len() + 1 < count && drawn >= total / count * (bands.len() + 1))
+            {
+                bands.push(
+                    std::mem::replace(&mut start, (y + 1) * self.width)..(y + 1) * self.width,
+                );
+            }
+        }
+        bands
+    }
+}

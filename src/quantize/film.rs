@@ -1,0 +1,126 @@
+//! One palette for a whole animation, which is all that an APNG can have: a [`Survey`] of the frames chooses
+//! it, and a [`Remapper`] then draws them with it.
+
+use std::collections::BTreeMap;
+
+use super::color::Rgba;
+use super::draw::Coder;
+use super::exact::{Colors, indices_in};
+use super::histogram::Histogram;
+use super::steady::{Moment, Steadied};
+use super::target::Target;
+use super::tuning::Tuning;
+use super::{QuantizeOptions, palette, with_room_for_clear};
+use crate::pixel::format::PixelFormat;
+use crate::pixel::image::Image;
+use crate::pixel::palette::Palette;
+use crate::pixel::view::ImageView;
+
+/// Our choice: from this many entries, one is better spent on leaving pixels as they are.
+const SPARES_ONE_FROM: usize = 16;
+/// Our choice of the most flat colours to keep count of.
+const MOST_FLATS: usize = 4096;
+
+/// Pictures here are as [`picture_of`](super::picture_of) makes them.
+pub(crate) struct Survey {
+    /// `None` once there are too many.
+    exact: Option<Colors>,
+    histogram: Histogram,
+    flats: BTreeMap<Rgba, usize>,
+    tuning: Tuning,
+}
+
+impl Survey {
+    pub(crate) fn new(tuning: Tuning) -> Self {
+        Self {
+            exact: Some(Colors::new()),
+            histogram: Histogram::new(),
+            flats: BTreeMap::new(),
+            tuning,
+        }
+    }
+
+    pub(crate) fn add(&mut self, picture: ImageView<'_>) {
+        let mut pixels = picture.rows().flat_map(|row| row.as_chunks().0);
+        self.exact.take_if(|colors| !pixels.all(|&pixel| colors.index_or_add(pixel).is_some()));
+        let target = Target::new(picture, None, &self.tuning);
+        self.histogram.add(&target, &self.tuning);
+        for &(color, pixels) in &target.flats {
+            if self.flats.len() < MOST_FLATS || color[3] == 0 || self.flats.contains_key(&color) {
+                *self.flats.entry(color).or_default() += pixels;
+            }
+        }
+    }
+
+    /// The palette of `options`, or else one for the pictures. Where it can, it has a clear entry.
+    pub(crate) fn finish(self, options: &QuantizeOptions) -> Palette {
+        let (has_clear, most) = (self.flats.contains_key(&[0; 4]), self.tuning.colors);
+        if let Some(palette) = &options.palette {
+            return Palette::of(with_room_for_clear(palette, has_clear));
+        }
+        let mut flats: Vec<_> = self.flats.into_iter().collect();
+        flats.sort_by_key(|flat| std::cmp::Reverse(flat.1));
+        let mut colors = match self.exact.filter(|colors| colors.list().len() <= most) {
+            Some(colors) => colors.list().to_vec(),
+            // A remapper needs one index beyond the palette.
+            None => palette::choose(
+                &self.histogram,
+                &flats,
+                most.min(255) - usize::from(!has_clear && most >= SPARES_ONE_FROM),
+                &self.tuning,
+            ),
+        };
+        colors.extend((!has_clear && colors.len() < most).then_some([0; 4]));
+        Palette::of(palette::sorted(colors))
+    }
+}
+
+pub(crate) struct Remapper {
+    palette: Palette,
+    tuning: Tuning,
+    /// The last frame, and each of its pixels' sources when that was last considered.
+    last: Option<(Image, Image)>,
+}
+
+impl Remapper {
+    pub(crate) fn new(palette: Palette, tuning: Tuning) -> Self {
+        Self { palette, tuning, last: None }
+    }
+
+    /// The next frame, whole.
+    pub(crate) fn draw(&mut self, moment: &Moment<'_>) -> crate::Result<ImageView<'_>> {
+        let (picture, colors) = (moment.picture.to_image(), self.palette.colors());
+        let exact = self
+            .tuning
+            .is_careful()
+            .then(|| indices_in(colors, picture.as_bytes().as_chunks().0))
+            .flatten();
+        let (indices, basis) = match (exact, self.last.take()) {
+            (Some(indices), _) => (indices, picture),
+            (None, None) => {
+                let target = Target::new(moment.picture, None, &self.tuning);
+                (target.draw(colors, None, Coder::Deflate, &self.tuning).indices, picture)
+            }
+            (None, Some((last, mut basis))) => {
+                let (shown, hole) =
+                    (last.view().convert(PixelFormat::Rgba8)?, u8::try_from(colors.len()).ok());
+                let steadied = Steadied::new(moment, shown, &mut basis, &self.tuning);
+                let target = Target::new(moment.picture, Some(&steadied), &self.tuning);
+                let mut indices = target.draw(colors, hole, Coder::Deflate, &self.tuning).indices;
+                for (index, &old) in indices.iter_mut().zip(last.as_bytes()) {
+                    *index = if Some(*index) == hole { old } else { *index };
+                }
+                (indices, basis)
+            }
+        };
+        let (width, height) = (moment.picture.width(), moment.picture.height());
+        let frame = Image::from_parts(
+            width,
+            height,
+            PixelFormat::Indexed8,
+            indices,
+            Some(self.palette.clone()),
+        );
+        Ok(self.last.insert((frame, basis)).0.view())
+    }
+}

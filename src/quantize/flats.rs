@@ -1,0 +1,71 @@
+//! Finds the colours of a picture's flat areas: a window's background, a bar of a chart.
+//!
+//! Those get entries of their own, and are never dithered. The bands of a slow gradient are flat too, but
+//! need all the dithering that they can get. What tells them apart is their borders: a band ends in a colour
+//! that is almost its own, and a flat area mostly at an edge. The numbers are our choice.
+
+use std::collections::BTreeMap;
+
+use super::color::Rgba;
+use crate::pixel::view::ImageView;
+
+/// A stretch of one colour counts from this long, if it also lies under the same.
+const SHORTEST_RUN: usize = 6;
+/// A step of at most this many levels is no edge.
+const SOFT_STEP: u8 = 3;
+/// A colour with one in so many of all the pixels is flat whatever its borders.
+const DOMINANT: usize = 16;
+const MOST: usize = 255;
+
+#[derive(Default)]
+struct Area {
+    pixels: usize,
+    /// How many more of its borders are edges than are not.
+    hardness: isize,
+}
+
+/// The flat colours of an RGBA picture, each with its number of pixels, the commonest first.
+pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<(Rgba, usize)> {
+    let mut areas = BTreeMap::<Rgba, Area>::new();
+    let row = |y: u32| picture.row(y.min(picture.height() - 1)).as_chunks::<4>().0;
+    for y in 0..picture.height() {
+        let ([above, row, below], mut end) = ([y.saturating_sub(1), y, y + 1].map(row), 0);
+        for run in row.chunk_by(|a, b| a == b) {
+            let (start, color) = (end, run[0]);
+            end += run.len();
+            let middle = (start + end) / 2;
+            if run.len() < SHORTEST_RUN.min(row.len())
+                || (above[middle] != color && below[middle] != color)
+            {
+                continue;
+            }
+            let area = areas.entry(color).or_default();
+            area.pixels += run.len();
+            for border in [
+                row[start.saturating_sub(1)],
+                row[end.min(row.len() - 1)],
+                above[middle],
+                below[middle],
+            ] {
+                area.hardness +=
+                    match (0..4).map(|channel| border[channel].abs_diff(color[channel])).max() {
+                        Some(0) => 0,
+                        Some(1..=SOFT_STEP) => -1,
+                        _ => 1,
+                    };
+            }
+        }
+    }
+    let is_flat = |area: &Area| {
+        area.pixels >= 32
+            && (area.hardness >= 0 || area.pixels >= picture.bounds().area() / DOMINANT)
+    };
+    let mut flats: Vec<_> = areas
+        .iter()
+        .filter(|(_, area)| is_flat(area))
+        .map(|(&color, area)| (color, area.pixels))
+        .collect();
+    flats.sort_by_key(|&(_, pixels)| std::cmp::Reverse(pixels));
+    flats.truncate(MOST);
+    flats
+}

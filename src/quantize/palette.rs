@@ -1,0 +1,33 @@
+//! From the pixels that want drawing to a palette for them.
+
+use super::choose::Entries;
+use super::color::{Rgba, Space};
+use super::histogram::Histogram;
+use super::tuning::Tuning;
+
+/// At most `count` colours for `histogram`, darkest first. `flats` get theirs exactly while there is room.
+pub(super) fn choose(
+    histogram: &Histogram,
+    flats: &[(Rgba, usize)],
+    count: usize,
+    tuning: &Tuning,
+) -> Vec<Rgba> {
+    let bins = histogram.bins();
+    let least = flats.first().map_or(0, |most| most.1 / (count * count));
+    let mut pinned: Vec<_> =
+        flats.iter().filter(|flat| flat.1 >= least || flat.0[3] == 0).map(|flat| flat.0).collect();
+    pinned.sort_by_key(|pixel| pixel[3] > 0);
+    pinned.truncate(count / 2);
+    let mut entries = Entries::new(&bins, pinned, count);
+    (0..tuning.rounds).for_each(|_| entries.refine(&bins, tuning.threads));
+    let mut pixels = sorted(entries.into_pixels());
+    pixels.dedup();
+    if pixels.is_empty() { vec![[0, 0, 0, 255]] } else { pixels }
+}
+
+/// Those that are not opaque first, which shortens a PNG, and then from dark to light, which lets its filters
+/// work on the indices.
+pub(super) fn sorted(mut pixels: Vec<Rgba>) -> Vec<Rgba> {
+    pixels.sort_by_cached_key(|&pixel| (pixel[3], Space::new().color(pixel), pixel));
+    pixels
+}
