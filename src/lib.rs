@@ -19,12 +19,16 @@
 //! | Learn size, frames and duration without decoding pixels | [`summarize`] |
 //! | Write rows or frames to a writer | [`png::Encoder`], [`gif::Encoder`] |
 //! | See a file as it is stored | [`png::Document`], [`gif::Document`] |
+//! | Decode or encode many small images | [`png::Workspace`], [`gif::Workspace`] |
+//! | Reduce colours, or give up looks for bytes | [`quantize`] |
 //! | Compress anything | [`deflate`], [`lzw`] |
 //!
 //! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
 //! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
+//! The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, unreachable_pub)]
+#![cfg_attr(not(feature = "jobs"), allow(unreachable_pub))]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
 #![cfg_attr(not(feature = "jobs"), allow(dead_code))]
 
@@ -44,6 +48,8 @@ mod filter;
 mod format;
 pub mod gif;
 mod huffman;
+#[cfg(feature = "image-0-25")]
+pub mod image_0_25;
 #[cfg(feature = "jobs")]
 pub mod inspect;
 pub mod lzw;

@@ -21,8 +21,8 @@ use crate::pixel::view::ImageView;
 /// Our choice of about how many bytes of missing rows to make up at a time.
 const FILLER_BYTES: usize = 64 << 10;
 
-pub(crate) struct Player {
-    reader: Box<dyn Reader>,
+pub(crate) struct Player<R: ?Sized = dyn Reader> {
+    reader: Box<R>,
     pixels: Pixels,
     header: Header,
     placement: Placement,
@@ -41,9 +41,9 @@ pub(crate) struct Player {
     filler: Vec<u8>,
 }
 
-impl Player {
+impl<R: Reader + ?Sized> Player<R> {
     /// `pixels` is what the reader was told.
-    pub(crate) fn new(reader: Box<dyn Reader>, pixels: Pixels) -> Self {
+    pub(crate) fn new(reader: Box<R>, pixels: Pixels) -> Self {
         Self {
             header: reader.findings().header.clone(),
             placement: reader.findings().placement,
@@ -79,8 +79,8 @@ impl Player {
         self.canvas.as_ref().map(Canvas::view)
     }
 
-    pub(crate) fn into_canvas(self) -> Option<Image> {
-        self.canvas.map(Canvas::into_image)
+    pub(crate) fn into_parts(self) -> (Box<R>, Option<Image>) {
+        (self.reader, self.canvas.map(Canvas::into_image))
     }
 
     /// The current frame, given its pixels.

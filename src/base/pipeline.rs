@@ -25,7 +25,7 @@ pub(crate) struct Pipeline<W: Worker> {
     pub(crate) worker: W,
     threads: usize,
     /// `None` until a job has had to wait.
-    shared: Option<Arc<Shared<W>>>,
+    shared: Option<Open<W>>,
     helpers: usize,
     pushed: usize,
     popped: usize,
@@ -78,9 +78,9 @@ impl<W: Worker> Pipeline<W> {
         if self.threads == 1 {
             return Some(self.worker.work(job));
         }
-        let shared = self.shared.get_or_insert_with(|| {
+        let Open(shared) = self.shared.get_or_insert_with(|| {
             let state = State { waiting: VecDeque::new(), done: BTreeMap::new(), is_closed: false };
-            Arc::new(Shared { state: Mutex::new(state), changed: Condvar::new() })
+            Open(Arc::new(Shared { state: Mutex::new(state), changed: Condvar::new() }))
         });
         shared.lock().waiting.push_back((self.pushed, job));
         shared.changed.notify_one();
@@ -99,19 +99,20 @@ impl<W: Worker> Pipeline<W> {
 
     /// The oldest job's result, or `None` if all have been taken.
     pub(crate) fn pop(&mut self) -> Option<W::Output> {
-        let shared = self.shared.as_ref().filter(|_| self.popped < self.pushed)?;
+        let Open(shared) = self.shared.as_ref().filter(|_| self.popped < self.pushed)?;
         let result = shared.work_until(&mut self.worker, |state| state.done.remove(&self.popped));
         self.popped += 1;
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
     }
 }
 
-impl<W: Worker> Drop for Pipeline<W> {
+/// The caller's hold on what is shared. Dropping it sends the helpers home.
+struct Open<W: Worker>(Arc<Shared<W>>);
+
+impl<W: Worker> Drop for Open<W> {
     fn drop(&mut self) {
-        if let Some(shared) = &self.shared {
-            shared.lock().is_closed = true;
-            shared.changed.notify_all();
-        }
+        self.0.lock().is_closed = true;
+        self.0.changed.notify_all();
     }
 }
 

@@ -1,7 +1,8 @@
 //! GIF (GIF87a and GIF89a), composed as browsers compose it.
 //!
 //! [`decode`] and [`encode`] handle one picture in memory. [`Encoder`] takes frames as they come, and
-//! [`Decoder`](crate::Decoder) gives them. [`Document`] is a file as it is stored.
+//! [`Decoder`](crate::Decoder) gives them. [`Document`] is a file as it is stored, and a
+//! [`Workspace`] serves many small images in turn.
 //!
 //! ```
 //! use pixwring::{ImageView, PixelFormat, gif};
@@ -18,28 +19,25 @@ pub(crate) mod extension;
 mod frame;
 pub(crate) mod interlace;
 pub(crate) mod read;
+mod workspace;
 pub(crate) mod write;
 
 pub use document::Document;
 pub use frame::Frame;
+pub use workspace::Workspace;
 pub use write::encoder::Encoder;
 pub use write::options::EncodeOptions;
 
-use crate::animation::player::Player;
-use crate::animation::stored::{Pixels, Step};
-use crate::base::error::{Error, Result};
-use crate::base::feed::Feed;
+use crate::base::error::Result;
 use crate::base::options::DecodeOptions;
-use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 
 /// Decodes the first frame as RGBA, with the default limits and strictness.
 pub fn decode(file: &[u8]) -> Result<Image> {
-    let reader = read::Reader::new(&DecodeOptions::default(), Pixels::Expand);
-    let (mut player, mut feed) = (Player::new(Box::new(reader), Pixels::Expand), Feed::whole(file));
-    while player.step(&mut feed)? != Step::FrameEnd {}
-    player.into_canvas().ok_or_else(|| Error::corrupt(feed.offset, "the file has no frame"))
+    let mut workspace = Workspace::new();
+    workspace.decode(file, &DecodeOptions::default())?;
+    Ok(workspace.image.expect("it has just been decoded"))
 }
 
 /// Encodes a still image: exactly if it has at most 256 colours, keeping a palette's order.
@@ -47,7 +45,7 @@ pub fn decode(file: &[u8]) -> Result<Image> {
 /// Otherwise it is quantised and dithered, 16 bits are rounded to 8, and alpha becomes all or nothing,
 /// unless [`EncodeOptions::with_exact`] makes those errors.
 pub fn encode(image: ImageView<'_>, options: &EncodeOptions) -> Result<Vec<u8>> {
-    let mut encoder = Encoder::new(Vec::new(), &Header::of(image), options)?;
-    encoder.write_rows(image)?;
-    encoder.finish()
+    let mut workspace = Workspace::new();
+    workspace.encode(image, options)?;
+    Ok(workspace.file)
 }

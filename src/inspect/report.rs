@@ -79,6 +79,7 @@ impl StoredFrame {
 
 /// How a frame's pixels are compressed.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Compression {
     /// As in PNG.
     #[non_exhaustive]

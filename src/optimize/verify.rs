@@ -64,7 +64,9 @@ fn are_equal(old: ImageView<'_>, new: ImageView<'_>, ignores_hidden: bool) -> bo
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Delay, Header, png};
+    use crate::animation::delay::Delay;
+    use crate::pixel::header::Header;
+    use crate::png;
 
     fn animation(frames: &[([u8; 4], u32)], plays: u32) -> Vec<u8> {
         let header = Header::new(1, 1, PixelFormat::Rgba8)

@@ -7,6 +7,7 @@ use crate::base::cpu::{Cpu, with_simd};
 
 /// Whether colour samples have been multiplied by alpha.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Alpha {
     /// They have not, as in PNG and everywhere else in this crate.
     #[default]

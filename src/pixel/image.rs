@@ -102,6 +102,11 @@ impl Image {
         self.format.is_16_bit().then(|| samples.collect())
     }
 
+    /// The image in any format but an indexed one. It is not copied if it has that already.
+    pub fn into_format(self, format: PixelFormat) -> Result<Self> {
+        if format == self.format() { Ok(self) } else { self.view().convert(format) }
+    }
+
     pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.pixels
     }

@@ -31,7 +31,7 @@ pub(super) const CLEAR: i16 = (MID_GRAY + 2.0 * GAP) as i16;
 const STEPS: usize = 1 << 16;
 
 struct Tables {
-    /// The light of each sRGB level, from 0 to 1.
+    /// The softened light of each sRGB level, from 0 to 1.
     light: [f64; 256],
     /// For each channel and level, the light on each cone, in sixteenths of a step.
     cones: [[[u32; 4]; 256]; 3],
@@ -46,6 +46,17 @@ fn root(value: f64, degree: u32, guess: f64, rounds: usize) -> f64 {
     })
 }
 
+/// Light to the power 2/3, which is what is mixed here. In a true mixture a weak channel all but vanishes
+/// beside a strong one. Entries then lie so far apart in it that dithering between them shows as grain.
+fn soften(light: f64) -> f64 {
+    let cube_root = root(light.abs(), 3, 1.0, 40);
+    if light == 0.0 { 0.0 } else { (cube_root * cube_root).copysign(light) }
+}
+
+fn harden(soft: f64) -> f64 {
+    soft * soft.sqrt()
+}
+
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let light = std::array::from_fn(|level| match level as f64 / 255.0 {
         dark @ ..0.04045 => dark / 12.92,
@@ -53,7 +64,8 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
             let square = ((level + 0.055) / 1.055) * ((level + 0.055) / 1.055);
             square * root(square, 5, 1.0, 20)
         }
-    });
+    })
+    .map(soften);
     let on_cones = |channel: usize, light: f64| {
         let [long, medium, short] =
             CONES.map(|cone| (cone[channel] * light * (16 * (STEPS - 1)) as f64) as u32);
@@ -62,7 +74,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let black = root(DARKNESS, 3, 1.0, 20);
     let mut last = black;
     let response = (0..STEPS).map(|step| {
-        last = root(step as f64 / (STEPS - 1) as f64 + DARKNESS, 3, last, 1);
+        last = root(harden(step as f64 / (STEPS - 1) as f64) + DARKNESS, 3, last, 1);
         (last - black) as f32
     });
     Tables {
@@ -120,7 +132,7 @@ impl Space {
         let black = root(DARKNESS, 3, 0.156, 3);
         let cones = [lightness + hue, lightness - hue, lightness + blueness].map(|response| {
             let root = f64::from(response) + black;
-            root * root * root - DARKNESS
+            soften(root * root * root - DARKNESS)
         });
         // Cramer's rule undoes the cones' mixing.
         let [red, green, blue] = [0, 1, 2].map(|channel| {

@@ -17,7 +17,7 @@ const BAND_PIXELS: usize = 60_000;
 /// The price at which one LZW table lasts for about twice as many pixels, and bands are twice as long.
 const BAND_PRICE: f32 = 20_000.0;
 /// Our choice of how many pixels to be drawn pay for an entry, for each unit of the price.
-const PIXELS_PER_ENTRY: f32 = 0.005;
+const PIXELS_PER_ENTRY: f32 = 0.002;
 /// Our estimate, which turns the price of a code into that of a bit.
 const CODE_BITS: f32 = 11.0;
 

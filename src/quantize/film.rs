@@ -11,6 +11,7 @@ use super::steady::{Moment, Steadied};
 use super::target::Target;
 use super::tuning::Tuning;
 use super::{QuantizeOptions, palette, with_room_for_clear};
+use crate::base::error::Result;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
 use crate::pixel::palette::Palette;
@@ -88,7 +89,7 @@ impl Remapper {
     }
 
     /// The next frame, whole.
-    pub(crate) fn draw(&mut self, moment: &Moment<'_>) -> crate::Result<ImageView<'_>> {
+    pub(crate) fn draw(&mut self, moment: &Moment<'_>) -> Result<ImageView<'_>> {
         let (picture, colors) = (moment.picture.to_image(), self.palette.colors());
         let exact = self
             .tuning

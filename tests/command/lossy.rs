@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::Folder;
-use crate::support::{oracle, scenes, show_valid};
+use crate::support::{scenes, show_valid};
 
 const RAW: &str = "clip.raw --raw 160x120:rgb24 --fps 25";
 
@@ -19,7 +19,7 @@ fn folder() -> Folder {
 }
 
 fn colors_in(file: &[u8]) -> BTreeSet<[u8; 4]> {
-    oracle::frames(file).iter().flat_map(|frame| frame.0.as_chunks().0.to_vec()).collect()
+    show_valid(file).frames.iter().flat_map(|frame| frame.0.as_chunks().0.to_vec()).collect()
 }
 
 #[test]

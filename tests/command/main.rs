@@ -7,6 +7,7 @@ mod compress;
 mod diff;
 mod edits;
 mod files;
+mod help;
 mod imports;
 mod inspect;
 mod lossy;

@@ -232,13 +232,13 @@ proptest! {
         let shown = show_valid(&file).frames;
         prop_assert!(shown == oracle::frames(&file) && shown.len() == count);
         for ((picture, _), frame) in shown.iter().zip(&frames) {
-            for (ours, wanted) in picture.chunks(4).zip(frame.as_bytes().chunks(4)) {
+            let mut errors = Vec::new();
+for (ours, wanted) in picture.chunks(4).zip(frame.as_bytes().chunks(4)) {
                 prop_assert_eq!(ours[3] == 255, wanted[3] >= 128);
-                prop_assert!(
-                    ours[3] == 0
-                        || ours.iter().zip(&wanted[..3]).all(|(a, b)| a.abs_diff(*b) < 100)
-                );
-            }
+                errors.extend(ours.iter().zip(&wanted[..3]).filter(|_| ours[3] > 0).map(|(a, b)| usize::from(a.abs_diff(*b))));
+}
+// Two unrelated colours would be 85 apart.
+prop_assert!(errors.iter().sum::<usize>() <= 30 * errors.len());
         }
     }
 
@@ -338,14 +338,9 @@ fn gif_delays_are_rounded_without_drift_and_never_to_what_browsers_slow_down() {
                 .write_frame(ImageView::new(1, 1, PixelFormat::Gray8, &[0]).unwrap(), delay)
                 .unwrap()
         });
-        let is_slowed = encoder.losses().iter().any(|loss| loss.kind() == LossKind::Timing);
-        (
-            oracle::gif_frames(&encoder.finish().unwrap())
-                .iter()
-                .map(|frame| frame.delay)
-                .collect::<Vec<_>>(),
-            is_slowed,
-        )
+        let (file, losses) = encoder.finish_with_losses().unwrap();
+        let is_slowed = losses.iter().any(|loss| loss.kind() == LossKind::Timing);
+        (oracle::gif_frames(&file).iter().map(|frame| frame.delay).collect::<Vec<_>>(), is_slowed)
     };
     assert_eq!(stored(&[Delay::new(1, 30).unwrap(); 6]), (vec![3, 4, 3, 3, 4, 3], false));
     assert_eq!(stored(&[0, 10, 20].map(Delay::from_millis)), (vec![0, 1, 2], false));

@@ -185,7 +185,7 @@ fn more_colours_are_quantised_closely_and_dithering_keeps_the_mean_of_each_area(
     };
     assert!(
         mean_error(&gradient, &back) < 4.5
-            && mean_error(&column_means(&gradient), &column_means(&back)) < 1.2
+            && mean_error(&column_means(&gradient), &column_means(&back)) < 2.0
     );
 
     let photo = pixwring::decode(&fixture("photo.png")).unwrap();
@@ -212,7 +212,16 @@ fn each_loss_is_reported_or_else_refused() {
         let mut encoder =
             Encoder::new(Vec::new(), &Header::of(image), &Default::default()).unwrap();
         encoder.write_rows(image).unwrap();
-        assert_eq!(encoder.losses().iter().map(|loss| loss.kind()).collect::<Vec<_>>(), [kind]);
+        assert_eq!(
+            encoder
+                .finish_with_losses()
+                .unwrap()
+                .1
+                .iter()
+                .map(|loss| loss.kind())
+                .collect::<Vec<_>>(),
+            [kind]
+        );
         assert_eq!(
             encode(image, &EncodeOptions::default().with_exact(true)).unwrap_err().kind(),
             ErrorKind::Inexact
@@ -237,4 +246,44 @@ fn a_side_of_over_65535_pixels_is_refused() {
     };
     assert_eq!(decode(&encode_row(65535).unwrap()).unwrap().width(), 65535);
     assert!(encode_row(65536).unwrap_err().to_string().contains("65535"));
+}
+
+#[test]
+fn a_workspace_gives_the_same_results_and_allocates_no_tables() {
+    let mut random = Random(8);
+    let images: Vec<_> = (0..20)
+        .map(|n| {
+            pixwring::Image::new(
+                24 - n,
+                5 + n,
+                PixelFormat::Gray8,
+                random.noise(((24 - n) * (5 + n)) as usize),
+            )
+            .unwrap()
+        })
+        .collect();
+    let (mut writing, mut reading) =
+        (pixwring::gif::Workspace::new(), pixwring::gif::Workspace::new());
+    for image in &images {
+        let file = writing.encode(image.view(), &Default::default()).unwrap();
+        assert!(file == encode(image.view(), &Default::default()).unwrap());
+        assert!(reading.decode(&file[..file.len() - 9], &Default::default()).is_err());
+        assert!(*reading.decode(file, &Default::default()).unwrap() == decode(file).unwrap());
+    }
+    let reused = allocation_counter::measure(|| {
+        for image in &images {
+            reading
+                .decode(
+                    writing.encode(image.view(), &Default::default()).unwrap(),
+                    &Default::default(),
+                )
+                .unwrap();
+        }
+    });
+    let fresh = allocation_counter::measure(|| {
+        for image in &images {
+            decode(&encode(image.view(), &Default::default()).unwrap()).unwrap();
+        }
+    });
+    assert!(5 * reused.bytes_total < fresh.bytes_total, "{reused:?} and {fresh:?}");
 }

@@ -15,6 +15,7 @@ mod streaming;
 mod suites;
 #[path = "../support/mod.rs"]
 mod support;
+mod surface;
 #[cfg(feature = "textbook")]
 mod textbook;
 mod tolerance;

@@ -153,3 +153,17 @@ pub fn show(file: &[u8], strictness: Strictness) -> pixwring::Result<Shown> {
 pub fn show_valid(file: &[u8]) -> Shown {
     show(file, Strictness::Strict).unwrap()
 }
+
+/// Checks `actual` against a file in `tests/listings`, or with `PIXWRING_BLESS` set makes it that file.
+pub fn assert_listing(name: &str, actual: &str) {
+    let path = project().join("tests/listings").join(name);
+    if std::env::var_os("PIXWRING_BLESS").is_some() {
+        return std::fs::write(path, actual).unwrap();
+    }
+    let listed = std::fs::read_to_string(&path).unwrap();
+    let change = listed.lines().zip(actual.lines()).find(|(old, new)| old != new);
+    assert!(
+        listed.lines().eq(actual.lines()),
+        "{name} differs at {change:?}; if that is meant, run again with PIXWRING_BLESS=1"
+    );
+}

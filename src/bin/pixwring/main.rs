@@ -6,6 +6,7 @@ mod convert;
 mod diff;
 mod inspect;
 mod lossy;
+mod manuals;
 mod optimize;
 mod output_file;
 mod progress;
@@ -19,14 +20,14 @@ mod walk;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use status::Status;
 use terminal::Terminal;
 
 /// Reads, writes, compares and explains GIF and PNG.
 #[derive(Parser)]
-#[command(name = "pixwring", version, after_help = EXIT_STATUS)]
+#[command(name = "pixwring", version, before_help = EXAMPLES, after_help = EXIT_STATUS)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +38,12 @@ struct Cli {
     #[arg(long, global = true, value_name = "N", help_heading = "General")]
     threads: Option<usize>,
 }
+
+const EXAMPLES: &str = "Examples:
+  pixwring convert dump.bin --raw 640x480:bgr0 -o screen.png
+  pixwring convert frame-*.png --fps 25 --max-bytes 2MB -o clip.gif
+  pixwring optimize images --strip safe
+  pixwring inspect broken.png";
 
 const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ or could be smaller, 2 wrong usage, 3 a file could \
                            not be read, decoded or written.";
@@ -67,6 +74,12 @@ enum Command {
     /// Watch a coder encode or decode, a step at a time
     #[command(before_help = trace::EXAMPLES)]
     Trace(Box<trace::Args>),
+    /// Print a shell's completion script
+    #[command(before_help = manuals::COMPLETION_EXAMPLES)]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    #[command(before_help = manuals::MAN_EXAMPLES)]
+    Man,
 }
 
 /// Gives a bare `--strip` its value, so that it cannot take the file name after it for one.
@@ -95,6 +108,8 @@ fn main() -> ExitCode {
         Command::Diff(args) => diff::run(&args, threads, terminal),
         Command::Optimize(args) => optimize::run(&args, threads, terminal),
         Command::Trace(args) => trace::run(&args, terminal),
+        Command::Completions { shell } => manuals::completions(Cli::command(), shell),
+        Command::Man => manuals::man(Cli::command()),
         Command::Compress(args) => compress::run(&args, threads, terminal),
         Command::Decompress(args) => compress::undo(&args, threads, terminal),
     };

@@ -17,7 +17,7 @@ const BATCH: usize = 16 << 10;
 
 /// Decodes the images of one file in turn.
 pub(super) struct ImageReader {
-    lzw: Decoder,
+    pub(super) lzw: Decoder,
     status: Status,
     /// All of the current frame but its indices.
     pub(super) frame: Frame,
@@ -34,9 +34,9 @@ pub(super) struct ImageReader {
 }
 
 impl ImageReader {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(lzw: Decoder) -> Self {
         Self {
-            lzw: Decoder::new(),
+            lzw,
             status: Status::Ended,
             frame: Frame::default(),
             offset: 0,

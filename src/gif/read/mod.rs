@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::feed::Feed;
 use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
+use crate::lzw;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::palette::Palette;
@@ -96,6 +97,19 @@ impl stored::Reader for Reader {
 
 impl Reader {
     pub(crate) fn new(options: &DecodeOptions, pixels: Pixels) -> Self {
+        Self::around(lzw::decoder::Decoder::new(), options, pixels)
+    }
+
+    pub(super) fn into_lzw(self) -> lzw::decoder::Decoder {
+        self.image.lzw
+    }
+
+    /// With the tables of a decoder that is done with.
+    pub(super) fn around(
+        lzw: lzw::decoder::Decoder,
+        options: &DecodeOptions,
+        pixels: Pixels,
+    ) -> Self {
         let mut found = Findings::new(options);
         found.header = Header::new(0, 0, PixelFormat::Indexed8).with_plays(1);
         Self {
@@ -107,7 +121,7 @@ impl Reader {
             global: None,
             blocks: Vec::new(),
             control: None,
-            image: ImageReader::new(),
+            image: ImageReader::new(lzw),
             has_image: false,
             due: Vec::new(),
         }

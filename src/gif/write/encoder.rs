@@ -37,8 +37,9 @@ use crate::quantize::tuning::Tuning;
 /// for pixels in [[0, 255], [255, 0]] {
 ///     encoder.write_frame(ImageView::new(2, 1, PixelFormat::Gray8, &pixels)?, Delay::from_millis(40))?;
 /// }
-/// assert!(encoder.losses().is_empty());
-/// assert_eq!(gif::Document::decode(&encoder.finish()?)?.frames().len(), 2);
+/// let (file, losses) = encoder.finish_with_losses()?;
+/// assert!(losses.is_empty());
+/// assert_eq!(gif::Document::decode(&file)?.frames().len(), 2);
 /// # Ok::<(), pixwring::Error>(())
 /// ```
 pub struct Encoder<W> {
@@ -56,6 +57,8 @@ pub struct Encoder<W> {
     planner: Option<Planner>,
     /// Made once the screen is written.
     pipeline: Option<Pipeline<Smallest>>,
+    /// Tables to make that with.
+    pub(crate) spare: Option<lzw::encoder::Encoder>,
     /// The frames that there was no time to show.
     pub(crate) dropped_frames: u64,
     losses: LossLog,
@@ -90,6 +93,7 @@ impl<W: Write> Encoder<W> {
             queue: Queue::new(),
             planner: None,
             pipeline: None,
+            spare: None,
             dropped_frames: 0,
             losses,
         })
@@ -126,18 +130,21 @@ impl<W: Write> Encoder<W> {
         self.write_rows(frame)
     }
 
-    /// What has been given up so far, once for each kind. Losses that were asked for are not listed.
-    pub fn losses(&self) -> &[Loss] {
-        self.losses.losses()
-    }
-
     /// Ends the file and returns the writer. Fails if rows or frames are missing.
     pub fn finish(self) -> Result<W> {
         Ok(self.finish_with(&[])?.0)
     }
 
+    /// As [`finish`](Self::finish), and also returns what was given up unasked, once for each kind.
+    pub fn finish_with_losses(self) -> Result<(W, Vec<Loss>)> {
+        self.finish_with(&[]).map(|(writer, log, _)| (writer, log.losses().into()))
+    }
+
     /// Also writes metadata that turned up after the header.
-    pub(crate) fn finish_with(mut self, late: &[Entry]) -> Result<(W, LossLog)> {
+    pub(crate) fn finish_with(
+        mut self,
+        late: &[Entry],
+    ) -> Result<(W, LossLog, Option<lzw::encoder::Encoder>)> {
         self.progress.check_finished(&self.header)?;
         self.plan(None)?;
         if let Some(last) = self.planner.as_mut().map(Planner::finish) {
@@ -149,7 +156,7 @@ impl<W: Write> Encoder<W> {
         self.writer.write_metadata(
             self.options.metadata.entries.iter().filter(|entry| entry.is_late).chain(late),
         )?;
-        Ok((self.writer.finish()?, self.losses))
+        Ok((self.writer.finish()?, self.losses, self.pipeline.map(|pipeline| pipeline.worker.lzw)))
     }
 
     fn note_quantising(&mut self) -> Result<()> {
@@ -229,7 +236,7 @@ impl<W: Write> Encoder<W> {
                 )?;
                 let worker = Smallest {
                     style: self.writer.style.clone(),
-                    lzw: lzw::encoder::Encoder::new(),
+                    lzw: self.spare.take().unwrap_or_else(lzw::encoder::Encoder::new),
                 };
                 self.pipeline.insert(Pipeline::new(worker, self.painter.tuning.threads))
             }

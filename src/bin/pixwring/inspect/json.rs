@@ -84,7 +84,7 @@ fn frame(frame: &StoredFrame) -> Value {
             object["lzw"] =
                 json!({ "min_code_size": min_code_size, "codes": codes, "clears": clears });
         }
-        None => {}
+        _ => {}
     }
     object
 }

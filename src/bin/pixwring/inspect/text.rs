@@ -175,7 +175,7 @@ fn frame_cells(frame: &StoredFrame) -> Vec<String> {
                 count(clears.len() as u64, "clear")
             )
         }
-        None => String::new(),
+        _ => String::new(),
     };
     let rect = frame.rect;
     vec![
