@@ -26,7 +26,7 @@ pub fn draw(race: &Race, classes: &[Class<'_>], path: &Path) -> Result<(), Box<d
 
     let area = SVGBackend::new(path, (720, 420)).into_drawing_area();
     area.fill(&WHITE)?;
-    let speeds = range(|point| point.0, 1.6);
+    let speeds = range(|point| point.0, 2.0);
     let doublings =
         (-8..8).map(|power| 2f64.powi(power)).filter(|speed| speeds.contains(speed)).collect();
     let mut chart = ChartBuilder::on(&area)
@@ -46,8 +46,12 @@ pub fn draw(race: &Race, classes: &[Class<'_>], path: &Path) -> Result<(), Box<d
         .y_desc(format!("Bytes over {base_name} (lower is smaller)"))
         .draw()?;
     let (ours, peers) = points.split_at(race.ours.len());
+    // The efforts lie close together, so only the first is named in full.
+    let mut efforts: Vec<_> =
+        race.ours.iter().map(|name| name.trim_start_matches("effort ")).collect();
+    efforts[0] = race.ours[0];
     for (points, names, color, offset) in
-        [(ours, race.ours, OURS, (-14, 9)), (peers, race.peers, PEERS, (-60, -22))]
+        [(ours, &efforts[..], OURS, (-4, 9)), (peers, race.peers, PEERS, (-50, -26))]
     {
         chart.draw_series(LineSeries::new(points.iter().copied(), color.stroke_width(2)))?;
         chart.draw_series(points.iter().zip(names).map(|(&point, &name)| {

@@ -24,7 +24,7 @@ fn print_row(race: &Race, label: &str, classes: &[Class<'_>], cell: impl Fn(&[Sc
         Some((speed, size, _)) => format!("{speed:.2}x {size:.3}"),
     };
     println!(
-        "{label:28}{}",
+        "{label:34}{}",
         cells.iter().map(|cell| format!("{:>14}", text(cell))).collect::<String>()
     );
 }
@@ -36,7 +36,7 @@ pub fn print(race: &Race, classes: &[Class<'_>]) {
     let sizes = if race.judged == Judged::BySpeed { "" } else { ", and our bytes over its bytes" };
     println!("\n{}: our speed over the peer's{sizes}", race.name);
     let names = classes.iter().map(|class| class.0).chain(["mean"]);
-    println!("{:28}{}", "", names.map(|name| format!("{name:>14}")).collect::<String>());
+    println!("{:34}{}", "", names.map(|name| format!("{name:>14}")).collect::<String>());
     let count = race.ours.len();
     for (peer, peer_name) in (count..).zip(race.peers) {
         for (ours, name) in race.ours.iter().enumerate() {

@@ -56,9 +56,18 @@ fn strategy(ihdr: Ihdr, options: &EncodeOptions) -> Option<Strategy> {
     })
 }
 
+/// The low bytes of deep samples are costly literals, so a longer search for matches pays sooner.
+fn deflate_effort(ihdr: Ihdr, effort: Effort) -> Effort {
+    match effort.level() {
+        level @ 2..=5 if ihdr.depth == 16 => Effort::new(level + 1).unwrap_or(effort),
+        _ => effort,
+    }
+}
+
 impl Scanlines {
     pub(super) fn new(packer: Packer, options: &EncodeOptions, buffers: Buffers) -> Self {
-        let (effort, threads) = (options.effort, parallel::thread_count(options.threads));
+        let (effort, threads) =
+            (deflate_effort(packer.ihdr, options.effort), parallel::thread_count(options.threads));
         let bands = match buffers.bands {
             Some((bands, made_for)) if made_for == (effort, threads) => bands,
             _ => Bands::new(Framing::Zlib, Compressor::for_rows(effort), threads),
