@@ -148,7 +148,8 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         )
         .remedy("this is a fault in pixwring, so please report it"));
     }
-    if may_gain_again && outcome == Outcome::Smaller {
+    // A defect can rule a candidate out, and rewriting mends most.
+    if (may_gain_again || !defects.is_empty()) && outcome == Outcome::Smaller {
         let again = optimize_losslessly(&bytes, options)?;
         (bytes, was_stopped) = (again.bytes, again.was_stopped);
     }

@@ -346,3 +346,11 @@ proptest! {
         prop_assert_eq!(optimize(&result, &options).unwrap().outcome, Outcome::Unchanged);
     }
 }
+
+#[test]
+fn a_file_whose_defects_are_mended_gains_nothing_the_second_time() {
+    let file = crate::support::fixture("findings/surplus-and-no-trailer.gif");
+    let once = optimize(&file, &Default::default()).unwrap();
+    assert_eq!(once.defects.len(), 2);
+    assert_eq!(optimize(&once.bytes, &Default::default()).unwrap().outcome, Outcome::Unchanged);
+}
