@@ -310,6 +310,8 @@ fn a_workspace_gives_the_same_results_and_hardly_allocates() {
             assert!(reading.decode(&file[..file.len() / 2], &Default::default()).is_err());
             assert!(reading.decode(file, &Default::default()).unwrap() == image);
         }
+        // Sixteen bits take another search, with tables of its own.
+        let images: Vec<_> = images.iter().filter(|image| !image.format().is_16_bit()).collect();
         let mut run = || {
             for image in &images {
                 reading

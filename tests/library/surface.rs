@@ -44,7 +44,7 @@ fn a_folder_uses_only_the_layers_before_its_own() {
         for after in code.split("crate::").skip(1) {
             let names = after
                 .strip_prefix('{')
-                .map_or(after.split([' ', ':', ';', '(', '<']).next(), |list| {
+                .map_or(after.split([' ', ':', ';', '(', ')', '<']).next(), |list| {
                     list.split('}').next()
                 });
             for used in
