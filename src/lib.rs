@@ -27,7 +27,7 @@
 //! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
 //! The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
 
-#![warn(missing_docs, unreachable_pub)]
+#![warn(missing_debug_implementations, missing_docs, unreachable_pub)]
 #![cfg_attr(not(feature = "jobs"), allow(unreachable_pub))]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
 #![cfg_attr(not(feature = "jobs"), allow(dead_code))]
@@ -74,7 +74,7 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits::Limits;
 pub use base::loss::{Loss, LossKind};
 pub use base::options::DecodeOptions;
-pub use format::decoder::{Decoder, decode};
+pub use format::decoder::{Decoder, decode, decode_with};
 #[cfg(feature = "jobs")]
 pub use format::input::{Input, InputOptions};
 pub use format::push::PushDecoder;

@@ -89,3 +89,14 @@ fn the_limits_of_image_are_heeded() {
         Err(ImageError::Limits(_))
     ));
 }
+
+#[test]
+fn save_leaves_other_types_to_image() {
+    let folder = tempfile::tempdir().unwrap();
+    let (image, path) = (DynamicImage::new_rgb8(2, 2), folder.path().join("black.bmp"));
+    let (theirs, written) = (image.save(&path), std::fs::read(&path).ok());
+    _ = std::fs::remove_file(&path);
+    assert_eq!(pixwring::image_0_25::save(&image, &path).is_ok(), theirs.is_ok());
+    assert_eq!(std::fs::read(&path).ok(), written);
+    assert_eq!(theirs.is_ok(), cfg!(feature = "imports"));
+}

@@ -32,7 +32,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         reading = reading.with_raw(raw_layout(start)).with_delays(vec![Delay::from_millis(50)]);
     }
     let is_readable = convert(
-        &mut [input()],
+        [input()],
         &reading,
         &OutputOptions::new(OutputType::Raw),
         &mut std::io::sink(),
@@ -43,7 +43,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         OutputOptions::new(output).with_strip([Strip::None, Strip::Safe][data.len() % 5 / 4]),
         Vec::new(),
     );
-    let report = match convert(&mut [input()], &reading, &writing, &mut written) {
+    let report = match convert([input()], &reading, &writing, &mut written) {
         Ok(report) => report,
         Err(error) => {
             return assert!(

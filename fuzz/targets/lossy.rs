@@ -67,7 +67,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let (input, mut written) =
         (Input::from_bytes("fuzz", pixels[..pixels.len() / frame * frame].into()), Vec::new());
-    match convert(&mut [input], &reading, &writing(*settings), &mut written) {
+    match convert([input], &reading, &writing(*settings), &mut written) {
         Ok(report) => {
             let mut decoder = Decoder::new(
                 &written[..],

@@ -6,11 +6,10 @@
 use super::stored::{Blend, Disposal, Placement};
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::error::Result;
-use crate::base::limits::zeroed;
 use crate::pixel::convert::{Alpha, convert_row};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
-use crate::pixel::palette::Palette;
+use crate::pixel::palette::{Palette, has_alpha};
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
@@ -40,8 +39,7 @@ impl Canvas {
             first.blend == Blend::Over && sample.palette().is_some_and(Palette::has_alpha);
         let native = native && (blank(sample).is_some() || (is_covered && !shows_through));
         let format = if native { sample.format() } else { sample.format().to_rgba() };
-        let pixels = zeroed(Rect::sized(width, height).area() * format.bytes_per_pixel())?;
-        let mut image = Image::from_parts(width, height, format, pixels, sample.palette().cloned());
+        let mut image = Image::zeroed(width, height, format, sample.palette())?;
         if let Some(index @ 1..) = blank(image.view()) {
             image.bytes_mut().fill(index);
         }
@@ -111,8 +109,7 @@ impl Canvas {
             // The reader lengthens its palette when it meets an index past the end.
             ours.cover((theirs.len() - 1) as u8);
         }
-        let has_alpha = rows.format().has_alpha() || rows.palette().is_some_and(Palette::has_alpha);
-        let blends = has_alpha && self.current.blend == Blend::Over;
+        let blends = has_alpha(rows.format(), rows.palette()) && self.current.blend == Blend::Over;
         for (y, row) in (rect.y + first..rect.bottom()).zip(rows.rows()) {
             let row = &row[..rect.width as usize * rows.format().bytes_per_pixel()];
             let out = &mut self.image.row_mut(y)[rect.span(format.bytes_per_pixel())];

@@ -73,7 +73,8 @@ fn only_changed_indices(
     Some(Image::from_parts(new.width(), new.height(), new.format(), sparse, Some(palette.clone())))
 }
 
-fn pixels(row: &[u8]) -> &[[u8; 4]] {
+/// The pixels of 8-bit RGBA.
+pub(crate) fn pixels(row: &[u8]) -> &[[u8; 4]] {
     row.as_chunks().0
 }
 

@@ -13,11 +13,14 @@ pub(crate) struct Progress {
     pub(crate) frames: u64,
     /// Rows of the next.
     pub(crate) y: u32,
+    /// Set when rows were counted and then not written, so that the file can never be whole.
+    pub(crate) has_failed: bool,
 }
 
 impl Progress {
     /// Counts `rows` if they fit, and says whether they complete a frame.
     pub(crate) fn advance(&mut self, header: &Header, rows: ImageView<'_>) -> Result<bool> {
+        self.check_sound()?;
         if header.frame_count.is_some_and(|count| self.frames == count.into()) {
             return Err(Error::argument(format!(
                 "the header's {} frames are already written",
@@ -53,7 +56,18 @@ impl Progress {
         Ok(())
     }
 
+    pub(crate) fn check_sound(&self) -> Result<()> {
+        if self.has_failed {
+            return Err(Error::argument(
+                "an earlier write failed, so pixels are missing from the file",
+            )
+            .remedy("start again with a new encoder"));
+        }
+        Ok(())
+    }
+
     pub(crate) fn check_finished(&self, header: &Header) -> Result<()> {
+        self.check_sound()?;
         let promised = header.frame_count.map_or(self.frames.max(1), u64::from);
         if self.y != 0 || self.frames < promised {
             let cause = format!(

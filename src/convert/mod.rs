@@ -11,7 +11,7 @@
 //! let dump = Input::from_bytes("dump", vec![0, 0, 255, 0, 255, 0, 0, 0]);
 //! let reading = InputOptions::default().with_raw(RawLayout::new(2, 1, "bgr0".parse()?)?);
 //! let mut file = Vec::new();
-//! let report = convert(&mut [dump], &reading, &OutputOptions::new(OutputType::Png), &mut file)?;
+//! let report = convert([dump], &reading, &OutputOptions::new(OutputType::Png), &mut file)?;
 //! assert!(report.losses.is_empty());
 //! assert_eq!(pixwring::decode(&file)?.as_bytes(), [255, 0, 0, 0, 0, 255]);
 //! # Ok::<(), pixwring::Error>(())
@@ -34,31 +34,92 @@ use shrink::Shrinking;
 /// Writes one input, or several as the frames of one animation, to `out`.
 ///
 /// It streams, so after an error `out` may hold part of a file.
+///
+/// ```
+/// use pixwring::convert::{Edits, OutputOptions, OutputType, convert};
+/// use pixwring::Input;
+///
+/// let writing = OutputOptions::new(OutputType::Gif).with_edits(Edits::default().with_width(32)?);
+/// let mut file = Vec::new();
+/// let input = Input::from_path("fixtures/bounce.apng");
+/// let report = convert([input], &Default::default(), &writing.with_max_bytes(2000), &mut file)?;
+/// assert!(file.len() <= 2000 && report.frames == 8);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn convert(
-    inputs: &mut [Input],
+    inputs: impl IntoIterator<Item = Input>,
     reading: &InputOptions,
     writing: &OutputOptions,
-    out: &mut dyn Write,
+    mut out: impl Write,
 ) -> Result<Report> {
+    let inputs = inputs.into_iter().collect();
     match Shrinking::new(reading, writing) {
         Some((shrinking, quick)) => {
-            transfer(inputs, reading, &quick, Destination::Whole(&mut shrinking.before(out)))
+            run(inputs, reading, &quick, Destination::Whole(&mut shrinking.before(out)))
         }
-        None => transfer(inputs, reading, writing, Destination::Whole(out)),
+        None => run(inputs, reading, writing, Destination::Whole(&mut out)),
     }
 }
 
 /// Writes each frame as a still image of its own, to the writer that `open` gives for its number.
 /// Frames count from 0. Each writer is flushed and dropped before the next is asked for.
-pub fn split(
-    inputs: &mut [Input],
+///
+/// ```
+/// use pixwring::convert::{OutputOptions, OutputType, split};
+/// use pixwring::Input;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// let open = |frame| Ok(std::fs::File::create(folder.join(format!("{frame}.png")))?);
+/// let input = Input::from_path("fixtures/bounce.gif");
+/// split([input], &Default::default(), &OutputOptions::new(OutputType::Png), open)?;
+/// assert_eq!(folder.read_dir()?.count(), 8);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub fn split<W: Write + 'static>(
+    inputs: impl IntoIterator<Item = Input>,
     reading: &InputOptions,
     writing: &OutputOptions,
-    mut open: impl FnMut(u64) -> Result<Box<dyn Write>>,
+    mut open: impl FnMut(u64) -> Result<W>,
 ) -> Result<Report> {
-    let Some((shrinking, quick)) = Shrinking::new(reading, writing) else {
-        return transfer(inputs, reading, writing, Destination::EachFrame(&mut open));
+    let shrinking = Shrinking::new(reading, writing);
+    let mut open = |frame| -> Result<Box<dyn Write>> {
+        Ok(match &shrinking {
+            Some((shrinking, _)) => Box::new(shrinking.before(open(frame)?)),
+            None => Box::new(open(frame)?),
+        })
     };
-    let mut open = |frame| Ok(Box::new(shrinking.before(open(frame)?)) as Box<dyn Write>);
-    transfer(inputs, reading, &quick, Destination::EachFrame(&mut open))
+    let writing = shrinking.as_ref().map_or(writing, |(_, quick)| quick);
+    run(inputs.into_iter().collect(), reading, writing, Destination::EachFrame(&mut open))
+}
+
+fn run(
+    mut inputs: Vec<Input>,
+    reading: &InputOptions,
+    writing: &OutputOptions,
+    to: Destination<'_>,
+) -> Result<Report> {
+    let mut report =
+        transfer(&mut inputs, reading, writing, to).map_err(|error| match &inputs[..] {
+            // An error that names no file can only be about this one.
+            [only] => error.in_file(only.name()),
+            _ => error,
+        })?;
+    report.notes.extend(what_was_written(&report, writing.output_type));
+    Ok(report)
+}
+
+/// Says it where the output's type does not.
+fn what_was_written(report: &Report, output: OutputType) -> Option<String> {
+    let Report { width, height, frames, .. } = *report;
+    let frames = if frames == 1 { "1 frame".into() } else { format!("{frames} frames") };
+    match (output, report.raw_format) {
+        (OutputType::Raw, Some(format)) => {
+            Some(format!("wrote {frames} of {width}x{height}:{format}"))
+        }
+        (OutputType::Png, _) if report.is_animated => {
+            Some(format!("the input is an animation, so this is an APNG of {frames}"))
+        }
+        _ => None,
+    }
 }

@@ -4,7 +4,7 @@ use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::Result;
-use crate::base::limits::{Limits, area, zeroed};
+use crate::base::limits::{Limits, area};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 
@@ -25,17 +25,9 @@ impl<'a> Lookahead<'a> {
             let Rows { frame, delay, y, pixels } = inner.rows();
             has_second = frame > 0;
             if first.is_none() {
-                let len = limits.check_memory(
-                    area(header.width, header.height, pixels.format().bytes_per_pixel()),
-                    "a frame",
-                )?;
-                let image = Image::from_parts(
-                    header.width,
-                    header.height,
-                    pixels.format(),
-                    zeroed(len)?,
-                    pixels.palette().cloned(),
-                );
+                let (Header { width, height, .. }, format) = (header.clone(), pixels.format());
+                limits.check_memory(area(width, height, format.bytes_per_pixel()), "a frame")?;
+                let image = Image::zeroed(width, height, format, pixels.palette())?;
                 first = Some((image, delay));
             }
             if let Some((image, _)) = first.as_mut().filter(|_| !has_second) {

@@ -10,7 +10,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::image::Image;
-use crate::pixel::palette::Palette;
+use crate::pixel::palette::{Palette, has_alpha};
 use crate::pixel::rect::Rect;
 
 pub(super) struct Resize<'a> {
@@ -23,11 +23,7 @@ pub(super) struct Resize<'a> {
 
 /// The format that has room for the blends of such pixels.
 fn blended(format: PixelFormat, palette: Option<&Palette>) -> PixelFormat {
-    PixelFormat::with(
-        format.has_color(),
-        format.has_alpha() || palette.is_some_and(Palette::has_alpha),
-        format.is_16_bit(),
-    )
+    PixelFormat::with(format.has_color(), has_alpha(format, palette), format.is_16_bit())
 }
 
 impl<'a> Resize<'a> {

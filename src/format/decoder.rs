@@ -1,5 +1,6 @@
 //! Decoding a PNG or GIF from a slice or a reader.
 
+use std::fmt;
 use std::io::Read;
 
 use super::engine::{Engine, taken_as_rows};
@@ -21,10 +22,35 @@ use crate::pixel::view::check_target;
 use crate::{gif, png};
 
 /// Decodes a file with [`png::decode`] or [`gif::decode`], whichever its content calls for.
+///
+/// ```
+/// use pixwring::PixelFormat;
+///
+/// for name in ["fixtures/photo.png", "fixtures/bounce.gif"] {
+///     let rgba = pixwring::decode(&std::fs::read(name)?)?.into_format(PixelFormat::Rgba8)?;
+///     assert_eq!(rgba.as_bytes().len(), 64 * 48 * 4);
+/// }
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn decode(file: &[u8]) -> Result<Image> {
+    decode_with(file, &DecodeOptions::default())
+}
+
+/// As [`decode`], with limits and strictness of your choice. To learn of defects, use a [`Decoder`].
+///
+/// ```
+/// use pixwring::{DecodeOptions, Strictness};
+///
+/// let padded = [std::fs::read("fixtures/photo.png")?, vec![0]].concat();
+/// assert!(pixwring::decode(&padded).is_ok());
+/// let strict = DecodeOptions::default().with_strictness(Strictness::Strict);
+/// assert_eq!(pixwring::decode_with(&padded, &strict).unwrap_err().cause(), "bytes follow the IEND chunk");
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub fn decode_with(file: &[u8], options: &DecodeOptions) -> Result<Image> {
     match FileType::detect(file) {
-        Some(FileType::Png) => png::decode(file),
-        Some(FileType::Gif) => gif::decode(file),
+        Some(FileType::Png) => png::decode_with(file, options),
+        Some(FileType::Gif) => gif::decode_with(file, options),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     }
 }
@@ -148,5 +174,13 @@ impl<R: Read> Decoder<R> {
                 _ => return Ok(None),
             }
         }
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("header", &self.engine.player().map(Player::header))
+            .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! What a job reads from, and what it must be told to read it.
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
@@ -16,6 +17,14 @@ use crate::raw::{Matrix, RawLayout};
 ///
 /// Its type comes from its content, never from its name. A pipe that a job must read twice is first
 /// copied to memory or, if it is long, to a temporary file.
+///
+/// ```
+/// use pixwring::{FileType, Input};
+///
+/// let mut input = Input::from_bytes("logo.png", b"GIF89a".to_vec());
+/// assert_eq!(input.file_type()?, Some(FileType::Gif));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub struct Input {
     name: String,
     bytes: Bytes,
@@ -37,8 +46,8 @@ impl Input {
     }
 
     /// Something that can be read only once, such as standard input.
-    pub fn from_reader(name: &str, reader: Box<dyn Read + Send>) -> Self {
-        Self { name: name.into(), bytes: Bytes::Pipe(Vec::new(), reader) }
+    pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
+        Self { name: name.into(), bytes: Bytes::Pipe(Vec::new(), Box::new(reader)) }
     }
 
     /// A file that is in memory.
@@ -148,6 +157,12 @@ impl Input {
             _ => return Error::from(error).in_file(&self.name),
         };
         Error::from(error).remedy(remedy).in_file(&self.name)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
     }
 }
 

@@ -91,7 +91,8 @@ pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
          -f yuv4mpegpipe - | pixwring convert - -o out.gif"
     );
     Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
-        .remedy(remedy)
+        .remedy("have it write Y4M, with `-f yuv4mpegpipe`")
+        .flag_remedy(remedy)
 }
 
 fn open_unnamed(

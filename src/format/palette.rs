@@ -49,6 +49,14 @@ impl PaletteType {
 ///
 /// An indexed PNG or a GIF gives its own palette. Any other PNG gives its colours in the order in
 /// which they first occur.
+///
+/// ```
+/// use pixwring::{Input, convert::read_palette};
+///
+/// let palette = read_palette(Input::from_bytes("list", b"#000000\n#ff8000\n".to_vec()))?;
+/// assert_eq!(palette.colors(), [[0, 0, 0, 255], [255, 128, 0, 255]]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn read_palette(mut input: Input) -> Result<Palette> {
     let palette = match input.file_type()? {
         Some(FileType::Png | FileType::Gif) => of_image(&mut input),
@@ -87,7 +95,16 @@ fn of_image(input: &mut Input) -> Result<Palette> {
     Ok(indexer.palette())
 }
 
-/// The bytes of a file that holds `palette`.
+/// The bytes of a file that holds `palette`. Only a PNG can hold partial alpha.
+///
+/// ```
+/// use pixwring::Palette;
+/// use pixwring::convert::{PaletteType, write_palette};
+///
+/// let file = write_palette(&Palette::from_rgb(&[255, 128, 0])?, PaletteType::Jasc)?;
+/// assert_eq!(file, b"JASC-PAL\r\n0100\r\n1\r\n255 128 0\r\n");
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn write_palette(palette: &Palette, palette_type: PaletteType) -> Result<Vec<u8>> {
     let indices: Vec<u8> = (0..=u8::MAX).take(palette.len()).collect();
     let swatches = ImageView::indexed(indices.len() as u32, 1, &indices, palette)?;

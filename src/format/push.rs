@@ -1,5 +1,7 @@
 //! Decoding a PNG or GIF whose bytes are handed over as they arrive.
 
+use std::fmt;
+
 use super::engine::Engine;
 use crate::animation::rows::{Frame, Rows};
 use crate::animation::stored::Pixels;
@@ -88,5 +90,11 @@ impl PushDecoder {
     /// An APNG's default image, if that is not a frame. It is there once the first frame has begun.
     pub fn default_image(&self) -> Option<&Image> {
         self.engine.player()?.default_image()
+    }
+}
+
+impl fmt::Debug for PushDecoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PushDecoder").field("is_done", &self.is_done()).finish_non_exhaustive()
     }
 }

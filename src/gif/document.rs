@@ -15,6 +15,17 @@ use crate::pixel::metadata::Metadata;
 use crate::pixel::palette::Palette;
 
 /// A file as it is stored: rectangles of palette indices, de-interlaced, not composed.
+///
+/// ```
+/// use pixwring::gif::Document;
+///
+/// let document = Document::decode(&std::fs::read("fixtures/bounce.gif")?)?;
+/// let copy = Document::decode(&document.encode(&Default::default())?)?;
+/// for (old, new) in document.frames().iter().zip(copy.frames()) {
+///     assert_eq!((old.rect(), old.indices()), (new.rect(), new.indices()));
+/// }
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Document {
     header: Header,

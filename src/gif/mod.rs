@@ -34,9 +34,30 @@ use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 
 /// Decodes the first frame as RGBA, with the default limits and strictness.
+///
+/// ```
+/// let first = pixwring::gif::decode(&std::fs::read("fixtures/bounce.gif")?)?;
+/// assert_eq!(first.as_bytes(), &std::fs::read("fixtures/bounce-64x48.rgba")?[..64 * 48 * 4]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn decode(file: &[u8]) -> Result<Image> {
+    decode_with(file, &DecodeOptions::default())
+}
+
+/// As [`decode`], with limits and strictness of your choice. To learn of defects, use a
+/// [`Decoder`](crate::Decoder).
+///
+/// ```
+/// use pixwring::{DecodeOptions, ErrorKind, Limits, gif};
+///
+/// let icons_only = DecodeOptions::default().with_limits(Limits::default().with_max_pixels(32 * 32));
+/// let refusal = gif::decode_with(&std::fs::read("fixtures/bounce.gif")?, &icons_only).unwrap_err();
+/// assert_eq!(refusal.kind(), ErrorKind::Limit);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub fn decode_with(file: &[u8], options: &DecodeOptions) -> Result<Image> {
     let mut workspace = Workspace::new();
-    workspace.decode(file, &DecodeOptions::default())?;
+    workspace.decode(file, options)?;
     Ok(workspace.image.expect("it has just been decoded"))
 }
 
@@ -44,6 +65,15 @@ pub fn decode(file: &[u8]) -> Result<Image> {
 ///
 /// Otherwise it is quantised and dithered, 16 bits are rounded to 8, and alpha becomes all or nothing,
 /// unless [`EncodeOptions::with_exact`] makes those errors.
+///
+/// ```
+/// use pixwring::{ImageView, Palette, gif};
+///
+/// let palette = Palette::from_rgb(&[0, 0, 0, 255, 128, 0])?;
+/// let file = gif::encode(ImageView::indexed(3, 1, &[1, 0, 1], &palette)?, &Default::default())?;
+/// assert_eq!(gif::Document::decode(&file)?.frames()[0].indices(), [1, 0, 1]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn encode(image: ImageView<'_>, options: &EncodeOptions) -> Result<Vec<u8>> {
     let mut workspace = Workspace::new();
     workspace.encode(image, options)?;

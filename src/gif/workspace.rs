@@ -1,5 +1,7 @@
 //! Tables that outlast one image.
 
+use std::fmt;
+
 use super::read::Reader;
 use super::{EncodeOptions, Encoder};
 use crate::animation::player::Player;
@@ -39,7 +41,7 @@ impl Workspace {
         Self::default()
     }
 
-    /// As [`decode`](super::decode), with limits and strictness of your choice.
+    /// As [`decode_with`](super::decode_with).
     pub fn decode(&mut self, file: &[u8], options: &DecodeOptions) -> Result<&Image> {
         let lzw = self.decoder.take().unwrap_or_else(lzw::decoder::Decoder::new);
         let mut player =
@@ -61,5 +63,11 @@ impl Workspace {
         encoder.write_rows(image)?;
         self.encoder = encoder.finish_with(&[])?.2;
         Ok(&self.file)
+    }
+}
+
+impl fmt::Debug for Workspace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workspace").finish_non_exhaustive()
     }
 }

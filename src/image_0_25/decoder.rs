@@ -1,5 +1,6 @@
 //! `ImageDecoder` and `AnimationDecoder`, and the hooks that lead `image` to them.
 
+use std::fmt;
 use std::io::Read;
 use std::num::NonZeroU32;
 
@@ -142,6 +143,12 @@ pub fn frames<'a>(reader: impl Read + 'a) -> ImageResult<Frames<'a>> {
 
 /// Has `image` decode PNG, APNG and GIF with this crate, for the rest of the process. Calling it again does
 /// nothing, nor does it displace another crate's hook for one of those.
+///
+/// ```
+/// pixwring::image_0_25::register();
+/// let error = image::load_from_memory(b"GIF89a").unwrap_err();
+/// assert!(error.to_string().contains("at byte 6: the file ends before any pixels"));
+/// ```
 pub fn register() {
     let signatures: [(&str, Option<&'static [u8]>); 3] =
         [("png", Some(b"\x89PNG\r\n\x1a\n")), ("apng", None), ("gif", Some(b"GIF8"))];
@@ -153,5 +160,11 @@ pub fn register() {
         if let Some(signature) = signature.filter(|_| is_ours) {
             hooks::register_format_detection_hook(extension.into(), signature, None);
         }
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("inner", &self.0).finish_non_exhaustive()
     }
 }

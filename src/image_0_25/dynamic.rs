@@ -67,6 +67,15 @@ impl TryFrom<Image> for DynamicImage {
     }
 }
 
+/// As from a reference.
+impl TryFrom<DynamicImage> for Image {
+    type Error = Error;
+
+    fn try_from(image: DynamicImage) -> Result<Self> {
+        Self::try_from(&image)
+    }
+}
+
 /// Floats become 16 bits. Fails only for an image with no pixels.
 impl TryFrom<&DynamicImage> for Image {
     type Error = Error;

@@ -1,5 +1,6 @@
 //! `ImageEncoder`, and saving to a path.
 
+use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
@@ -16,6 +17,7 @@ use crate::pixel::metadata::Metadata;
 use crate::pixel::view::ImageView;
 use crate::{gif, png};
 
+#[derive(Debug)]
 enum Options {
     Png(png::EncodeOptions),
     Gif(gif::EncodeOptions),
@@ -110,7 +112,7 @@ impl<W: Write> ImageEncoder for Encoder<W> {
     }
 }
 
-/// In place of `DynamicImage::save`, for a path that ends in `png`, `apng` or `gif`.
+/// In place of `DynamicImage::save`. A path that does not end in `png`, `apng` or `gif` is left to that.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -120,11 +122,11 @@ impl<W: Write> ImageEncoder for Encoder<W> {
 /// # Ok::<(), image::ImageError>(())
 /// ```
 pub fn save(image: &DynamicImage, path: impl AsRef<Path>) -> ImageResult<()> {
-    let file = Options::for_path(path.as_ref())?.encode(Image::try_from(image)?.view())?;
-    Ok(std::fs::write(path, file)?)
+    let Ok(options) = Options::for_path(path.as_ref()) else { return image.save(path) };
+    Ok(std::fs::write(path, options.encode(Image::try_from(image)?.view())?)?)
 }
 
-/// Saves whole frames of one size as an endless animation, by the path's ending as for [`save`].
+/// Saves whole frames of one size as an endless animation, to a path that ends in `png`, `apng` or `gif`.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -163,4 +165,10 @@ pub fn save_frames(frames: &[image::Frame], path: impl AsRef<Path>) -> ImageResu
         }
     };
     Ok(std::fs::write(path, file)?)
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+    }
 }

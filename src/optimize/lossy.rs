@@ -46,13 +46,12 @@ pub(super) fn go_on(
         return Ok(lossless);
     }
     let warnings = report.losses.iter().map(ToString::to_string).chain(report.warnings).collect();
-    let notes = report.notes.into_iter().filter(|note| !note.contains("APNG of")).collect();
     Ok(Optimized {
         outcome: Outcome::Smaller,
         is_lossy: true,
         defects: lossless.defects,
         warnings,
-        notes,
+        notes: report.notes,
         ..lossy
     })
 }

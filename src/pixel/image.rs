@@ -6,8 +6,18 @@ use super::format::PixelFormat;
 use super::palette::Palette;
 use super::view::ImageView;
 use crate::base::error::{Error, Result};
+use crate::base::limits::{area, zeroed};
 
 /// Rows of pixels with no gaps between them, top row first.
+///
+/// ```
+/// use pixwring::{Image, PixelFormat};
+///
+/// let deep = Image::from_u16(2, 1, PixelFormat::Gray16Be, &[0x1234, 0xFFFF])?;
+/// assert_eq!(deep.as_bytes(), [0x12, 0x34, 0xFF, 0xFF]);
+/// assert_eq!(deep.into_format(PixelFormat::Gray8)?.into_bytes(), [0x12, 0xFF]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Image {
     width: u32,
@@ -59,6 +69,23 @@ impl Image {
             pixels,
             palette: palette.filter(|_| format == PixelFormat::Indexed8),
         }
+    }
+
+    /// Every byte is 0. Fails if the system has too little memory.
+    pub(crate) fn zeroed(
+        width: u32,
+        height: u32,
+        format: PixelFormat,
+        palette: Option<&Palette>,
+    ) -> Result<Self> {
+        let len = usize::try_from(area(width, height, format.bytes_per_pixel()));
+        Ok(Self::from_parts(
+            width,
+            height,
+            format,
+            zeroed(len.unwrap_or(usize::MAX))?,
+            palette.cloned(),
+        ))
     }
 
     /// The width in pixels.

@@ -11,6 +11,16 @@ use crate::base::error::{Error, Result};
 const INCHES_PER_METRE: f64 = 1.0 / 0.0254;
 
 /// Text, colour information and whatever else came with an image.
+///
+/// ```
+/// use pixwring::{Decoder, ImageView, Metadata, PixelFormat, png};
+///
+/// let options = png::EncodeOptions::default().with_metadata(Metadata::default().with_dpi(254.0, 254.0)?);
+/// let file = png::encode(ImageView::new(1, 1, PixelFormat::Gray8, &[0])?, &options)?;
+/// let (across, _) = Decoder::from_slice(&file, &Default::default())?.metadata().dpi().unwrap();
+/// assert_eq!(across.round(), 254.0);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Metadata {
     pub(crate) entries: Vec<Entry>,

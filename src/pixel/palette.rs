@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::format::PixelFormat;
 use crate::base::error::{Error, Result};
 
 /// What PNG and browsers show for an index that is past the end of its palette.
@@ -25,6 +26,16 @@ impl Palette {
         Ok(Self::of(colors.iter().copied()))
     }
 
+    /// Opaque colours from three bytes each, as both formats store them. Fails unless there are from 1 to
+    /// 256 whole ones.
+    pub fn from_rgb(bytes: &[u8]) -> Result<Self> {
+        if !bytes.len().is_multiple_of(3) || !(1..=256).contains(&(bytes.len() / 3)) {
+            return Err(Error::argument(format!("{} bytes are not a palette", bytes.len()))
+                .remedy("give red, green and blue for each of 1 to 256 colours"));
+        }
+        Ok(Self::of_rgb(bytes))
+    }
+
     /// The colours, as red, green, blue and alpha.
     pub fn colors(&self) -> &[[u8; 4]] {
         &self.table[..self.len]
@@ -37,8 +48,8 @@ impl Palette {
         Self { table, len: len.max(1) }
     }
 
-    /// Opaque colours from RGB triples.
-    pub(crate) fn from_rgb(bytes: &[u8]) -> Self {
+    /// As [`from_rgb`](Self::from_rgb), for triples that are known to be whole and few enough.
+    pub(crate) fn of_rgb(bytes: &[u8]) -> Self {
         Self::of(bytes.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, 255]))
     }
 
@@ -91,6 +102,11 @@ impl fmt::Debug for Palette {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Palette").field(&self.colors()).finish()
     }
+}
+
+/// Whether such pixels can be less than opaque.
+pub(crate) fn has_alpha(format: PixelFormat, palette: Option<&Palette>) -> bool {
+    format.has_alpha() || palette.is_some_and(Palette::has_alpha)
 }
 
 /// The highest of `indices`, or 0.

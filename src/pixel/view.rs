@@ -9,9 +9,19 @@ use super::image::Image;
 use super::palette::{Palette, highest_index};
 use super::rect::Rect;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{area, zeroed};
+use crate::base::limits::area;
 
 /// Rows of pixels that belong to someone else, top row first.
+///
+/// ```
+/// use pixwring::{ImageView, PixelFormat};
+///
+/// // Two rows of one pixel, each padded to eight bytes.
+/// let screen = [255, 0, 0, 255, 9, 9, 9, 9, 0, 0, 255, 255, 9, 9, 9, 9];
+/// let view = ImageView::strided(1, 2, PixelFormat::Bgra8, &screen, 8)?;
+/// assert_eq!(view.convert(PixelFormat::Rgb8)?.as_bytes(), [0, 0, 255, 255, 0, 0]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct ImageView<'a> {
     width: u32,
@@ -127,10 +137,9 @@ impl<'a> ImageView<'a> {
     /// Going to fewer bits rounds, going to grey takes the BT.601 luma, and alpha is simply dropped
     /// if the new format has none.
     pub fn convert(self, format: PixelFormat) -> Result<Image> {
-        let len = usize::try_from(area(self.width, self.height, format.bytes_per_pixel()));
-        let mut pixels = zeroed(len.unwrap_or(usize::MAX))?;
-        self.convert_into(&mut pixels, format, Alpha::Straight)?;
-        Ok(Image::from_parts(self.width, self.height, format, pixels, None))
+        let mut image = Image::zeroed(self.width, self.height, format, None)?;
+        self.convert_into(image.bytes_mut(), format, Alpha::Straight)?;
+        Ok(image)
     }
 
     /// As [`convert`](Self::convert), into a buffer of exactly the right length.

@@ -18,6 +18,17 @@ use crate::pixel::view::ImageView;
 /// A file as it is stored: rectangles of pixels, de-interlaced, not composed.
 ///
 /// Palette images keep their indices, a byte each. A still image is one frame.
+///
+/// ```
+/// use pixwring::png::Document;
+///
+/// let mut document = Document::decode(&std::fs::read("fixtures/bounce.apng")?)?;
+/// *document.metadata_mut() = document.metadata().clone().with_text("Title", "Bounce")?;
+/// let titled = Document::decode(&document.encode(&Default::default())?)?;
+/// assert_eq!(titled.metadata().texts().next().map(|text| text.text()), Some("Bounce"));
+/// assert_eq!(titled.frames()[1].rect(), document.frames()[1].rect());
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Document {
     header: Header,

@@ -1,5 +1,7 @@
 //! Buffers that outlast one image.
 
+use std::fmt;
+
 use super::read::{self, Reader, Scope};
 use super::write::scanlines;
 use super::{EncodeOptions, Encoder};
@@ -38,7 +40,7 @@ impl Workspace {
         Self::default()
     }
 
-    /// As [`decode`](super::decode), with limits and strictness of your choice.
+    /// As [`decode_with`](super::decode_with).
     pub fn decode(&mut self, file: &[u8], options: &DecodeOptions) -> Result<&Image> {
         let mut buffers = std::mem::take(&mut self.reading);
         buffers.out = self.image.take().map(Image::into_bytes).unwrap_or_default();
@@ -61,5 +63,11 @@ impl Workspace {
         encoder.write_rows(image)?;
         self.writing = encoder.finish_with(&[])?.1;
         Ok(&self.file)
+    }
+}
+
+impl fmt::Debug for Workspace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workspace").finish_non_exhaustive()
     }
 }

@@ -18,6 +18,18 @@ pub enum FloatRange {
     Auto,
 }
 
+impl FloatRange {
+    pub(crate) fn checked(self) -> Result<Self> {
+        match self {
+            Self::Between(low, high) if !(low.is_finite() && high.is_finite() && low < high) => {
+                Err(Error::argument(format!("{low} to {high} is not a range"))
+                    .remedy("give two finite numbers, the lower first"))
+            }
+            _ => Ok(self),
+        }
+    }
+}
+
 impl Default for FloatRange {
     /// From 0 to 1.
     fn default() -> Self {
@@ -26,6 +38,15 @@ impl Default for FloatRange {
 }
 
 /// The size, format and spacing of raw frames.
+///
+/// ```
+/// use pixwring::raw::RawLayout;
+///
+/// let framebuffer = RawLayout::new(1366, 768, "bgr0".parse()?)?;
+/// assert_eq!(framebuffer.stride(), 5464);
+/// assert_eq!(framebuffer.with_stride(5504)?.stride(), 5504);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct RawLayout {
     pub(crate) width: u32,
@@ -105,13 +126,7 @@ impl RawLayout {
 
     /// Sets how floating-point samples are scaled to 16 bits.
     pub fn with_range(self, range: FloatRange) -> Result<Self> {
-        if let FloatRange::Between(low, high) = range
-            && !(low.is_finite() && high.is_finite() && low < high)
-        {
-            return Err(Error::argument(format!("{low} to {high} is not a range"))
-                .remedy("give two finite numbers, the lower first"));
-        }
-        Ok(Self { range, ..self })
+        Ok(Self { range: range.checked()?, ..self })
     }
 
     /// The bytes from the start of one row to the next.

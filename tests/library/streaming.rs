@@ -293,3 +293,42 @@ fn damaged_files_never_panic_and_read_the_same_in_pieces() {
         "the damage should be neither always fatal nor always harmless, and {accepted} survived"
     );
 }
+
+/// Fails once, at the first write after it has been told to.
+struct Hiccup<'a>(&'a std::cell::Cell<bool>);
+
+impl io::Write for Hiccup<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.take() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(bytes.len()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn an_encoder_whose_write_failed_never_calls_its_file_whole() {
+    let pixel = pixwring::ImageView::new(1, 1, PixelFormat::Gray8, &[7]).unwrap();
+    let (header, fails) = (pixwring::Header::of(pixel), std::cell::Cell::new(false));
+    let mut png = png::Encoder::new(Hiccup(&fails), &header, &Default::default()).unwrap();
+    let mut gif = gif::Encoder::new(Hiccup(&fails), &header, &Default::default()).unwrap();
+    fails.set(true);
+    assert_eq!(png.write_rows(pixel).unwrap_err().kind(), ErrorKind::Io);
+    fails.set(true);
+    assert_eq!(gif.write_rows(pixel).unwrap_err().kind(), ErrorKind::Io);
+    for ending in [png.finish().map(drop), gif.finish().map(drop)] {
+        assert!(ending.unwrap_err().cause().contains("an earlier write failed"));
+    }
+}
+
+#[test]
+fn rows_that_do_not_fit_are_refused_and_the_encoder_goes_on() {
+    let view =
+        |width, pixels| pixwring::ImageView::new(width, 1, PixelFormat::Gray8, pixels).unwrap();
+    let header = pixwring::Header::of(view(1, &[7]));
+    let mut encoder = png::Encoder::new(Vec::new(), &header, &Default::default()).unwrap();
+    assert_eq!(encoder.write_rows(view(2, &[1, 2])).unwrap_err().kind(), ErrorKind::Argument);
+    encoder.write_rows(view(1, &[7])).unwrap();
+    assert_eq!(png::decode(&encoder.finish().unwrap()).unwrap().as_bytes(), [7]);
+}

@@ -59,6 +59,23 @@ fn a_folder_uses_only_the_layers_before_its_own() {
     }
 }
 
+/// A private field can take these away without a change to the listing. The test is that this compiles.
+#[test]
+fn what_holds_state_can_move_to_another_thread_and_what_holds_data_can_be_shared() {
+    use pixwring::*;
+    fn moves<T: Send>() {}
+    fn is_shared<T: Send + Sync + std::panic::UnwindSafe>() {}
+    moves::<(Decoder<&[u8]>, PushDecoder, png::Workspace, gif::Workspace)>();
+    moves::<(png::Encoder<Vec<u8>>, gif::Encoder<Vec<u8>>)>();
+    moves::<(deflate::Encoder<Vec<u8>>, deflate::Decoder<&[u8]>)>();
+    #[cfg(feature = "jobs")]
+    moves::<(Input, convert::OutputOptions, convert::Report, optimize::OptimizeOptions)>();
+    is_shared::<(Image, ImageView<'_>, Header, Metadata, png::Document, gif::Document)>();
+    is_shared::<(DecodeOptions, png::EncodeOptions, gif::EncodeOptions)>();
+    let error: Box<dyn std::error::Error + Send + Sync> = Effort::new(10).unwrap_err().into();
+    assert!(error.to_string().starts_with("there is no effort 10"));
+}
+
 /// Without its comments, and spaced about as it is written.
 fn spelt(tokens: &dyn ToTokens) -> String {
     let text = tokens.to_token_stream().to_string();

@@ -154,7 +154,7 @@ impl ReadArgs {
 /// The file at `path`, or standard input for `-`.
 pub fn input(path: &Path) -> Input {
     if path == "-" {
-        Input::from_reader("standard input", Box::new(std::io::stdin()))
+        Input::from_reader("standard input", std::io::stdin())
     } else {
         Input::from_path(path)
     }

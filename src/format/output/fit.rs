@@ -5,6 +5,7 @@
 
 use std::io::{self, Write};
 
+use super::frames::size_of;
 use super::options::{OutputOptions, OutputType};
 use super::report::Report;
 use super::{Destination, transfer_once};
@@ -184,7 +185,7 @@ pub(super) fn fit(
     out: &mut dyn Write,
 ) -> Result<Report> {
     inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
-    let size = super::size_of(inputs, reading, options)?;
+    let size = size_of(inputs, reading, options)?;
     let mut search = Search { inputs, reading, options, budget, size, best: None };
     search.run()?;
     let Some((bytes, mut report, setting)) = search.best.take() else {

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use super::metadata::{carried, warn_of_losses};
 use super::options::{OutputOptions, OutputType};
+use super::plan::gif_options;
 use super::report::{Report, Tally};
-use super::sinks;
 use crate::base::error::Result;
 use crate::base::loss::LossLog;
 use crate::edit::retime::{check_delays, delay_of};
@@ -35,8 +35,7 @@ pub(super) fn copy_gif(
         delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
         metadata: &|entries| carried(entries, options),
     };
-    let (encoding, start) =
-        (sinks::gif_options(options, options.added.clone(), true), Instant::now());
+    let (encoding, start) = (gif_options(options, options.added.clone(), true), Instant::now());
     let found = rewrite(
         &mut input.stream()?,
         &reading.decode,
@@ -56,5 +55,5 @@ pub(super) fn copy_gif(
     // A profile is no more ignored in the copy than it was in the original.
     metadata.entries.retain(|entry| !matches!(*entry.content, Content::IccProfile { .. }));
     warn_of_losses(&metadata, 0, true, options, &mut tally.remarks);
-    Ok(tally.into_report(found.header.width, found.header.height, None))
+    Ok(tally.into_report(&found.header, None))
 }

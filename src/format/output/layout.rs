@@ -7,13 +7,9 @@ use crate::base::loss::{LossKind, LossLog};
 use crate::pixel::format::PixelFormat::{self, *};
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
-use crate::pixel::palette::Palette;
+use crate::pixel::palette::has_alpha;
 use crate::pixel::view::ImageView;
 use crate::raw::{FloatRange, RawFormat};
-
-fn has_alpha(format: PixelFormat, palette: Option<&Palette>) -> bool {
-    format.has_alpha() || palette.is_some_and(Palette::has_alpha)
-}
 
 /// Reads all of `source`, and returns a header that describes every frame of it. With `any_palettes`,
 /// indexed frames need not share one.

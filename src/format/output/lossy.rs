@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
+use super::options::OutputOptions;
+use super::plan::Plan;
 use super::report::Tally;
-use super::sinks::{Plan, Sink};
+use super::sinks::Sink;
 use crate::animation::delay::Delay;
 use crate::animation::gather::Gatherer;
 use crate::animation::rows::Rows;
@@ -19,6 +21,17 @@ use crate::quantize::film::{Remapper, Survey};
 use crate::quantize::steady::Queue;
 use crate::quantize::tuning::Tuning;
 use crate::quantize::{QuantizeOptions, picture_of, quantize_with};
+
+/// Whether an animation, which may have a palette of its `own`, must be surveyed for one that all its frames
+/// share.
+pub(super) fn needs_one_palette(own: Option<&Palette>, options: &OutputOptions) -> bool {
+    let is_few = |most: usize| most < 256 && own.is_none_or(|own| own.len() > most);
+    if options.output_type.is_png() {
+        options.quantizing.is_lossy()
+    } else {
+        options.quantizing.colors.is_some_and(is_few)
+    }
+}
 
 /// Reads all of `source`, and returns one palette for it.
 pub(super) fn survey_colors(

@@ -5,11 +5,14 @@
 //! survey them, and once to write them.
 
 mod fit;
+mod frames;
 mod gif_copy;
 mod layout;
 mod lossy;
 pub(crate) mod metadata;
 pub(crate) mod options;
+mod plan;
+mod raw_sink;
 pub(crate) mod report;
 mod sinks;
 
@@ -17,27 +20,27 @@ use std::io::Write;
 use std::time::Instant;
 
 use super::input::{Input, InputOptions};
-use super::open::{Needs, keep, open_all};
+use super::open::keep;
 use super::sniff::FileType;
 use crate::animation::rows::Rows;
 use crate::animation::source::Source;
-use crate::animation::stored::Pixels;
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
 use crate::base::loss::LossLog;
 use crate::edit::edits::Edits;
-use crate::edit::pick::Pick;
 use crate::gif::write::timing::is_too_short;
-use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Metadata;
+use frames::{first_type, is_real_time, open_described, with_timing};
 use gif_copy::copy_gif;
 use layout::Fitter;
+use lossy::{needs_one_palette, survey_colors};
 use metadata::{carried, warn_of_losses};
 use options::{OutputOptions, OutputPixels, OutputType};
+use plan::Plan;
 use report::{Report, Tally};
 pub(crate) use sinks::OpenFrame;
-use sinks::{Plan, Sink, Splitter};
+use sinks::{Sink, Splitter};
 
 pub(crate) enum Destination<'a> {
     Whole(&'a mut dyn Write),
@@ -69,38 +72,6 @@ pub(crate) fn transfer(
     }
 }
 
-/// The type of the first input, unless it is raw.
-fn first_type(inputs: &mut [Input], reading: &InputOptions) -> Result<Option<FileType>> {
-    inputs.first_mut().filter(|_| reading.raw.is_none()).map_or(Ok(None), Input::file_type)
-}
-
-/// Whether the delays come from a frame rate, and not from another animation.
-fn is_real_time(first_type: Option<FileType>, reading: &InputOptions) -> bool {
-    !reading.delays.is_empty() || first_type == Some(FileType::Y4m)
-}
-
-/// The width and height of the output.
-fn size_of(
-    inputs: &mut [Input],
-    reading: &InputOptions,
-    options: &OutputOptions,
-) -> Result<[u32; 2]> {
-    let first_type = first_type(inputs, reading)?;
-    let source = open_edited(inputs, first_type, reading, Needs::PICTURES, options)?;
-    Ok([source.header().width, source.header().height])
-}
-
-/// Whether an animation with this `header` must be surveyed for a palette that all its frames share.
-fn has_one_palette(header: &Header, options: &OutputOptions) -> bool {
-    let is_few = |most: usize| most < 256 && header.palette().is_none_or(|own| own.len() > most);
-    header.is_timed
-        && if options.output_type.is_png() {
-            options.quantizing.is_lossy()
-        } else {
-            options.quantizing.colors.is_some_and(is_few)
-        }
-}
-
 fn transfer_once(
     inputs: &mut [Input],
     reading: &InputOptions,
@@ -114,9 +85,7 @@ fn transfer_once(
         && !options.quantizing.is_lossy()
         && !options.quantizing.cuts_alpha()
         && !reading.delays.iter().any(|&delay| is_too_short(delay));
-    let may_be_surveyed = options.frame.is_none()
-        && has_one_palette(&Header::new(1, 1, PixelFormat::Rgba8).with_plays(0), options);
-    if may_be_surveyed {
+    if options.frame.is_none() && needs_one_palette(None, options) {
         inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
     }
     if let ([input], Destination::Whole(out)) = (&mut *inputs, &mut to)
@@ -141,13 +110,13 @@ fn transfer_once(
     let is_real_time = is_real_time(first_type, reading) || options.edits.change_timing();
     let mut plan = Plan { options: options.clone(), header, raw_format, metadata, is_real_time };
 
-    if has_one_palette(&plan.header, options) {
+    if plan.header.is_timed && needs_one_palette(plan.header.palette(), options) {
         drop(source);
         let quantizing =
             options.quantizing.with_alpha_cut_if(options.output_type == OutputType::Gif);
         let mut surveyed = open_described(inputs, first_type, reading, options)?.0;
         plan.options.quantizing.palette =
-            Some(lossy::survey_colors(&mut *surveyed, &quantizing, options.tuning(true))?);
+            Some(survey_colors(&mut *surveyed, &quantizing, options.tuning(true))?);
         drop(surveyed);
         source = open_described(inputs, first_type, reading, options)?.0;
     }
@@ -173,85 +142,7 @@ fn transfer_once(
     if options.plays.is_some() && !plan.header.is_timed {
         tally.remarks.notes.push("a still image has no number of plays".into());
     }
-    tally.describe(&plan.header, options.output_type, raw_format);
-    Ok(tally.into_report(plan.header.width, plan.header.height, raw_format))
-}
-
-/// Opens the frames that are to be written, with a header that is true of all of them.
-fn open_described<'a>(
-    inputs: &'a mut [Input],
-    first_type: Option<FileType>,
-    reading: &'a InputOptions,
-    options: &OutputOptions,
-) -> Result<(Box<dyn Source + 'a>, Header)> {
-    let (wants_indices, any_palettes) = match options.pixels {
-        OutputPixels::Format(format) => {
-            (format.pixels == PixelFormat::Indexed8, format.has_palette_per_frame())
-        }
-        OutputPixels::Same if options.output_type == OutputType::Raw => {
-            (true, reading.raw.is_some())
-        }
-        _ => (options.output_type.is_ours() && options.quantizing.quality.is_none(), false),
-    };
-    let pixels = if wants_indices { Pixels::Native } else { Pixels::Expand };
-    let needs =
-        Needs { pixels, still_or_not: options.output_type.is_ours() && options.frame.is_none() };
-    let may_vary = inputs.len() > 1
-        || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
-        || reading.raw.as_ref().is_some_and(|layout| layout.format.has_palette_per_frame());
-    let mut described = None;
-    if may_vary {
-        inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
-        let mut source = open_edited(inputs, first_type, reading, needs, options)?;
-        described = match source.header() {
-            _ if source.is_uniform() => None,
-            // Unless there is a palette to keep, a GIF is made from RGBA whatever comes.
-            header if options.output_type == OutputType::Gif && header.palette().is_none() => {
-                Some(layout::with_format(header.clone(), PixelFormat::Rgba8))
-            }
-            _ => Some(layout::survey(&mut *source, any_palettes)?),
-        };
-    }
-    let source = open_edited(inputs, first_type, reading, needs, options)?;
-    let header = described.unwrap_or_else(|| source.header().clone());
-    Ok((source, header))
-}
-
-fn open_edited<'a>(
-    inputs: &'a mut [Input],
-    first_type: Option<FileType>,
-    reading: &'a InputOptions,
-    needs: Needs,
-    options: &OutputOptions,
-) -> Result<Box<dyn Source + 'a>> {
-    let mut source = open_all(inputs, reading, needs)?;
-    if let Some(frame) = options.frame {
-        source = Box::new(Pick::still(source, frame));
-    }
-    options.edits.apply(source, is_real_time(first_type, reading), &reading.decode.limits)
-}
-
-/// Makes `header` that of a still image or of an animation, as the output is to be.
-fn with_timing(
-    mut header: Header,
-    is_split: bool,
-    reading: &InputOptions,
-    options: &OutputOptions,
-) -> Header {
-    let is_retimed = !reading.delays.is_empty() && options.frame.is_none();
-    if is_split {
-        header = header.to_still();
-    }
-    if !header.is_timed
-        && (options.output_type == OutputType::Apng
-            || (is_retimed && !is_split && options.output_type == OutputType::Gif))
-    {
-        header = header.with_frame_count(1);
-    }
-    match options.plays {
-        Some(plays) if header.is_timed => header.with_plays(plays),
-        _ => header,
-    }
+    Ok(tally.into_report(&plan.header, raw_format))
 }
 
 /// Checks the memory of the encoders that hold whole frames.

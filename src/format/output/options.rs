@@ -144,10 +144,10 @@ impl OutputOptions {
         Self { pixels, ..self }
     }
 
-    /// Sets the floating-point samples that black and white become.
-    #[must_use]
-    pub fn with_range(self, range: FloatRange) -> Self {
-        Self { range, ..self }
+    /// Sets the floating-point samples that black and white become. Fails unless they are finite, and the
+    /// lower comes first.
+    pub fn with_range(self, range: FloatRange) -> Result<Self> {
+        Ok(Self { range: range.checked()?, ..self })
     }
 
     /// Sets how hard to search for a smaller file.
@@ -238,6 +238,12 @@ impl OutputOptions {
         Self { watcher: Some(Watcher(Arc::new(progress))), ..self }
     }
 
+    /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
     /// Whether it is a PNG with a palette that is chosen for it, and no rule on how it is stored.
     pub(crate) fn is_free_palette_png(&self) -> bool {
         let is_chosen = self.quantizing.is_lossy()
@@ -248,11 +254,5 @@ impl OutputOptions {
 
     pub(super) fn tuning(&self, is_animated: bool) -> Tuning {
         Tuning::new(&self.quantizing, is_animated, self.effort, self.threads)
-    }
-
-    /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.
-    #[must_use]
-    pub fn with_threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
     }
 }

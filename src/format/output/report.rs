@@ -35,7 +35,8 @@ pub struct Report {
     /// Things worth knowing, such as the size and format of raw output.
     pub notes: Vec<String>,
     /// The time spent on encoding, without that on reading the input where the two can be told apart.
-    pub encode_time: Duration,
+    pub(crate) encode_time: Duration,
+    pub(crate) is_animated: bool,
 }
 
 /// A report in the making.
@@ -80,34 +81,7 @@ impl Tally {
         }
     }
 
-    /// Says what was written, where the output's name does not.
-    pub(super) fn describe(
-        &mut self,
-        header: &Header,
-        output: OutputType,
-        raw_format: Option<RawFormat>,
-    ) {
-        let frames =
-            if self.frames == 1 { "1 frame".into() } else { format!("{} frames", self.frames) };
-        let Header { width, height, is_timed, .. } = *header;
-        match (output, raw_format) {
-            (OutputType::Raw, Some(format)) => {
-                self.remarks.notes.push(format!("wrote {frames} of {width}x{height}:{format}"))
-            }
-            (OutputType::Png, _) if is_timed => self
-                .remarks
-                .notes
-                .push(format!("the input is an animation, so this is an APNG of {frames}")),
-            _ => {}
-        }
-    }
-
-    pub(super) fn into_report(
-        self,
-        width: u32,
-        height: u32,
-        raw_format: Option<RawFormat>,
-    ) -> Report {
+    pub(super) fn into_report(self, header: &Header, raw_format: Option<RawFormat>) -> Report {
         let Self {
             frames,
             dropped,
@@ -117,8 +91,9 @@ impl Tally {
             encode_time,
         } = self;
         Report {
-            width,
-            height,
+            width: header.width,
+            height: header.height,
+            is_animated: header.is_timed,
             frames: frames - dropped,
             raw_format,
             palette,

@@ -145,7 +145,7 @@ impl Reader {
     }
 
     fn read_token(&mut self, token: Token<'_>, offset: u64) -> Result<()> {
-        let palette = |table: &[u8]| (!table.is_empty()).then(|| Palette::from_rgb(table));
+        let palette = |table: &[u8]| (!table.is_empty()).then(|| Palette::of_rgb(table));
         match token {
             Token::Screen { is_87a, width, height, table } => {
                 (self.is_87a, self.global) = (is_87a, palette(table));

@@ -1,15 +1,17 @@
 //! The streaming encoder: reduces any pixels to what GIF can show, and keeps the smallest way to store
 //! each frame.
 
+use std::fmt;
 use std::io::Write;
 
 use super::options::EncodeOptions;
-use super::paint::{CLEAR, Painter, Palettes, pixels};
+use super::paint::{CLEAR, Painter, Palettes};
 use super::planner::Planner;
 use super::reduce::{palettes, reduce};
 use super::smallest::Smallest;
 use super::timing::{Clock, check_plays};
 use super::writer::{Screen, Writer, check_size};
+use crate::animation::changes::pixels;
 use crate::animation::delay::Delay;
 use crate::animation::gather::{Gatherer, Progress};
 use crate::base::error::Result;
@@ -110,16 +112,19 @@ impl<W: Write> Encoder<W> {
 
     /// Takes the next rows, which have the header's width and format. After a frame's last row, the
     /// next frame begins.
+    ///
+    /// Rows of the wrong size or format are refused, and nothing is lost. After any other error, every later
+    /// call fails too.
     pub fn write_rows(&mut self, rows: ImageView<'_>) -> Result<()> {
         self.header.check_pixels(rows)?;
         self.progress.advance(&self.header, rows)?;
         let mut gatherer = std::mem::take(&mut self.gatherer);
-        let result = match gatherer.add(rows, self.header.height)? {
+        let result = gatherer.add(rows, self.header.height).and_then(|whole| match whole {
             Some(frame) if self.header.is_timed => self.add_frame(frame),
             Some(image) => self.add_still(image),
             None => Ok(()),
-        };
-        self.gatherer = gatherer;
+        });
+        (self.gatherer, self.progress.has_failed) = (gatherer, result.is_err());
         result
     }
 
@@ -242,5 +247,11 @@ impl<W: Write> Encoder<W> {
             }
         };
         pipeline.push(variants).map_or(Ok(()), |bytes| self.writer.write_encoded(&bytes))
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("header", &self.header).finish_non_exhaustive()
     }
 }

@@ -4,6 +4,7 @@
 //! indices, an opaque pixel holds its index in place of its red, so duplicate entries stay apart.
 
 use super::writer::min_code_size;
+use crate::animation::changes::pixels;
 use crate::base::effort::Effort;
 use crate::gif::extension::Control;
 use crate::gif::frame::Frame;
@@ -19,10 +20,6 @@ use crate::quantize::tuning::Tuning;
 
 pub(super) type Pixel = [u8; 4];
 pub(super) const CLEAR: Pixel = [0; 4];
-
-pub(super) fn pixels(row: &[u8]) -> &[Pixel] {
-    row.as_chunks().0
-}
 
 /// Where frames get their colours.
 #[derive(Clone)]

@@ -5,11 +5,10 @@
 //! it and be cleared away, so each frame is held back until the next picture is known. Pictures are as
 //! `paint` describes them.
 
-use super::paint::{CLEAR, Painter, pixels};
-use crate::animation::changes::{changed_rect, count_changes, vanishing};
+use super::paint::{CLEAR, Painter};
+use crate::animation::changes::{changed_rect, count_changes, pixels, vanishing};
 use crate::animation::stored::Disposal;
 use crate::base::error::Result;
-use crate::base::limits::zeroed;
 use crate::gif::frame::Frame;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
@@ -48,13 +47,7 @@ pub(super) struct Planner {
 
 impl Planner {
     pub(super) fn new(width: u32, height: u32, painter: Painter) -> Result<Self> {
-        let screen = Image::from_parts(
-            width,
-            height,
-            PixelFormat::Rgba8,
-            zeroed(4 * Rect::sized(width, height).area())?,
-            None,
-        );
+        let screen = Image::zeroed(width, height, PixelFormat::Rgba8, None)?;
         Ok(Self { painter, screen, held: None, basis: None, has_approximated: false })
     }
 

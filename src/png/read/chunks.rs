@@ -104,7 +104,7 @@ impl Chunks {
                 "the rest are ignored",
             )?;
         }
-        self.palette = Some(Palette::from_rgb(&data[..data.len().min(most)]));
+        self.palette = Some(Palette::of_rgb(&data[..data.len().min(most)]));
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! The streaming encoder, which also finds what changed between an animation's frames.
 
+use std::fmt;
 use std::io::Write;
 
 use super::options::EncodeOptions;
@@ -80,10 +81,18 @@ impl<W: Write> Encoder<W> {
 
     /// Takes the next rows, which have the header's width and format. After a frame's last row, the
     /// next frame begins.
+    ///
+    /// Rows of the wrong size or format are refused, and nothing is lost. After any other error, every later
+    /// call fails too.
     pub fn write_rows(&mut self, rows: ImageView<'_>) -> Result<()> {
         self.header.check_pixels(rows)?;
         let is_first = self.progress.y == 0;
         let is_last = self.progress.advance(&self.header, rows)?;
+        self.store(rows, is_first, is_last).inspect_err(|_| self.progress.has_failed = true)
+    }
+
+    /// `is_first` and `is_last` say whether `rows` open and close their frame.
+    fn store(&mut self, rows: ImageView<'_>, is_first: bool, is_last: bool) -> Result<()> {
         let whole = Placement {
             delay: self.delay,
             ..Placement::still(self.header.width, self.header.height)
@@ -124,6 +133,7 @@ impl<W: Write> Encoder<W> {
     /// Writes the image that viewers without APNG show in place of the animation. It must come
     /// before any frame, and does not count as one. Without it they show the first frame.
     pub fn write_default_image(&mut self, image: ImageView<'_>) -> Result<()> {
+        self.progress.check_sound()?;
         self.header.check_pixels(image)?;
         let still = Placement::still(self.header.width, self.header.height);
         if !self.header.is_timed
@@ -134,7 +144,9 @@ impl<W: Write> Encoder<W> {
             return Err(Error::argument("this cannot be the default image")
                 .remedy("write it first, in an animation, at the header's size"));
         }
-        self.writer.write_frame(&Placement { is_hidden: true, ..still }, image)
+        self.writer
+            .write_frame(&Placement { is_hidden: true, ..still }, image)
+            .inspect_err(|_| self.progress.has_failed = true)
     }
 
     /// Ends the file and returns the writer. Fails if rows or frames are missing.
@@ -147,5 +159,11 @@ impl<W: Write> Encoder<W> {
         self.progress.check_finished(&self.header)?;
         late.iter().try_for_each(|entry| self.writer.add_late_metadata(entry))?;
         self.writer.finish()
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("header", &self.header).finish_non_exhaustive()
     }
 }

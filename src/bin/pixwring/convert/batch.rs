@@ -64,7 +64,7 @@ impl Batch {
         fs::create_dir_all(folder)
             .map_err(|error| write_error(error, &folder.display().to_string()))?;
         let (report, pending) =
-            write_whole(&mut [Input::from_path(input)], &self.reading, &self.writing, output)?;
+            write_whole(vec![Input::from_path(input)], &self.reading, &self.writing, output)?;
         pending.commit()?;
         tell(&report, output, self.terminal);
         Ok(())
