@@ -15,12 +15,34 @@ use crate::deflate;
 const Z_PIECE: usize = 16 << 20;
 
 /// Compresses `data`. Fails only if the options do not suit the method.
+///
+/// A later release may write other bytes for the same data, but will read these.
+///
+/// ```
+/// use pixwring::textbook::{self, CompressOptions, Method};
+///
+/// let text = b"abracadabra ".repeat(100);
+/// let file = textbook::compress(&text, &CompressOptions::new(Method::Lzw))?;
+/// assert!(file.len() < text.len() / 4);
+/// assert_eq!(textbook::decompress(&file, &Default::default())?, text);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn compress(data: &[u8], options: &CompressOptions) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     compress_stream(data, &mut file, options).map(|()| file)
 }
 
 /// Compresses all that `reader` has, in a bounded amount of memory, to the same bytes as [`compress`].
+///
+/// ```
+/// use pixwring::textbook::{self, CompressOptions, Method};
+/// use std::io::{self, Read};
+///
+/// let (options, mut file) = (CompressOptions::new(Method::Huffman), Vec::new());
+/// textbook::compress_stream(io::repeat(b'z').take(10_000), &mut file, &options)?;
+/// assert_eq!(file, textbook::compress(&[b'z'; 10_000], &options)?);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn compress_stream(
     reader: impl Read,
     mut writer: impl Write,
@@ -34,13 +56,14 @@ fn compress_dyn(
     writer: &mut dyn Write,
     options: &CompressOptions,
 ) -> Result<()> {
-    let (method, effort, parameters) = (options.method, options.effort, options.parameters()?);
+    let (method, effort) = (options.method, options.effort);
     if let Some(number) = method.number() {
         let (recipe, header) = Recipe::of(options, number)?;
         return write_pieces(reader, writer, header, BLOCK, options.threads, |piece| {
             recipe.encode(piece.data, piece.offset, piece.crc)
         });
     }
+    let parameters = options.parameters()?;
     if options.prediction.is_some() {
         return Err(Error::argument(format!(
             "the {method} format has no place to record a predictor"
@@ -48,9 +71,10 @@ fn compress_dyn(
         .remedy("leave it out, or choose a classic coder"));
     }
     let Some(framing) = method.framing() else {
-        let header = unix_compress::header(parameters[0]).into();
+        let max_bits = parameters[0];
+        let header = unix_compress::header(max_bits).into();
         return write_pieces(reader, writer, header, Z_PIECE, options.threads, |piece| {
-            unix_compress::encode(&piece.data, parameters[0], effort, piece.data.len() < Z_PIECE)
+            unix_compress::encode(&piece.data, max_bits, effort, piece.data.len() < Z_PIECE)
         });
     };
     let threads = parallel::thread_count(options.threads);
@@ -67,6 +91,7 @@ struct Piece {
     crc: u32,
 }
 
+/// Writes `header`, and then each piece as `encode` codes it. The threads take a piece each at a time.
 fn write_pieces(
     reader: &mut dyn BufRead,
     writer: &mut dyn Write,

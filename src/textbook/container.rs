@@ -7,9 +7,10 @@ use std::io::{BufRead, Write};
 
 use super::coders::Coder;
 use super::method::Method;
-use super::options::{CompressOptions, coder};
+use super::options::CompressOptions;
 use super::parts::bits::{Reader, Writer};
 use super::predict::{Prediction, Predictor};
+use super::settings::{MAX_PAIRS, coder};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::feed::Counted;
@@ -25,12 +26,14 @@ pub(super) const BLOCK: usize = 1 << 20;
 /// No method takes this many bits for a byte, nor this many more for its tables.
 const MAX_BITS_PER_BYTE: u64 = 256;
 const MAX_TABLE_BITS: u64 = 1 << 21;
-const MAX_PARAMETERS: u32 = 1 << 16;
+/// The most are those of a static dictionary.
+const MAX_PARAMETERS: u32 = MAX_PAIRS as u32;
 /// Our choice: a block's model can take 100 MB, so only this many are coded at once.
 const MAX_WORKERS: usize = 8;
 
 const CUT_SHORT: &str = "the compressed file is cut short";
 
+/// The workers for `parallel::map`. They keep nothing from one block to the next.
 pub(super) fn workers(threads: usize) -> Vec<()> {
     vec![(); parallel::thread_count(threads).min(MAX_WORKERS)]
 }
@@ -58,6 +61,19 @@ fn read_number(input: &mut Counted<impl BufRead>, most: u32, what: &str) -> Resu
     Err(Error::corrupt(offset, format!("{what} is too large")))
 }
 
+fn read_prediction(input: &mut Counted<impl BufRead>) -> Result<Option<Prediction>> {
+    let offset = input.offset();
+    let predictor = match read_number(input, Predictor::ALL.len() as u32, "the predictor's number")?
+    {
+        0 => return Ok(None),
+        number => Predictor::ALL[number as usize - 1],
+    };
+    let pixel_bytes = read_number(input, u32::MAX, "a pixel")?;
+    let row_bytes = read_number(input, u32::MAX, "a row")?;
+    let prediction = Prediction::new(predictor, pixel_bytes, row_bytes);
+    prediction.map(Some).map_err(|error| Error::corrupt(offset, error.cause()))
+}
+
 /// What the header says.
 pub(super) struct Recipe {
     pub(super) method: Method,
@@ -68,24 +84,16 @@ pub(super) struct Recipe {
 impl Recipe {
     /// The recipe for `options`, whose method has this `number`, and the header that records it.
     pub(super) fn of(options: &CompressOptions, number: u8) -> Result<(Self, Vec<u8>)> {
-        let (parameters, mut header) =
-            (options.parameters()?, [&MAGIC[..], &[VERSION, number]].concat());
-        push_number(&mut header, parameters.len() as u32);
-        parameters.iter().for_each(|&parameter| push_number(&mut header, parameter));
-        let numbered = |prediction: Prediction| {
-            Some((
-                Predictor::ALL.iter().position(|&known| known == prediction.predictor)?,
-                prediction,
-            ))
-        };
-        match options.prediction.and_then(numbered) {
-            Some((index, Prediction { pixel_bytes, row_bytes, .. })) => {
-                [index as u32 + 1, pixel_bytes, row_bytes]
-                    .into_iter()
-                    .for_each(|number| push_number(&mut header, number))
+        let parameters = options.parameters()?;
+        let mut numbers = [&[parameters.len() as u32], &parameters[..]].concat();
+        match options.prediction {
+            Some(Prediction { predictor, pixel_bytes, row_bytes }) => {
+                numbers.extend([predictor.number(), pixel_bytes, row_bytes]);
             }
-            None => header.push(0),
+            None => numbers.push(0),
         }
+        let mut header = [&MAGIC[..], &[VERSION, number]].concat();
+        numbers.into_iter().for_each(|number| push_number(&mut header, number));
         let coder = coder(options.method, &parameters, options.effort)
             .expect("the parameters were checked");
         Ok((Self { method: options.method, coder, prediction: options.prediction }, header))
@@ -108,28 +116,15 @@ impl Recipe {
         let coder = coder(method, &parameters, Effort::default()).ok_or_else(|| {
             Error::corrupt(6, format!("the parameters are not ones that {method} can have"))
         })?;
-        let offset = input.offset();
-        let prediction =
-            match read_number(input, Predictor::ALL.len() as u32, "the predictor's number")? {
-                0 => None,
-                number => {
-                    let pixel_bytes = read_number(input, u32::MAX, "a pixel")?;
-                    let row_bytes = read_number(input, u32::MAX, "a row")?;
-                    let prediction = Prediction::new(
-                        Predictor::ALL[number as usize - 1],
-                        pixel_bytes,
-                        row_bytes,
-                    );
-                    Some(prediction.map_err(|error| Error::corrupt(offset, error.cause()))?)
-                }
-            };
-        Ok(Self { method, coder, prediction })
+        Ok(Self { method, coder, prediction: read_prediction(input)? })
     }
 
     /// Codes the block that starts `offset` bytes into the data. `crc` is that of the data up to its end.
     pub(super) fn encode(&self, mut data: Vec<u8>, offset: u64, crc: u32) -> Vec<u8> {
         let (mut block, mut bits) = (Vec::new(), Writer::default());
-        self.prediction.inspect(|prediction| prediction.apply(&mut data, offset));
+        if let Some(prediction) = self.prediction {
+            prediction.apply(&mut data, offset);
+        }
         if !data.is_empty() {
             self.coder.encode(&data, &mut bits);
         }
@@ -179,7 +174,9 @@ impl Recipe {
         if data.len() != block.len || !bits.is_empty() || padding != 0 {
             return Err(corrupt("a block's bits do not end with its data"));
         }
-        self.prediction.inspect(|prediction| prediction.undo(&mut data, block.data_offset));
+        if let Some(prediction) = self.prediction {
+            prediction.undo(&mut data, block.data_offset);
+        }
         Ok(data)
     }
 }

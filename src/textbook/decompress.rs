@@ -45,6 +45,18 @@ impl DecompressOptions {
 }
 
 /// Decompresses `file`. Fails if it is damaged, or if the data would pass the memory limit.
+///
+/// ```
+/// use pixwring::textbook::{self, CompressOptions, DecompressOptions, Method};
+/// use pixwring::{ErrorKind, Limits};
+///
+/// let file = textbook::compress(&[0; 5000], &CompressOptions::new(Method::Rle))?;
+/// assert_eq!(textbook::decompress(&file, &DecompressOptions::default())?, [0; 5000]);
+///
+/// let wary = DecompressOptions::default().with_limits(Limits::default().with_max_memory(4096));
+/// assert!(textbook::decompress(&file, &wary).is_err_and(|error| error.kind() == ErrorKind::Limit));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn decompress(file: &[u8], options: &DecompressOptions) -> Result<Vec<u8>> {
     let mut data = Vec::new();
     decompress_stream(file, &mut data, options).map(|_| data)
@@ -53,6 +65,16 @@ pub fn decompress(file: &[u8], options: &DecompressOptions) -> Result<Vec<u8>> {
 /// Decompresses all that `reader` has, in a bounded amount of memory, and says what the method was.
 ///
 /// A failure may come after some of the data has been written.
+///
+/// ```
+/// use pixwring::textbook::{self, CompressOptions, Method};
+///
+/// let file = textbook::compress(b"known by content", &CompressOptions::new(Method::Gzip))?;
+/// let mut data = Vec::new();
+/// let method = textbook::decompress_stream(&file[..], &mut data, &Default::default())?;
+/// assert_eq!((method, &data[..]), (Method::Gzip, &b"known by content"[..]));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn decompress_stream(
     mut reader: impl Read,
     mut writer: impl Write,

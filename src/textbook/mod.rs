@@ -22,9 +22,10 @@ mod compress;
 mod container;
 mod decompress;
 mod method;
-pub(crate) mod options;
+mod options;
 pub(crate) mod parts;
 mod predict;
+pub(crate) mod settings;
 
 pub use crate::lzw::WhenFull;
 pub use compress::{compress, compress_stream};
@@ -34,6 +35,11 @@ pub use options::CompressOptions;
 pub use predict::{Prediction, Predictor};
 
 /// The order-0 entropy of `data` in bits a byte: the least that one fixed code for its bytes can take.
+///
+/// ```
+/// // A half, a quarter and a quarter are worth codewords of 1, 2 and 2 bits.
+/// assert_eq!(pixwring::textbook::entropy(b"aabc"), 1.5);
+/// ```
 pub fn entropy(data: &[u8]) -> f64 {
     parts::entropy(parts::histogram(data).map(|count| count as f64))
 }

@@ -12,25 +12,37 @@ use crate::filter::{Filter, plain};
 pub enum Predictor {
     /// The same byte of the pixel before, even if that ends the row above.
     Left,
-    /// What one of PNG's filters says, with zeros outside the image.
-    Filter(Filter),
+    /// The same byte of the pixel to the left. This and the rest are PNG's filters, for which all
+    /// that is outside the image is zero.
+    Sub,
+    /// The byte above.
+    Up,
+    /// The mean of those two.
+    Average,
+    /// Whichever of left, above and above left is nearest to left + above - above left.
+    Paeth,
 }
 
 impl Predictor {
     /// In the order of their numbers in the container, from 1.
-    pub(super) const ALL: [Self; 5] = [
-        Self::Filter(Filter::Sub),
-        Self::Filter(Filter::Up),
-        Self::Filter(Filter::Average),
-        Self::Filter(Filter::Paeth),
-        Self::Left,
-    ];
+    pub(super) const ALL: [Self; 5] = [Self::Sub, Self::Up, Self::Average, Self::Paeth, Self::Left];
 
     /// Its name, in lower case.
     pub fn name(self) -> &'static str {
+        self.filter().map_or("left", Filter::name)
+    }
+
+    pub(super) fn number(self) -> u32 {
+        Self::ALL.iter().take_while(|&&other| other != self).count() as u32 + 1
+    }
+
+    fn filter(self) -> Option<Filter> {
         match self {
-            Self::Left => "left",
-            Self::Filter(filter) => filter.name(),
+            Self::Left => None,
+            Self::Sub => Some(Filter::Sub),
+            Self::Up => Some(Filter::Up),
+            Self::Average => Some(Filter::Average),
+            Self::Paeth => Some(Filter::Paeth),
         }
     }
 }
@@ -55,6 +67,19 @@ impl fmt::Display for Predictor {
 }
 
 /// A predictor, and the shape of the image that it works on.
+///
+/// ```
+/// use pixwring::textbook::{self, CompressOptions, Method, Prediction, Predictor};
+///
+/// // A grey ramp has every value equally often, but each row is like the last.
+/// let ramp: Vec<u8> = (0..64).flat_map(|_| 0..=255).collect();
+/// let prediction = Prediction::new(Predictor::Up, 1, 256)?;
+/// let options = CompressOptions::new(Method::Huffman).with_prediction(prediction);
+/// let file = textbook::compress(&ramp, &options)?;
+/// assert!(file.len() < ramp.len() / 4);
+/// assert_eq!(textbook::decompress(&file, &Default::default())?, ramp);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Prediction {
     pub(super) predictor: Predictor,
@@ -92,14 +117,11 @@ impl Prediction {
         let back =
             |distance: u64| (at as u64).checked_sub(distance).map_or(0, |at| data[at as usize]);
         let (pixel, row) = (u64::from(self.pixel_bytes), u64::from(self.row_bytes));
-        match self.predictor {
-            Predictor::Left => back(pixel),
-            Predictor::Filter(filter) if (offset + at as u64) % row < pixel => {
-                plain::predict(filter, 0, back(row), 0)
-            }
-            Predictor::Filter(filter) => {
-                plain::predict(filter, back(pixel), back(row), back(row + pixel))
-            }
+        let starts_a_row = || (offset + at as u64) % row < pixel;
+        match self.predictor.filter() {
+            None => back(pixel),
+            Some(filter) if starts_a_row() => plain::predict(filter, 0, back(row), 0),
+            Some(filter) => plain::predict(filter, back(pixel), back(row), back(row + pixel)),
         }
     }
 }

@@ -46,15 +46,16 @@ impl Alphabet {
         Ok(Self::Letters(list))
     }
 
-    /// The one that was `given`, or else the `used` letters in Unicode's order.
+    /// The `used` letters, in Unicode's order.
+    pub(super) fn of(used: impl Iterator<Item = char>) -> Result<Self> {
+        Self::listed(used.collect::<BTreeSet<_>>().into_iter())
+    }
+
     pub(super) fn given_or(
         given: &Option<String>,
         used: impl Iterator<Item = char>,
     ) -> Result<Self> {
-        match given {
-            Some(letters) => Self::listed(letters.chars()),
-            None => Self::listed(used.collect::<BTreeSet<_>>().into_iter()),
-        }
+        given.as_ref().map_or_else(|| Self::of(used), |letters| Self::listed(letters.chars()))
     }
 
     pub(super) fn given_or_bytes(given: &Option<String>) -> Result<Self> {
@@ -74,30 +75,18 @@ impl Alphabet {
 
     /// `what` is what an error calls the text.
     pub(super) fn symbols(&self, text: &str, what: &str) -> Result<Vec<u8>> {
-        let symbols = match self {
-            Self::Bytes => text.into(),
-            Self::Letters(letters) => {
-                let number = |(place, letter): (usize, char)| {
-                    letters
-                        .iter()
-                        .position(|&known| known == letter)
-                        .map(|number| number as u8)
-                        .ok_or_else(|| {
-                            let known: String = letters.iter().collect();
-                            Error::argument(format!(
-                                "symbol {} of {what}, {letter:?}, is not among {known:?}",
-                                place + 1
-                            ))
-                            .remedy("add it to those, or take it out")
-                        })
-                };
-                text.chars()
-                    .take(MAX_SYMBOLS + 1)
-                    .enumerate()
-                    .map(number)
-                    .collect::<Result<Vec<_>>>()?
-            }
+        let Self::Letters(letters) = self else {
+            return check_length(text.len(), MAX_SYMBOLS).map(|()| text.into());
         };
+        let mut symbols = Vec::new();
+        for (place, letter) in (1..).zip(text.chars().take(MAX_SYMBOLS + 1)) {
+            let Some(number) = letters.iter().position(|&known| known == letter) else {
+                let known = String::from_iter(letters);
+                let cause = format!("symbol {place} of {what}, {letter:?}, is not among {known:?}");
+                return Err(Error::argument(cause).remedy("add it to those, or take it out"));
+            };
+            symbols.push(number as u8);
+        }
         check_length(symbols.len(), MAX_SYMBOLS).map(|()| symbols)
     }
 
@@ -123,7 +112,7 @@ impl Alphabet {
     }
 
     pub(super) fn one(&self, symbol: Option<u8>) -> Value {
-        symbol.map(|symbol| self.all_of(&[symbol])).into()
+        symbol.map_or(Value::Null, |symbol| self.all_of(&[symbol]))
     }
 
     /// As much of the start of `symbols` as suits a cell.

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::alphabet::check_length;
 use super::model::{Fraction, Model};
 use super::options::TraceOptions;
-use super::report::{Table, Trace, Value, digits, row};
+use super::report::{Table, Trace, digits, row};
 use super::typed;
 use crate::base::error::{Error, Result};
 
@@ -137,7 +137,5 @@ fn decode(model: &Model, tag: &Fraction, len: usize) -> Result<Trace> {
         steps.push(row![position.decimal(6), model.alphabet.one(Some(symbol as u8)), low, high]);
         text.push(symbol as u8);
     }
-    Ok(Trace::new(steps)
-        .with("tag", Value::Number(tag.to_f64()))
-        .with("text", model.alphabet.all_of(&text)))
+    Ok(Trace::new(steps).with("tag", tag.to_f64()).with("text", model.alphabet.all_of(&text)))
 }

@@ -15,6 +15,8 @@ use crate::huffman::codewords;
 
 /// Our choice: a header's bits are shown only if they are this few.
 const MAX_SHOWN_BITS: usize = 64;
+/// Our choice: an empty block takes ten bits to send and some kilobytes to trace.
+const MAX_BLOCKS: usize = 10_000;
 
 /// A block as far as it has been read.
 struct Block {
@@ -35,19 +37,7 @@ pub(super) fn trace(options: &TraceOptions) -> Result<Trace> {
             deflate::compress(&text, Framing::Raw, effort)
         }
     };
-    let limits = Limits::default().with_max_memory(MAX_SYMBOLS as u64);
-    let text = deflate::decompress(&stream, Framing::Raw, &limits).map_err(|error| match error
-        .kind()
-    {
-        ErrorKind::Limit => {
-            Error::argument(format!("the codes give more than {MAX_SYMBOLS} bytes"))
-                .remedy("trace fewer")
-        }
-        _ => Error::argument(error.cause())
-            .at(error.offset().unwrap_or(0))
-            .remedy("give bare Deflate, with no zlib or gzip header"),
-    })?;
-
+    let text = inflate(&stream)?;
     let string_column = if options.is_decoding() { "output" } else { "read" };
     let mut steps =
         Table::steps(&["block", "kind", string_column, "length", "distance", "width", "bits"]);
@@ -77,7 +67,7 @@ pub(super) fn trace(options: &TraceOptions) -> Result<Trace> {
         match distance {
             Some(distance) => {
                 block.counts.count_match(len, distance);
-                tokens.push(Value::from(row![distance, len]));
+                tokens.push(Value::List(row![distance, len]));
             }
             None => symbols.iter().for_each(|&byte| {
                 block.counts.litlen[usize::from(byte)] += 1;
@@ -89,8 +79,12 @@ pub(super) fn trace(options: &TraceOptions) -> Result<Trace> {
         let symbols = (len > 0).then(|| Alphabet::Bytes.start_of(symbols));
         steps.push(row![number, kind, symbols, distance.map(|_| len), distance, width, shown]);
         (done, mark) = (done + len, mark + width);
-        true
+        blocks.len() <= MAX_BLOCKS
     });
+    if blocks.len() > MAX_BLOCKS {
+        return Err(Error::argument(format!("the codes have more than {MAX_BLOCKS} blocks"))
+            .remedy("trace fewer"));
+    }
     let trace = Trace::new(steps)
         .with_table(choices(&blocks, effort))
         .with_table(codes(&blocks))
@@ -101,6 +95,20 @@ pub(super) fn trace(options: &TraceOptions) -> Result<Trace> {
         trace.with("text", Alphabet::Bytes.all_of(&text))
     } else {
         trace
+    })
+}
+
+/// A stream that cannot be decoded is a wrong argument here, and not a damaged file.
+fn inflate(stream: &[u8]) -> Result<Vec<u8>> {
+    let limits = Limits::default().with_max_memory(MAX_SYMBOLS as u64);
+    deflate::decompress(stream, Framing::Raw, &limits).map_err(|error| match error.kind() {
+        ErrorKind::Limit => {
+            Error::argument(format!("the codes give more than {MAX_SYMBOLS} bytes"))
+                .remedy("trace fewer")
+        }
+        _ => Error::argument(error.cause())
+            .at(error.offset().unwrap_or(0))
+            .remedy("give bare Deflate, with no zlib or gzip header"),
     })
 }
 
@@ -130,12 +138,12 @@ fn codes(blocks: &[Block]) -> Table {
         "codes",
         &["block", "code", "symbol", "meaning", "count", "codeword", "extra_bits"],
     );
-    let span = |what: &str, Span { base, extra_bits }: Span| match extra_bits {
-        0 => (format!("{what} {base}").into(), 0),
-        _ => (
-            format!("{what} {base} to {}", base + (1 << extra_bits) - 1).into(),
-            extra_bits as usize,
-        ),
+    let span = |what: &str, Span { base, extra_bits }: Span| {
+        let meaning = match extra_bits {
+            0 => format!("{what} {base}"),
+            _ => format!("{what} {base} to {}", base + (1 << extra_bits) - 1),
+        };
+        (Value::Text(meaning), extra_bits as usize)
     };
     for (number, block) in
         blocks.iter().enumerate().filter(|(_, block)| block.kind != STORED_BLOCK as usize)
@@ -149,7 +157,7 @@ fn codes(blocks: &[Block]) -> Table {
                 let (meaning, extra_bits): (Value, usize) = match symbol {
                     _ if name == "distance" => span("distance", distance_span(symbol)),
                     0..END_OF_BLOCK => (Alphabet::Bytes.one(Some(symbol as u8)), 0),
-                    END_OF_BLOCK => ("end of block".into(), 0),
+                    END_OF_BLOCK => (Value::of("end of block"), 0),
                     _ => span("length", length_span(symbol - FIRST_LENGTH)),
                 };
                 let codeword =

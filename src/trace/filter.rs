@@ -96,7 +96,7 @@ fn encode(rows: &Rows, filterer: RowFilterer) -> (Trace, Rows) {
             _ if costs.iter().all(|&cost| costs[chosen] <= cost) => "it costs least",
             _ => "the row jumps among a few colours, which Deflate matches best as they are",
         };
-        let costs = costs.map(|cost| Value::from(cost as usize)).into();
+        let costs = costs.map(|cost| Value::of(cost as usize)).into();
         choices.push([row![y], costs, row![Filter::ALL[chosen].name(), reason]].concat());
         stored.push(out);
     }

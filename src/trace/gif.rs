@@ -18,8 +18,9 @@ struct Met {
     code: usize,
     /// Where its bits are in the stream.
     bits: std::ops::Range<usize>,
-    /// `Err` names a clear or end code.
-    string: std::result::Result<Vec<u8>, &'static str>,
+    /// `clear` or `end`, if it is one of those. Then its string is empty.
+    name: Option<&'static str>,
+    string: Vec<u8>,
     /// The entry that it completed, and its code.
     entry: Option<(usize, Vec<u8>)>,
 }
@@ -43,18 +44,15 @@ pub(super) fn trace(options: &TraceOptions) -> Result<Trace> {
         (None, None) => symbols.iter().fold(3, |all, index| all | index).ilog2() as u8 + 1,
     };
     check_code_size(size)?;
-    let stream = match (&options.tokens, typed::packed(&options.bits, &options.hex)?) {
-        (Some(tokens), _) => pack(List::parse(tokens)?, size)?,
+    let tokens = options.tokens.as_deref().map(List::parse).transpose()?;
+    let count = tokens.as_ref().map(List::len);
+    let stream = match (tokens, typed::packed(&options.bits, &options.hex)?) {
+        (Some(tokens), _) => pack(tokens, size)?,
         (None, Some(stream)) => stream,
         (None, None) => lzw::compress(&symbols, size, options.when_full.unwrap_or_default())?,
     };
-    let codes = read(
-        &stream,
-        size,
-        options.tokens.as_deref().map(List::parse).transpose()?.map(|list| list.len()),
-    )?;
-    let symbols: Vec<u8> =
-        codes.iter().flat_map(|met| met.string.iter().flatten()).copied().collect();
+    let codes = read(&stream, size, count)?;
+    let symbols: Vec<u8> = codes.iter().flat_map(|met| &met.string).copied().collect();
     if alphabet.as_ref().is_some_and(|alphabet| !alphabet.has_all(&symbols)) {
         return Err(Error::argument("an index is past the end of the alphabet")
             .remedy("give a symbol for each"));
@@ -100,20 +98,18 @@ fn read(stream: &[u8], size: u8, count: Option<usize>) -> Result<Vec<Met>> {
             .read(strings.width())
             .ok_or_else(|| bad_token(number, Fault("the bits end before the end code")))?
             as usize;
-        let string = match strings.take(code).ok_or_else(|| bad_token(number, UNKNOWN))? {
-            Meaning::Clear => Err("clear"),
-            Meaning::End => Err("end"),
-            Meaning::String(string) => Ok(string.to_vec()),
+        let (name, string) = match strings.take(code).ok_or_else(|| bad_token(number, UNKNOWN))? {
+            Meaning::Clear => (Some("clear"), Vec::new()),
+            Meaning::End => (Some("end"), Vec::new()),
+            Meaning::String(string) => (None, string.to_vec()),
         };
-        len += string.as_ref().map_or(0, Vec::len);
+        len += string.len();
         check_length(len.max(number / 2), MAX_SYMBOLS)?;
         let entry = strings.entry(next_code).map(|entry| (next_code, entry.to_vec()));
-        let is_end = string == Err("end");
-        codes.push(Met { code, bits: start..reader.bit_position() as usize, string, entry });
-        if is_end {
-            if count.map_or(reader.bit_position().div_ceil(8) < stream.len() as u64, |count| {
-                number < count
-            }) {
+        let end = reader.bit_position() as usize;
+        codes.push(Met { code, bits: start..end, name, string, entry });
+        if name == Some("end") {
+            if count.map_or(end.div_ceil(8) < stream.len(), |count| number < count) {
                 return Err(bad_token(number + 1, Fault("it follows the end code")));
             }
             break;
@@ -124,7 +120,7 @@ fn read(stream: &[u8], size: u8, count: Option<usize>) -> Result<Vec<Met>> {
 
 fn steps(codes: &[Met], stream: &[u8], alphabet: Option<&Alphabet>, is_decoding: bool) -> Table {
     let show = |symbols: &[u8]| {
-        alphabet.map_or_else(|| symbols.to_vec().into(), |alphabet| alphabet.start_of(symbols))
+        alphabet.map_or_else(|| Value::of(symbols.to_vec()), |alphabet| alphabet.start_of(symbols))
     };
     let string_column = if is_decoding { "output" } else { "read" };
     let mut steps =
@@ -132,8 +128,7 @@ fn steps(codes: &[Met], stream: &[u8], alphabet: Option<&Alphabet>, is_decoding:
     for (place, met) in codes.iter().enumerate() {
         // The encoder makes each entry one code sooner than the decoder can.
         let entry = codes.get(place + usize::from(!is_decoding)).and_then(|met| met.entry.as_ref());
-        let string =
-            met.string.as_ref().map_or_else(|&name| Value::from(name), |string| show(string));
+        let string = met.name.map_or_else(|| show(&met.string), Value::of);
         let (new_code, new_entry) = entry.map(|(code, entry)| (*code, show(entry))).unzip();
         steps.push(row![
             met.code,

@@ -67,7 +67,7 @@ impl<'a> Code<'a> {
 
     fn name(&self, node: usize) -> Value {
         match node.checked_sub(self.codewords.len()) {
-            Some(join) => format!("join {}", join + 1).into(),
+            Some(join) => Value::Text(format!("join {}", join + 1)),
             None => self.model.alphabet.all_of(&self.symbols(node)),
         }
     }

@@ -1,14 +1,12 @@
 //! A coder at work, a step at a time: the job behind `pixwring trace`.
 //!
 //! ```
-//! use pixwring::trace::{Coder, TraceOptions, trace};
+//! use pixwring::trace::{Coder, TraceOptions, Value, trace};
 //!
-//! let encoded = trace(Coder::Lzw, &TraceOptions::default().with_text("ababababa").with_alphabet("ab"))?;
-//! assert_eq!(encoded.field("tokens").unwrap().to_string(), "[0,1,2,4,3]");
-//! assert_eq!(encoded.steps.rows.len(), 5);
-//!
-//! let decoded = trace(Coder::Lzw, &TraceOptions::default().with_tokens("0 1 2 4 3 6").with_alphabet("ab"))?;
-//! assert_eq!(decoded.field("text").unwrap().as_str(), Some("abababababab"));
+//! let options = TraceOptions::default().with_text("ababababa").with_alphabet("ab");
+//! let found = trace(Coder::Lzw, &options)?;
+//! assert_eq!(found.field("tokens").map(Value::to_string).as_deref(), Some("[0,1,2,4,3]"));
+//! assert_eq!(found.steps.rows.len(), 5);
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 //!
@@ -37,6 +35,15 @@ use crate::base::error::Result;
 /// Runs `coder` on the text or the codes in `options`.
 ///
 /// Fails if they are not valid for it, or if it has been given a setting that it would ignore.
+///
+/// ```
+/// use pixwring::trace::{Coder, TraceOptions, Value, trace};
+///
+/// let options = TraceOptions::default().with_tokens("0 1 2 4 3 6").with_alphabet("ab");
+/// let found = trace(Coder::Lzw, &options)?;
+/// assert_eq!(found.field("text").and_then(Value::as_str), Some("abababababab"));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn trace(coder: Coder, options: &TraceOptions) -> Result<Trace> {
     options.check(coder)?;
     match coder {

@@ -49,8 +49,9 @@ impl Fraction {
     }
 
     pub(super) fn to_f64(&self) -> f64 {
-        // Enough places for twenty digits after any leading zeros.
-        let places = 20 + self.under.bits().saturating_sub(self.over.bits()) as usize / 3;
+        // Enough places for twenty digits after any leading zeros. No `f64` has more than 323 of those.
+        let zeros = self.under.bits().saturating_sub(self.over.bits()) / 3;
+        let places = 20 + zeros.min(323) as usize;
         self.decimal(places).trim_end_matches('…').parse().unwrap_or_default()
     }
 }
@@ -69,7 +70,7 @@ impl Model {
             let model = Self::parse(list)?;
             return model.alphabet.symbols(options.text(), "the text").map(|text| (model, text));
         }
-        let alphabet = Alphabet::given_or(&None, options.text().chars())?;
+        let alphabet = Alphabet::of(options.text().chars())?;
         let text = alphabet.symbols(options.text(), "the text")?;
         if text.is_empty() {
             return Err(Error::argument("there is no text to count the symbols in")
@@ -99,12 +100,6 @@ impl Model {
             Error::argument("the probabilities have too many digits")
                 .remedy("round them to 15 places")
         };
-        let gcd = |mut a: u64, mut b: u64| loop {
-            if b == 0 {
-                return a;
-            }
-            (a, b) = (b, a % b);
-        };
         let multiple = |total: u64, fraction: &Fraction| {
             let under = u64::try_from(&fraction.under).ok()?;
             total.checked_mul(under / gcd(total, under))
@@ -130,6 +125,11 @@ impl Model {
     }
 }
 
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// The first entry's symbol and probability, and the rest of the list.
 fn split_entry(list: &str) -> Option<(char, Fraction, &str)> {
     let mut letters = list.chars();
     let (letter, rest) = (letters.next()?, letters.as_str().trim_start().strip_prefix('=')?);

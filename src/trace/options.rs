@@ -7,7 +7,7 @@ use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::filter::Filter;
 use crate::lzw::WhenFull;
-use crate::textbook::options::has_no_setting;
+use crate::textbook::settings::has_no_setting;
 
 /// Something that can be traced. Parse one from its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,6 +95,9 @@ macro_rules! options {
     ($($(#[$doc:meta])* $setter:ident($field:ident: $taken:ty => $kept:ty) as $name:literal;)*) => {
         /// What to trace. With a text alone, the encoder is shown. With codes, the decoder is, and a
         /// text only says what that knows beforehand, such as the symbols' counts.
+        ///
+        /// Lists and codes are given as a person would type them, and [`trace`](super::trace) says
+        /// where one is at fault.
         #[derive(Clone, Debug, Default)]
         pub struct TraceOptions {
             decodes: bool,

@@ -2,7 +2,18 @@
 
 use std::fmt;
 
-/// What a coder did.
+/// What a coder did. Later releases may add tables, columns and fields, so find each by its name.
+///
+/// ```
+/// use pixwring::trace::{Coder, TraceOptions, Value, trace};
+///
+/// let found = trace(Coder::Lz78, &TraceOptions::default().with_text("ababa"))?;
+/// let column = found.steps.columns.iter().position(|&name| name == "read");
+/// let phrases: Vec<_> = found.steps.rows.iter().filter_map(|row| row[column?].as_str()).collect();
+/// assert_eq!(phrases, ["a", "b", "ab", "a"]);
+/// assert_eq!(found.field("text_bits"), Some(&Value::Integer(5)));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trace {
@@ -10,7 +21,7 @@ pub struct Trace {
     pub steps: Table,
     /// What the steps refer to, such as a dictionary or a code.
     pub tables: Vec<Table>,
-    /// The results, such as `tokens`, `bits` or `text`. The manual lists them for each coder.
+    /// The results, such as `tokens`, `bits` or `text`. `docs/classic-coders.md` lists each coder's.
     pub fields: Vec<(&'static str, Value)>,
 }
 
@@ -19,8 +30,8 @@ impl Trace {
         Self { steps, tables: Vec::new(), fields: Vec::new() }
     }
 
-    pub(super) fn with(mut self, name: &'static str, value: impl Into<Value>) -> Self {
-        self.fields.push((name, value.into()));
+    pub(super) fn with(mut self, name: &'static str, value: impl IntoValue) -> Self {
+        self.fields.push((name, Value::of(value)));
         self
     }
 
@@ -63,13 +74,13 @@ impl Table {
 
 /// Makes a row of anything that can be a [`Value`].
 macro_rules! row {
-    ($($cell:expr),* $(,)?) => { vec![$($crate::trace::Value::from($cell)),*] };
+    ($($cell:expr),* $(,)?) => { vec![$($crate::trace::Value::of($cell)),*] };
 }
 pub(super) use row;
 
 /// A cell or a result. It can hold the user's text, so escape it before showing it.
 ///
-/// `Display` writes it much as JSON would.
+/// `Display` writes it as JSON would, except that control characters are left as they are.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -88,6 +99,10 @@ pub enum Value {
 }
 
 impl Value {
+    pub(super) fn of(cell: impl IntoValue) -> Self {
+        cell.into_value()
+    }
+
     /// The string, if it is one.
     pub fn as_str(&self) -> Option<&str> {
         let (Self::Symbols(text) | Self::Text(text)) = self else { return None };
@@ -111,45 +126,56 @@ impl fmt::Display for Value {
     }
 }
 
-impl From<usize> for Value {
-    fn from(number: usize) -> Self {
-        Self::Integer(number as i64)
+/// What can go in a cell. It stands in for `From`, whose implementations would all be public.
+pub(super) trait IntoValue {
+    fn into_value(self) -> Value;
+}
+
+impl IntoValue for Value {
+    fn into_value(self) -> Value {
+        self
     }
 }
 
-impl From<u8> for Value {
-    fn from(number: u8) -> Self {
-        Self::Integer(number.into())
+impl IntoValue for usize {
+    fn into_value(self) -> Value {
+        Value::Integer(self as i64)
     }
 }
 
-impl From<f64> for Value {
-    fn from(number: f64) -> Self {
-        Self::Number(number)
+impl IntoValue for u8 {
+    fn into_value(self) -> Value {
+        Value::Integer(self.into())
     }
 }
 
-impl From<String> for Value {
-    fn from(text: String) -> Self {
-        Self::Text(text)
+impl IntoValue for f64 {
+    fn into_value(self) -> Value {
+        Value::Number(self)
     }
 }
 
-impl From<&str> for Value {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
+impl IntoValue for String {
+    fn into_value(self) -> Value {
+        Value::Text(self)
     }
 }
 
-impl<T: Into<Self>> From<Option<T>> for Value {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Null, Into::into)
+impl IntoValue for &str {
+    fn into_value(self) -> Value {
+        Value::Text(self.into())
     }
 }
 
-impl<T: Into<Self>> From<Vec<T>> for Value {
-    fn from(values: Vec<T>) -> Self {
-        Self::List(values.into_iter().map(Into::into).collect())
+impl<T: IntoValue> IntoValue for Option<T> {
+    fn into_value(self) -> Value {
+        self.map_or(Value::Null, T::into_value)
+    }
+}
+
+impl<T: IntoValue> IntoValue for Vec<T> {
+    fn into_value(self) -> Value {
+        Value::List(self.into_iter().map(T::into_value).collect())
     }
 }
 

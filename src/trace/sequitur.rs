@@ -104,8 +104,8 @@ fn read_typed(list: &mut List, alphabet: &Alphabet) -> Result<Token> {
 fn show(token: Token, alphabet: &Alphabet) -> Value {
     match token {
         Token::Letter(letter) => alphabet.one(Some(letter)),
-        Token::Pointer { first, count } => row![first, count].into(),
-        Token::Rule(number) => number.into(),
+        Token::Pointer { first, count } => Value::List(row![first, count]),
+        Token::Rule(number) => Value::of(number),
     }
 }
 

@@ -122,6 +122,20 @@ fn deflate_shows_its_matches_and_takes_the_smallest_kind_of_block() {
 }
 
 #[test]
+fn a_tag_may_start_with_any_number_of_zeros() {
+    let bits = "0".repeat(200_000) + "1";
+    let found = run(&format!("arithmetic --bits {bits} --length 3 --text ab")).unwrap();
+    assert_eq!((field(&found, "text"), field(&found, "tag")), ("aaa".into(), "0".into()));
+}
+
+#[test]
+fn a_flood_of_empty_deflate_blocks_is_refused() {
+    let bits = "0100000000".repeat(10_000) + "1100000000";
+    let error = run(&format!("deflate --bits {bits}")).unwrap_err();
+    assert!(error.to_string().contains("more than 10000 blocks"), "{error}");
+}
+
+#[test]
 fn what_cannot_be_traced_is_refused_with_its_cause() {
     let many: String = ('\u{4e00}'..'\u{5000}').collect();
     for (arguments, cause) in [

@@ -6,8 +6,9 @@
 //! - Every rule is used at least twice. One that is not is put back in the place of its only use.
 //!
 //! Each rule's body is a ring of linked nodes with a head, and a table says where every digram is, so
-//! each repair takes constant time. Repairs only ever shrink the grammar, so there are no more of them
-//! than there are letters. `sequitur.rs` sends the result.
+//! each repair takes constant time. Count the symbols in all the bodies, less a half for each rule: a
+//! letter adds one to that, and a repair takes away at least a half. So there are at most two repairs
+//! for each letter. `sequitur.rs` sends the result.
 
 use std::collections::hash_map::Entry;
 

@@ -5,9 +5,9 @@ use crate::base::error::{Error, Result};
 use crate::textbook::Method;
 use crate::textbook::coders::digram::Dictionary;
 use crate::textbook::coders::static_pairs::{StaticPairs, Token, english};
-use crate::textbook::options::Setting;
 use crate::textbook::parts::Decoded;
 use crate::textbook::parts::bits::{Reader, Writer, bits_for};
+use crate::textbook::settings::Setting;
 use crate::trace::alphabet::Alphabet;
 use crate::trace::options::TraceOptions;
 use crate::trace::report::{Table, Trace, Value, row};
@@ -99,7 +99,7 @@ impl Traced for Static<'_> {
 
     fn show(&self, token: Token) -> Value {
         match token {
-            Token::Index(index) => index.into(),
+            Token::Index(index) => Value::of(index),
             Token::Plain(first, second) => {
                 self.1.all_of(&[first].into_iter().chain(second).collect::<Vec<_>>())
             }
@@ -109,7 +109,7 @@ impl Traced for Static<'_> {
 
 pub(in crate::trace) fn digram(options: &TraceOptions) -> Result<Trace> {
     let listed_letters = options.dictionary.iter().flatten().flat_map(|entry| entry.chars());
-    let alphabet = Alphabet::given_or(&None, options.text().chars().chain(listed_letters))?;
+    let alphabet = Alphabet::of(options.text().chars().chain(listed_letters))?;
     let text = alphabet.symbols(options.text(), "the text")?;
     let dictionary = match (&options.dictionary, options.max_bits) {
         (Some(_), Some(_)) => {
@@ -166,6 +166,6 @@ impl Traced for Dictionary {
     }
 
     fn show(&self, index: usize) -> Value {
-        index.into()
+        Value::of(index)
     }
 }

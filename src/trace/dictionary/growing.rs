@@ -5,10 +5,10 @@ use crate::base::error::Result;
 use crate::textbook::Method;
 use crate::textbook::coders::lz78::{self, Lz78, Pair};
 use crate::textbook::coders::lzw::{self, Lzw};
-use crate::textbook::options::Setting;
 use crate::textbook::parts::bits::{Reader, Writer};
 use crate::textbook::parts::phrases::{Growth, Numbering};
 use crate::textbook::parts::{Decoded, Fault};
+use crate::textbook::settings::Setting;
 use crate::trace::alphabet::Alphabet;
 use crate::trace::options::TraceOptions;
 use crate::trace::report::{Table, Trace, Value, row};
@@ -70,7 +70,7 @@ impl Traced for Pairs<'_> {
     }
 
     fn show(&self, Pair { index, next }: Pair) -> Value {
-        row![index, self.alphabet.one(next)].into()
+        Value::List(row![index, self.alphabet.one(next)])
     }
 }
 
@@ -150,6 +150,6 @@ impl Traced for Codes<'_> {
     }
 
     fn show(&self, token: usize) -> Value {
-        token.into()
+        Value::of(token)
     }
 }

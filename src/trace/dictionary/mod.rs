@@ -91,7 +91,7 @@ fn encode<C: Traced>(coder: &C, alphabet: &Alphabet, text: &[u8], skip: usize) -
     coder.encode(text, &mut bits, &mut |Sent { token, len, cells }, bits| {
         let (symbols, sent) =
             (alphabet.start_of(&text[read..][..len]), digits(bits.bits(written..bits.len())));
-        steps.push(cells.into_iter().chain([symbols, coder.show(token), sent.into()]));
+        steps.push(cells.into_iter().chain([symbols, coder.show(token), Value::Text(sent)]));
         tokens.push(coder.show(token));
         (read, written) = (read + len, bits.len());
     });
@@ -132,7 +132,7 @@ fn decode<C: Traced>(
         let cells = coder.expand(token, &mut text).map_err(|fault| bad_token(number, fault))?;
         check_length(text.len().max(number), MAX_SYMBOLS)?;
         steps.push(
-            [bits.into(), coder.show(token), alphabet.start_of(&text[start..])]
+            [Value::of(bits), coder.show(token), alphabet.start_of(&text[start..])]
                 .into_iter()
                 .chain(cells),
         );

@@ -5,10 +5,10 @@ use crate::base::error::{Error, Result};
 use crate::textbook::Method;
 use crate::textbook::coders::lz77::{Lz77, Triple};
 use crate::textbook::coders::lzss::{Lzss, Token};
-use crate::textbook::options::Setting;
 use crate::textbook::parts::bits::{Reader, Writer};
 use crate::textbook::parts::window::Match;
 use crate::textbook::parts::{Decoded, Fault};
+use crate::textbook::settings::Setting;
 use crate::trace::alphabet::Alphabet;
 use crate::trace::options::TraceOptions;
 use crate::trace::report::{Trace, Value, row};
@@ -117,7 +117,7 @@ impl Traced for Triples<'_> {
     }
 
     fn show(&self, Triple { found, next }: Triple) -> Value {
-        [self.1.show(found), vec![self.1.alphabet.one(next)]].concat().into()
+        Value::List([self.1.show(found), vec![self.1.alphabet.one(next)]].concat())
     }
 }
 
@@ -179,7 +179,7 @@ impl Traced for Flagged<'_> {
     fn show(&self, token: Token) -> Value {
         match token {
             Token::Symbol(symbol) => self.view.alphabet.one(Some(symbol)),
-            Token::Match(found) => self.view.show(found).into(),
+            Token::Match(found) => Value::List(self.view.show(found)),
         }
     }
 }
