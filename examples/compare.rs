@@ -1,4 +1,4 @@
-//! Prints an image's size under each coder: `cargo run --example compare -- FILE`
+//! Prints a file's size in each format and under each coder: `cargo run --example compare -- FILE`
 
 use pixwring::Input;
 use pixwring::compare::compare;

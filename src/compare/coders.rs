@@ -49,7 +49,9 @@ impl Bytes {
 
     fn predicted(&self, prediction: Option<Prediction>) -> Cow<'_, [u8]> {
         let mut data = Cow::from(&self.data);
-        prediction.inspect(|prediction| prediction.apply(data.to_mut(), 0));
+        if let Some(prediction) = prediction {
+            prediction.apply(data.to_mut(), 0);
+        }
         data
     }
 
@@ -80,7 +82,9 @@ impl Bytes {
         let file = textbook::compress(&self.predicted(outside), &writing)?;
         let encode = start.elapsed();
         let mut back = textbook::decompress(&file, &reading)?;
-        outside.inspect(|prediction| prediction.undo(&mut back, 0));
+        if let Some(prediction) = outside {
+            prediction.undo(&mut back, 0);
+        }
         let timing = Timing { encode, decode: start.elapsed() - encode };
         if back != self.data {
             return Err(Error::new(

@@ -45,7 +45,8 @@ pub(super) fn all() -> Result<Vec<Format>> {
 }
 
 impl Format {
-    /// For the `raw` row, which must come first, returns the pixels and their layout.
+    /// Adds this format's row to `table`, and for `png` and `gif` the optimised one too. The `raw` row
+    /// must come first, and returns the pixels and their layout.
     pub(super) fn add_row(
         self,
         input: &mut Input,
@@ -70,7 +71,7 @@ impl Format {
         let (store, mut layout) = (spool.into_store()?, None);
         let (width, height, frames) = (report.width, report.height, report.frames);
         if let Some(format) = report.raw_format {
-            table.shape = Some(Shape { width, height, frames, pixel_format: format.name() });
+            table.shape = Some(Shape { width, height, frames, raw_format: format });
             table.defects = report.defects.iter().map(|(_, defect)| defect.clone()).collect();
             layout = Some(
                 report

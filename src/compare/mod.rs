@@ -35,22 +35,49 @@ use coders::Bytes;
 /// Encodes `input` in every way that was asked for, and checks each result.
 ///
 /// An image's byte coders get its raw pixels. A file that is no image gets only them, for its own bytes.
+///
+/// ```
+/// use pixwring::Input;
+/// use pixwring::compare::{CompareOptions, compare};
+///
+/// let words = Input::from_bytes("words", b"wabba ".repeat(200));
+/// let options = CompareOptions::default().with_codings(vec!["huffman".parse()?, "lzw".parse()?]);
+/// let table = compare(words, &Default::default(), &options)?;
+/// let smallest = table.rows.iter().min_by_key(|row| row.bytes).map(|row| row.name.as_str());
+/// assert_eq!(smallest, Some("lzw"));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn compare(
     input: Input,
     reading: &InputOptions,
     options: &CompareOptions,
 ) -> Result<Comparison> {
-    compare_watched(input, reading, options, &mut |_, _| {})
+    compare_watched(input, reading, options, |_, _| {})
 }
 
-/// As [`compare`]. Before each row, `watch` is told its name, and the share of the rows that are done.
+/// As [`compare`]. Before each format and each coder, `watch` is told its name, and the share of them
+/// that are done, from 0 to 1.
+///
+/// ```
+/// use pixwring::Input;
+/// use pixwring::compare::{CompareOptions, compare_watched};
+///
+/// let words = Input::from_bytes("words", b"wabba ".repeat(200));
+/// let options = CompareOptions::default().with_codings(vec!["huffman".parse()?, "lzw".parse()?]);
+/// let mut log = Vec::new();
+/// compare_watched(words, &Default::default(), &options, |name, done| {
+///     log.push(format!("{:.0}% {name}", 100.0 * done));
+/// })?;
+/// assert_eq!(log, ["0% huffman", "50% lzw"]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn compare_watched(
     mut input: Input,
     reading: &InputOptions,
     options: &CompareOptions,
-    watch: &mut dyn FnMut(&str, f64),
+    mut watch: impl FnMut(&str, f64),
 ) -> Result<Comparison> {
-    fill(&mut input, reading, options, watch).map_err(|error| error.in_file(input.name()))
+    fill(&mut input, reading, options, &mut watch).map_err(|error| error.in_file(input.name()))
 }
 
 fn fill(
@@ -62,7 +89,7 @@ fn fill(
     let is_image = !options.as_bytes && (reading.raw.is_some() || input.file_type()?.is_some());
     let (formats, codings) =
         (if is_image { formats::all()? } else { Vec::new() }, options.codings(is_image));
-    let (mut table, mut done, rows) = (Comparison::default(), 0, formats.len() + codings.len());
+    let (mut table, mut done, rows) = (Comparison::empty(), 0, formats.len() + codings.len());
     let mut start = |name: &str| {
         watch(name, done as f64 / rows as f64);
         done += 1;

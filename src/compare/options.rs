@@ -40,8 +40,10 @@ impl FromStr for Coding {
 
 impl fmt::Display for Coding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.method.fmt(f)?;
-        self.predictor.map_or(Ok(()), |predictor| write!(f, "+{predictor}"))
+        match self.predictor {
+            Some(predictor) => f.pad(&format!("{}+{predictor}", self.method)),
+            None => self.method.fmt(f),
+        }
     }
 }
 
@@ -120,5 +122,16 @@ impl CompareOptions {
             }
         }
         codings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coding_is_padded_as_one_word() {
+        let coding = Coding::new(Method::Rice, Some(Predictor::Left));
+        assert_eq!(format!("{coding:12}|"), "rice+left   |");
     }
 }

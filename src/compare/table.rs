@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use crate::base::defect::Defect;
 use crate::pixel::image::Image;
+use crate::raw::RawFormat;
 
 /// The sizes of one input.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
     /// `None` if the input was compared as plain bytes.
@@ -26,6 +27,20 @@ pub struct Comparison {
     pub notes: Vec<String>,
 }
 
+impl Comparison {
+    pub(super) fn empty() -> Self {
+        Self {
+            shape: None,
+            rows: Vec::new(),
+            entropies: Vec::new(),
+            picture: None,
+            heat_map: None,
+            defects: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+}
+
 /// What an image's `raw` row holds.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -36,15 +51,16 @@ pub struct Shape {
     pub height: u32,
     /// The number of frames.
     pub frames: u64,
-    /// The FFmpeg name of the pixels' format.
-    pub pixel_format: &'static str,
+    /// How the pixels are stored.
+    pub raw_format: RawFormat,
 }
 
 /// One way to store an input, or several inputs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// `raw`, `gif`, `png`, either with `-optimized`, `png-` and a filter's name, `png-effort-` and a level, or a [`Coding`](super::Coding).
+    /// Such as `raw`, `gif`, `png`, `png-optimized`, `png-paeth` and `png-effort-9`, or the name of a
+    /// [`Coding`](super::Coding). Later releases may have more rows.
     pub name: String,
     /// How many inputs it covers. That is 1 except in [`Totals`].
     pub files: u64,
@@ -54,7 +70,7 @@ pub struct Row {
     pub raw_bytes: u64,
     /// The pixels of all the frames, if it covers only images.
     pub pixels: Option<u64>,
-    /// `None` if there was nothing to do.
+    /// `None` if nothing was encoded: for an entropy, and for the `raw` row of plain bytes.
     pub timing: Option<Timing>,
     /// `None` if every pixel came back as it was, but for the colour of invisible ones.
     pub error: Option<PixelError>,
@@ -119,6 +135,20 @@ impl Row {
 }
 
 /// Rows added up by name. Each covers only the inputs that have it, and its ratio is against those.
+///
+/// ```
+/// use pixwring::Input;
+/// use pixwring::compare::{CompareOptions, Totals, compare};
+///
+/// let options = CompareOptions::default().with_codings(vec!["rle".parse()?]);
+/// let mut totals = Totals::default();
+/// for len in [1000, 3000] {
+///     totals.add(&compare(Input::from_bytes("zeros", vec![0; len]), &Default::default(), &options)?);
+/// }
+/// let rle = &totals.rows[1];
+/// assert_eq!((rle.name.as_str(), rle.files, rle.raw_bytes), ("rle", 2, 4000));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Totals {

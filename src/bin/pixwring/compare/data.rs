@@ -51,7 +51,7 @@ pub fn json(name: &str, found: &Comparison) -> Value {
         "width": found.shape.map(|shape| shape.width),
         "height": found.shape.map(|shape| shape.height),
         "frames": found.shape.map(|shape| shape.frames),
-        "pixels": found.shape.map(|shape| shape.pixel_format),
+        "pixels": found.shape.map(|shape| shape.raw_format.name()),
         "rows": rows_json(&found.rows, FIELDS.len() - 1),
         "entropy": rows_json(&found.entropies, ENTROPY_FIELDS),
     })

@@ -117,10 +117,10 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let status = terminal.for_each_file(inputs, args.json, |input| {
         let (name, before) = (input.name().to_owned(), STEPS * started);
         started += 1;
-        let mut watch = |row: &str, done: f64| {
+        let watch = |row: &str, done: f64| {
             progress.set(before + (done * STEPS as f64) as u64, &format!("{name}: {row}"))
         };
-        let found = compare_watched(input, &reading, &options, &mut watch)
+        let found = compare_watched(input, &reading, &options, watch)
             .inspect_err(|error| page.iter_mut().for_each(|page| page.add_failure(error)))?;
         found.defects.iter().for_each(|defect| terminal.warn_of_defect(&name, defect));
         found.notes.iter().for_each(|note| terminal.note(&format!("{name}: {note}")));

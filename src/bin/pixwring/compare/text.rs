@@ -62,7 +62,7 @@ pub fn describe(found: &Comparison) -> String {
             "{}x{}:{}, {}",
             shape.width,
             shape.height,
-            shape.pixel_format,
+            shape.raw_format,
             count(shape.frames, "frame")
         ),
         None => count(found.rows[0].bytes, "byte"),
