@@ -25,6 +25,7 @@ pub(crate) enum Drain {
     Finish,
 }
 
+/// One thread's job.
 pub(crate) struct Band {
     /// The band is `data[range]`, and may copy from the window before it.
     data: Arc<Vec<u8>>,
@@ -51,10 +52,12 @@ impl Worker for Compressor {
     }
 }
 
+/// Takes data through [`append`](Self::append), and gives the stream through [`drain`](Self::drain).
 pub(crate) struct Bands {
     pipeline: Pipeline<Compressor>,
-    framing: Framing,
+    pub(super) framing: Framing,
     cutter: Cutter,
+    /// Whether a header has gone out and its last band has not.
     is_open: bool,
     /// Of the bands that have come back.
     sum: Option<Sum>,
@@ -101,7 +104,7 @@ impl Bands {
     /// Makes room at once for `len` bytes to come, or for as many as will wait at a time.
     pub(crate) fn expect(&mut self, len: usize) {
         let most = self.cutter.longest() + 4 * WINDOW;
-        self.data.reserve((self.len + len).min(most).saturating_sub(self.data.len()));
+        self.data.reserve(self.len.saturating_add(len).min(most).saturating_sub(self.data.len()));
     }
 
     /// Adds `len` bytes to the stream, for the caller to fill in.
@@ -114,6 +117,8 @@ impl Bands {
     }
 
     /// Hands `emit` the next pieces of the compressed stream, one for each band.
+    ///
+    /// Once it fails, later pieces are dropped, and the stream cannot be continued.
     pub(crate) fn drain<E>(
         &mut self,
         drain: Drain,
@@ -133,6 +138,7 @@ impl Bands {
                 ranges.push(std::mem::replace(&mut end, self.len)..self.len);
             }
         }
+        // The bands take the buffer with them, so the next window and what still waits are set aside.
         self.history = if drain == Drain::Finish { 0 } else { end.min(WINDOW) };
         self.carried.clear();
         self.carried.extend_from_slice(&self.data[end - self.history..self.len]);
@@ -157,6 +163,7 @@ impl Bands {
             result = result.and_then(|()| self.take_back(done, &mut emit));
         }
 
+        // Go on in a buffer that has come back, or else in a new one as large.
         (self.data, self.len, self.ranges) =
             (std::mem::take(&mut self.spare_data), self.carried.len(), ranges);
         if drain == Drain::Whole && self.data.is_empty() {
@@ -167,6 +174,7 @@ impl Bands {
         result
     }
 
+    /// Emits a finished band, with the trailer if it is the last, and keeps its buffers.
     fn take_back<E>(
         &mut self,
         (mut band, sum): (Band, Sum),

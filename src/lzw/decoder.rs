@@ -193,9 +193,10 @@ impl Decoder {
     /// Returns a position up to which strings can start.
     fn make_room(&mut self) -> Result<usize> {
         let stop = self.end.min((self.pos + 1).next_multiple_of(GROWTH));
-        let len = stop + Self::slack(self.end - PREFIX);
+        let slack = Self::slack(self.end - PREFIX);
+        let len = stop + slack;
         if len > self.out.capacity() {
-            reserve(&mut self.out, 2 * len)?;
+            reserve(&mut self.out, len.saturating_mul(2).min(self.end + slack))?;
         }
         if len > self.out.len() {
             self.out.resize(len, 0);

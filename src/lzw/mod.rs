@@ -27,10 +27,14 @@ use crate::base::limits::Limits;
 use decoder::{Decoder, Status};
 use encoder::Encoder;
 
+/// No code is wider, so the table has at most 4096 (GIF89a, Appendix F).
 const MAX_WIDTH: u32 = 12;
 const TABLE_LEN: usize = 1 << MAX_WIDTH;
+/// Our choice of how much the decoder is given at a time. It keeps a copy of that, and counts its bits
+/// in a `usize`.
+const PUSH_BYTES: usize = 64 << 10;
 
-/// What the encoder does once its table holds 4096 codes.
+/// What an LZW encoder does once its table is full, which in GIF is at 4096 codes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WhenFull {
@@ -41,7 +45,24 @@ pub enum WhenFull {
     Keep,
 }
 
-/// Encodes `symbols`, each of which must fit in `min_code_size` bits, from 2 to 8.
+/// Encodes `symbols`, from a clear code to an end code. The bytes may change between releases; what they
+/// decode to does not.
+///
+/// # Errors
+///
+/// [`Argument`](crate::ErrorKind::Argument) if `min_code_size` is not from 2 to 8, or if a symbol does not
+/// fit in that many bits. The error's offset is then the symbol's.
+///
+/// ```
+/// use pixwring::Limits;
+/// use pixwring::lzw::{self, WhenFull};
+///
+/// let text = b"to be or not to be, ".repeat(50);
+/// let codes = lzw::compress(&text, 7, WhenFull::Clear)?;
+/// assert!(codes.len() < text.len() / 3);
+/// assert_eq!(lzw::decompress(&codes, 7, &Limits::default())?, text);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn compress(symbols: &[u8], min_code_size: u8, when_full: WhenFull) -> Result<Vec<u8>> {
     check_code_size(min_code_size)?;
     if let Some(at) = symbols.iter().position(|&symbol| u32::from(symbol) >> min_code_size != 0) {
@@ -53,21 +74,44 @@ pub fn compress(symbols: &[u8], min_code_size: u8, when_full: WhenFull) -> Resul
     Ok(codes)
 }
 
-/// Decodes `codes` up to their end code. Fails if it is missing, or if the output would pass the
-/// memory limit.
+/// Decodes `codes` up to their end code, and ignores what follows it.
+///
+/// # Errors
+///
+/// - [`Argument`](crate::ErrorKind::Argument) if `min_code_size` is not from 2 to 8.
+/// - [`Corrupt`](crate::ErrorKind::Corrupt) if a code is not in the table.
+/// - [`Truncated`](crate::ErrorKind::Truncated) if there is no end code.
+/// - [`Limit`](crate::ErrorKind::Limit) if the output would pass the memory limit, the only one that
+///   applies, or about 4 GiB whatever the limit.
+///
+/// ```
+/// use pixwring::{Limits, lzw};
+///
+/// // Three bits each, lowest first: clear, 1, the new string "1 1", 0; and then in four bits, end.
+/// let codes = 0b0101_000_110_001_100_u16.to_le_bytes();
+/// assert_eq!(lzw::decompress(&codes, 2, &Limits::default())?, [1, 1, 1, 0]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn decompress(codes: &[u8], min_code_size: u8, limits: &Limits) -> Result<Vec<u8>> {
     check_code_size(min_code_size)?;
     let room = (limits.max_memory() as usize).min(decoder::MAX_SYMBOLS);
     let mut decoder = Decoder::new();
     decoder.start(min_code_size, room, 0)?;
-    decoder.push(codes);
-    let (status, offset) = (decoder.run()?, decoder.bytes_used());
-    match status {
-        Status::Ended => Ok(decoder.take_symbols().into_vec()),
-        Status::NeedInput => Err(Error::truncated(offset, "the LZW data has no end code")),
-        Status::BadCode => Err(Error::corrupt(offset, "an LZW code is not in the table")),
-        Status::Surplus => Err(limits.out_of_memory("the decoded data").at(offset)),
+    for piece in codes.chunks(PUSH_BYTES) {
+        decoder.push(piece);
+        let (status, offset) = (decoder.run()?, decoder.bytes_used());
+        match status {
+            Status::NeedInput => {}
+            Status::Ended => {
+                let mut symbols = decoder.take_symbols().into_vec();
+                symbols.shrink_to_fit();
+                return Ok(symbols);
+            }
+            Status::BadCode => Err(Error::corrupt(offset, "an LZW code is not in the table"))?,
+            Status::Surplus => Err(limits.out_of_memory("the decoded data").at(offset))?,
+        }
     }
+    Err(Error::truncated(decoder.bytes_used(), "the LZW data has no end code"))
 }
 
 pub(crate) fn check_code_size(min_code_size: u8) -> Result<()> {

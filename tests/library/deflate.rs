@@ -1,6 +1,6 @@
 //! Deflate against zlib, both ways, and against streams made wrong by hand.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
 use flate2::Compression;
 use pixwring::deflate::{Decoder, Encoder, Framing, compress, decompress};
@@ -101,7 +101,108 @@ fn a_flush_makes_all_that_was_written_readable() {
     let (mut decoder, mut text) = (Decoder::new(&stream[..], Framing::Zlib), [0; 14]);
     decoder.read_exact(&mut text).unwrap();
     assert_eq!(&text, b"so far so good");
-    assert_eq!(decoder.read(&mut text).unwrap_err().kind(), std::io::ErrorKind::UnexpectedEof);
+    assert_eq!(decoder.read(&mut text).unwrap_err().kind(), io::ErrorKind::UnexpectedEof);
+}
+
+/// Reads or writes a few bytes at a time, and would block before each.
+struct Hesitant<T> {
+    inner: T,
+    piece: usize,
+    is_ready: bool,
+}
+
+impl<T> Hesitant<T> {
+    fn new(inner: T, piece: usize) -> Self {
+        Self { inner, piece, is_ready: true }
+    }
+
+    fn allow(&mut self, len: usize) -> io::Result<usize> {
+        self.is_ready = !self.is_ready;
+        if self.is_ready { Ok(len.min(self.piece)) } else { Err(io::ErrorKind::WouldBlock.into()) }
+    }
+}
+
+impl<T: Read> Read for Hesitant<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.allow(buffer.len())?;
+        self.inner.read(&mut buffer[..len])
+    }
+}
+
+impl<T: Write> Write for Hesitant<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.allow(bytes.len())?;
+        self.inner.write(&bytes[..len])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
+    let would_block = |error: &io::Error| error.kind() == io::ErrorKind::WouldBlock;
+    let mut results = (0..10_000).map(|_| call());
+    results.find(|result| !result.as_ref().is_err_and(would_block)).expect("it goes on").unwrap()
+}
+
+#[test]
+fn an_encoder_loses_nothing_when_its_writer_would_block() {
+    let (data, mut stream) = (Random(3).texture(1_200_000), Vec::new());
+    let mut encoder =
+        Encoder::new(Hesitant::new(&mut stream, 5000), Framing::Zlib, Effort::new(1).unwrap());
+    let mut rest = &data[..];
+    while !rest.is_empty() {
+        rest = &rest[retry(|| encoder.write(rest))..];
+    }
+    retry(|| encoder.flush());
+    drop(encoder);
+    let mut back = vec![0; data.len()];
+    flate2::read::ZlibDecoder::new(&stream[..]).read_exact(&mut back).unwrap();
+    assert!(back == data);
+}
+
+#[test]
+fn a_decoder_goes_on_from_any_byte_at_which_its_reader_would_block() {
+    let text = b"a line, and a line again";
+    let [raw, zlib, gzip] = [Framing::Raw, Framing::Zlib, Framing::Gzip]
+        .map(|framing| compress(text, framing, Effort::default()));
+    let header = b"\x1F\x8B\x08\x1E\0\0\0\0\0\xFF\x03\0a\0bname\0comment\0";
+    let header_crc = (crc32fast::hash(header) as u16).to_le_bytes();
+    let members = [header, &header_crc[..], &gzip[10..], &gzip, &[0; 3]].concat();
+    for (stream, framing, copies) in
+        [(raw, Framing::Raw, 1), (zlib, Framing::Zlib, 1), (members, Framing::Gzip, 2)]
+    {
+        let mut decoder = Decoder::new(Hesitant::new(&stream[..], 1), framing);
+        let mut back = Vec::new();
+        retry(|| decoder.read_to_end(&mut back));
+        assert_eq!(back, text.repeat(copies), "{framing:?}");
+    }
+}
+
+/// Stands for a pipe that is open and has nothing more in it.
+struct Stalled;
+
+impl Read for Stalled {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("this read would never return")
+    }
+}
+
+#[test]
+fn a_decoder_asks_its_reader_for_nothing_that_it_does_not_need() {
+    assert_eq!(Decoder::new(Stalled, Framing::Zlib).read(&mut []).unwrap(), 0);
+    for (framing, len) in [(Framing::Raw, 10), (Framing::Zlib, 10), (Framing::Raw, 300_000)] {
+        let (stream, mut back) = (compress(&vec![7; len], framing, Effort::default()), Vec::new());
+        Decoder::new(stream.chain(Stalled), framing).read_to_end(&mut back).unwrap();
+        assert!(back == vec![7; len]);
+    }
+}
+
+#[test]
+fn the_coders_are_send_and_debug_around_a_type_that_is_not_debug() {
+    fn check<T: Send + std::fmt::Debug>() {}
+    check::<(Decoder<Stalled>, Encoder<Stalled>)>();
 }
 
 /// A Huffman codeword, which goes top bit first.

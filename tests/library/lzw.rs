@@ -74,6 +74,17 @@ fn bad_arguments_and_bad_data_are_errors() {
     );
 }
 
+#[test]
+fn decoding_claims_little_more_than_the_memory_limit_and_keeps_only_its_output() {
+    let (len, mut symbols) = (600_000, Vec::new());
+    let codes = compress(&Random(1).noise(len), 8, WhenFull::Clear).unwrap();
+    let limits = Limits::default().with_max_memory(len as u64);
+    let claimed = allocation_counter::measure(|| symbols = decompress(&codes, 8, &limits).unwrap());
+    // The counter sees a buffer that is resized as two.
+    assert!(claimed.bytes_max < 2 * len as u64 + 200_000, "{claimed:?}");
+    assert_eq!((symbols.len(), symbols.capacity()), (len, len));
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
