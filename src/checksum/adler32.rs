@@ -9,9 +9,11 @@ use fearless_simd::{prelude::*, u8x32, u16x16, u32x8};
 
 use crate::base::cpu::{Cpu, with_simd};
 
+/// The largest prime below 2^16 (RFC 1950, section 9).
 const MODULUS: u64 = 65521;
 const BLOCK: usize = 32;
-/// The running totals reach 255 * n * (n - 1) / 2 after n blocks, and must fit in 16 bits.
+/// A running total covers two columns, so it reaches 510 * n * (n - 1) / 2 after n blocks. That must fit
+/// in 16 bits.
 const BLOCKS_PER_GROUP: usize = 16;
 /// Our choice, low enough that nothing overflows 32 bits before it is reduced.
 const GROUPS_PER_REDUCTION: usize = 32;
@@ -75,6 +77,7 @@ impl Adler32 {
 /// The sum of the bytes, and their sum weighted from their count down to 1.
 #[inline(always)]
 fn sum_blocks<S: Simd>(simd: S, blocks: &[[u8; BLOCK]]) -> (u64, u64) {
+    // The bytes so far; their total before each block, summed; and the bytes weighted within their blocks.
     let [mut sums, mut earlier, mut by_place] = [u32x8::splat(simd, 0); 3];
     let even_weights = u16x16::from_fn(simd, |lane| (BLOCK - 2 * lane) as u16);
     for group in blocks.chunks(BLOCKS_PER_GROUP) {
@@ -84,7 +87,8 @@ fn sum_blocks<S: Simd>(simd: S, blocks: &[[u8; BLOCK]]) -> (u64, u64) {
             let bytes = u8x32::load_array_ref(simd, block);
             running += pairs;
             pairs += bytes.pairwise_widening_add();
-            odd += bytes.bitcast::<u16x16<S>>() >> 8;
+            let both = bytes.bitcast::<u16x16<S>>();
+            odd += if cfg!(target_endian = "little") { both >> 8 } else { both & 255 };
         }
         earlier += sums * group.len() as u32 + running.pairwise_widening_add();
         sums += pairs.pairwise_widening_add();

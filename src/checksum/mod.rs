@@ -1,4 +1,5 @@
 //! The two checksums of a PNG: Adler-32 over the inflated data, and CRC-32 over each chunk.
+//! A gzip member ends with the same CRC-32.
 
 mod adler32;
 

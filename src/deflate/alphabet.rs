@@ -5,7 +5,8 @@ pub(crate) const WINDOW: usize = 32768;
 pub(crate) const MIN_MATCH: usize = 3;
 pub(crate) const MAX_MATCH: usize = 258;
 
-/// Symbols below this are literal bytes, and those above it are match lengths.
+/// Literals and lengths share one alphabet, "litlen" here (section 3.2.5). Symbols below this are literal
+/// bytes, and those above it are match lengths.
 pub(crate) const END_OF_BLOCK: usize = 256;
 pub(crate) const FIRST_LENGTH: usize = 257;
 pub(crate) const LITLEN_SYMBOLS: usize = 286;
@@ -31,6 +32,13 @@ pub(crate) const MANY_ZEROS: usize = 18;
 pub(crate) struct Span {
     pub(crate) base: u32,
     pub(crate) extra_bits: u32,
+}
+
+impl Span {
+    /// The highest of them.
+    pub(crate) const fn last(self) -> u32 {
+        self.base + (1 << self.extra_bits) - 1
+    }
 }
 
 /// How many code lengths a precode symbol gives.
@@ -108,7 +116,7 @@ mod tests {
     use super::*;
 
     fn holds(span: Span, value: usize) -> bool {
-        (span.base..span.base + (1 << span.extra_bits)).contains(&(value as u32))
+        (span.base..=span.last()).contains(&(value as u32))
     }
 
     #[test]

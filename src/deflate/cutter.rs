@@ -9,6 +9,7 @@ use crate::base::effort::Effort;
 
 /// Every band but the last is a whole number of these.
 const STEP: usize = 256 << 10;
+/// With this much busy data, a band ends as soon as it may.
 const BUSY_BYTES: usize = 400 << 10;
 /// One place in so many is looked at.
 const SPACING: usize = 509;
@@ -17,7 +18,8 @@ const PERIOD: usize = 24;
 
 pub(super) struct Cutter {
     /// The least and the most that a band holds.
-    lens: [usize; 2],
+    shortest: usize,
+    longest: usize,
     /// How much of the current band has been looked at, and how much of that was busy.
     seen: usize,
     busy: usize,
@@ -25,17 +27,17 @@ pub(super) struct Cutter {
 
 impl Cutter {
     pub(super) fn new(effort: Effort) -> Self {
-        let lens = match effort.level() {
+        let [shortest, longest] = match effort.level() {
             0..=1 => [1 << 20; 2],
             2..=6 => [STEP, 2 << 20],
             // These fight for every byte.
             _ => [4 << 20; 2],
         };
-        Self { lens, seen: 0, busy: 0 }
+        Self { shortest, longest, seen: 0, busy: 0 }
     }
 
     pub(super) fn longest(&self) -> usize {
-        self.lens[1]
+        self.longest
     }
 
     /// How long the current band must be for [`next`](Self::next) to say more. That is one byte beyond a
@@ -55,7 +57,7 @@ impl Cutter {
                     .filter(is_busy)
                     .count();
             self.seen += STEP;
-            if self.seen >= self.lens[usize::from(self.busy < BUSY_BYTES)] {
+            if self.seen >= if self.busy < BUSY_BYTES { self.longest } else { self.shortest } {
                 return Some(self.restart());
             }
         }

@@ -11,9 +11,10 @@ const LARGEST_WINDOW: u8 = 7;
 const PRESET_DICTIONARY: u8 = 0x20;
 
 /// A header that declares the full window, and hints at the effort.
-pub(crate) fn header(effort: Effort) -> [u8; 2] {
+pub(super) fn header(effort: Effort) -> [u8; 2] {
     let hint = [0, 0, 1, 1, 2, 2, 2, 3, 3, 3][usize::from(effort.level())];
     let unchecked = u16::from_be_bytes([LARGEST_WINDOW << 4 | DEFLATE_METHOD, hint << 6]);
+    // The low five bits are a check: they make the whole a multiple of 31.
     unchecked.next_multiple_of(31).to_be_bytes()
 }
 

@@ -41,6 +41,7 @@ impl<S: Simd> Neighbourhood<S> {
     }
 }
 
+/// Writes the residuals of `row`, whose pixels are `bpp` bytes apart, to `out`.
 #[inline(always)]
 pub(super) fn filter_row<S: Simd>(
     simd: S,

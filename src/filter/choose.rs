@@ -11,13 +11,15 @@ use super::repeats::jumps_among_few_colors;
 use super::{Filter, plain};
 use crate::base::cpu::{Cpu, with_simd};
 
-/// Our choice: the cost of a residual by its size, about four times the logarithm of one more.
+/// Our choice: the cost of a residual by its size, roughly 6.5 times log2 of one more.
 const COSTS: [u8; 16] = [0, 7, 11, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26];
 /// Costs are added up in 16 bits, two to a lane, for at most this many vectors.
 const VECTORS_PER_SUM: usize = 1024;
 
 /// Our choice: for a shorter row, choosing would take longer than compressing it.
 const WORTH_A_GLANCE: usize = 256;
+/// Our choice: a glance takes in one vector of so many.
+const GLANCE_STEP: usize = 8;
 
 /// How rows get their filters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,17 +46,18 @@ impl RowFilterer {
     /// Writes the filter's number and then the residuals to `out`, which is one longer than `row`.
     pub(crate) fn filter(&self, above: &[u8], row: &[u8], out: &mut [u8]) {
         with_simd!(self.cpu, simd => {
-                    let filter = match self.strategy {
-                        Strategy::Fixed(filter) => filter,
-                        Strategy::Smallest if row.len() < WORTH_A_GLANCE => Filter::Paeth,
-                        Strategy::Smallest => cheapest(costs(simd, self.bpp, 8, above, row)),
-        Strategy::Cheapest { .. } if row == above => Filter::Up,
-                        Strategy::Cheapest { .. } if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
-                        Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
-                    };
-                    out[0] = filter as u8;
-                    filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
-                });
+            let filter = match self.strategy {
+                Strategy::Fixed(filter) => filter,
+                Strategy::Smallest if row.len() < WORTH_A_GLANCE => Filter::Paeth,
+                Strategy::Smallest => cheapest(costs(simd, self.bpp, GLANCE_STEP, above, row)),
+                Strategy::Cheapest { .. } if row == above => Filter::Up,
+                Strategy::Cheapest { .. }
+                    if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
+                Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
+            };
+            out[0] = filter as u8;
+            filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
+        });
     }
 
     /// What each filter's residuals are reckoned to cost, over the whole row.
@@ -69,6 +72,7 @@ fn cheapest(costs: [u64; 5]) -> Filter {
     by_speed.into_iter().min_by_key(|&filter| costs[filter as usize]).unwrap_or(Filter::Up)
 }
 
+/// Each filter's cost over one vector in every `step`, or over more of them if the row is short.
 #[inline(always)]
 fn costs<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) -> [u64; 5] {
     let above = &above[..row.len()];

@@ -15,7 +15,18 @@ mod wavefront;
 pub(crate) use choose::{RowFilterer, Strategy};
 pub(crate) use undo::{PADDING, unfilter_rows};
 
-/// One of PNG's ways to predict a byte from its neighbours.
+/// One of PNG's ways to predict a byte from its neighbours. The format has these five and no others.
+///
+/// ```
+/// use pixwring::png::{self, EncodeOptions, Filter};
+/// use pixwring::{ImageView, PixelFormat};
+///
+/// let ramp: Vec<u8> = (0..=255).collect();
+/// let image = ImageView::new(256, 1, PixelFormat::Gray8, &ramp)?;
+/// let encode = |filter| png::encode(image, &EncodeOptions::default().with_filter(filter));
+/// assert!(encode(Filter::Sub)?.len() < encode(Filter::None)?.len());
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
     /// No prediction. Usually best for palette images.

@@ -39,5 +39,6 @@ pub(super) fn jumps_among_few_colors(row: &[u8], bpp: usize) -> bool {
         jumps += usize::from(has_jumped(0) | has_jumped(1) | has_jumped(2));
         at += bpp;
     }
+    // A quarter of the changes must be to a colour seen before, and two fifths must be jumps.
     SAMPLE.contains(&changes) && 4 * repeats >= changes && 5 * jumps >= 2 * changes
 }

@@ -32,6 +32,7 @@ pub(crate) fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
 
     let mut depths = [0; MAX_SYMBOLS];
     huffman(leaves, &mut depths);
+    // The lightest leaf is the deepest.
     if usize::from(depths[0]) > limit {
         package_merge(leaves, limit, &mut depths);
     }

@@ -1,8 +1,8 @@
 //! LZW for symbols of which some may be either of two things, as a GIF's unchanged pixels may be their
 //! colour or transparent. Each string is the longest in the table that any way of choosing gives.
 
+use super::codes_to_fill;
 use super::encoder::Encoder;
-use super::search::codes_to_fill;
 
 /// Our choice of how many turns that were passed over the search for one string may go back to.
 const MAX_RETURNS: usize = 48;

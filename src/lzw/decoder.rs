@@ -21,7 +21,7 @@ const GROWTH: usize = 128 << 10;
 /// A code is read with a four-byte load.
 const INPUT_PADDING: usize = 4;
 
-/// Decoded symbols.
+/// Decoded symbols, still behind their prefix so that they need not be moved.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Symbols {
     buffer: Vec<u8>,
@@ -54,7 +54,7 @@ pub(crate) enum Status {
     NeedInput,
     Ended,
     BadCode,
-    /// There are more symbols than were expected.
+    /// There are more symbols than the limit allows.
     Surplus,
 }
 
@@ -75,12 +75,13 @@ pub(crate) struct Decoder {
     width: u32,
     /// Whether the first code was a clear code, once there has been one.
     opened_with_clear: Option<bool>,
+    /// What was pushed, less `bytes_dropped` from its front, and where the next code starts in it.
     input: Vec<u8>,
     bit: usize,
     bytes_dropped: u64,
     out: Vec<u8>,
     pos: usize,
-    /// Where `pos` will be after the last expected symbol.
+    /// Where `pos` will be after the last symbol that the limit allows.
     end: usize,
     status: Status,
 }
@@ -211,6 +212,7 @@ impl Decoder {
         let (table, input, out) = (&mut *self.table, &self.input[..], &mut self.out[..]);
         let (mut bit, mut pos, mut newest, width) = (self.bit, self.pos, self.newest, self.width);
         let mut last_bit = bits - width as usize;
+        // Stop where the codes get wider, so that the loop need not ask.
         if width < MAX_WIDTH {
             last_bit =
                 last_bit.min(bit + ((1 << width) - 1usize).saturating_sub(newest) * width as usize);

@@ -4,9 +4,8 @@
 //! slot nearly always settles it. Flat images are mostly runs, so when a string starts with one, the
 //! run is measured a word at a time and the walk starts from the longest run that has a code.
 
-use super::search::codes_to_fill;
-use super::{MAX_WIDTH, TABLE_LEN, WhenFull};
-use crate::base::bits::BitSink;
+use super::packer::Packer;
+use super::{TABLE_LEN, WhenFull, codes_to_fill};
 use crate::base::cpu::{Cpu, bytes_at, with_simd};
 
 /// Our choice: sixteen slots for each code keep collisions to a few in a hundred.
@@ -19,12 +18,14 @@ struct Table {
     /// For each code: its prefix and last symbol, and the slot that it is in.
     keys: Box<[u32; TABLE_LEN]>,
     homes: Box<[u16; TABLE_LEN]>,
+    /// The first code that is a string, and the first that is free.
     first: usize,
     next: usize,
     /// For each symbol, the codes of two of it, three of it and so on, as far as they were looked up.
     runs: Vec<Vec<u16>>,
 }
 
+/// An array that is never on the stack.
 fn boxed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
     vec![T::default(); N].try_into().unwrap_or_else(|_| unreachable!("the vector is N long"))
 }
@@ -203,11 +204,14 @@ impl Encoder {
     pub(super) fn take(&mut self, rest: &mut &[u8], len: usize) -> u16 {
         let code = self.longest(&rest[..len]).0;
         *rest = &rest[len..];
-        rest.first().inspect(|&&next| self.learn(code, next));
+        if let Some(&next) = rest.first() {
+            self.learn(code, next);
+        }
         code
     }
 
-    /// A string that is there already uses up a code all the same, since a decoder does not check.
+    /// Gives the next code to `prefix` followed by `symbol`. A string that is there already uses up a code
+    /// all the same, since a decoder does not check.
     pub(super) fn learn(&mut self, prefix: u16, symbol: u8) {
         let table = &mut self.table;
         match table.find(prefix, symbol) {
@@ -252,51 +256,4 @@ fn parse(table: &mut Table, rest: &mut &[u8], enough: usize, codes: &mut [u16]) 
     }
     *rest = &symbols[pos..];
     count
-}
-
-/// Writes each code just wide enough for the highest that the decoder could expect.
-struct Packer<'a> {
-    sink: BitSink<'a>,
-    clear_code: u16,
-    newest: usize,
-}
-
-impl<'a> Packer<'a> {
-    fn new(out: &'a mut Vec<u8>, min_code_size: u8) -> Self {
-        Self {
-            sink: BitSink::new(out),
-            clear_code: 1 << min_code_size,
-            newest: (1 << min_code_size) + 1,
-        }
-    }
-
-    fn clear(&mut self) {
-        self.pack(&[self.clear_code]);
-        self.newest = usize::from(self.clear_code) + 1;
-    }
-
-    fn finish(mut self) {
-        self.pack(&[self.clear_code + 1]);
-        self.sink.align();
-    }
-
-    fn pack(&mut self, mut codes: &[u16]) {
-        while !codes.is_empty() {
-            let width = (self.newest.ilog2() + 1).min(MAX_WIDTH);
-            let until_wider =
-                if width < MAX_WIDTH { (1 << width) - self.newest } else { usize::MAX };
-            let (same_width, rest) = codes.split_at(codes.len().min(until_wider));
-            self.sink.write(same_width.len() * width as usize, |writer| {
-                let (fours, last) = same_width.as_chunks::<4>();
-                for four in fours {
-                    let joined =
-                        four.iter().rev().fold(0, |bits, &code| bits << width | u64::from(code));
-                    writer.put(joined, 4 * width);
-                }
-                last.iter().for_each(|&code| writer.add(code.into(), width));
-            });
-            self.newest += same_width.len();
-            codes = rest;
-        }
-    }
 }

@@ -18,6 +18,7 @@
 mod choose;
 pub(crate) mod decoder;
 pub(crate) mod encoder;
+mod packer;
 #[cfg(any(test, feature = "jobs"))]
 pub(crate) mod plain;
 pub(crate) mod search;
@@ -114,6 +115,13 @@ pub fn decompress(codes: &[u8], min_code_size: u8, limits: &Limits) -> Result<Ve
     Err(Error::truncated(decoder.bytes_used(), "the LZW data has no end code"))
 }
 
+/// The codes from one clear to the next, if that comes as soon as the table is full. They are one more
+/// than its free entries, since the decoder learns a step behind.
+fn codes_to_fill(min_code_size: u8) -> usize {
+    TABLE_LEN - (1 << min_code_size) - 1
+}
+
+/// GIF asks for at least 2 even if there are two colours, and a symbol is at most a byte.
 pub(crate) fn check_code_size(min_code_size: u8) -> Result<()> {
     if !(2..=8).contains(&min_code_size) {
         let cause = format!("{min_code_size} is not a minimum code size");

@@ -7,7 +7,7 @@
 //! node, counting codes, for as long as that table looks worth keeping.
 
 use super::encoder::Encoder;
-use super::{MAX_WIDTH, TABLE_LEN};
+use super::{MAX_WIDTH, TABLE_LEN, codes_to_fill};
 use crate::base::effort::Effort;
 use crate::base::stop::Stop;
 
@@ -15,7 +15,7 @@ use crate::base::stop::Stop;
 const FORESIGHT: usize = 4;
 
 /// The bits of so many codes after a clear, and of the clear or end code that follows them.
-pub(crate) fn bits_of(codes: usize, min_code_size: u8) -> u64 {
+fn bits_of(codes: usize, min_code_size: u8) -> u64 {
     let (mut newest, mut left, mut bits) = ((1usize << min_code_size) + 1, codes + 1, 0);
     for width in u32::from(min_code_size) + 1..=MAX_WIDTH {
         let count = if width < MAX_WIDTH { left.min((1 << width) - newest) } else { left };
@@ -23,12 +23,6 @@ pub(crate) fn bits_of(codes: usize, min_code_size: u8) -> u64 {
             (newest + count, left - count, bits + count as u64 * u64::from(width));
     }
     bits
-}
-
-/// The codes from one clear to the next, if that comes as soon as the table is full. They are one more
-/// than its free entries, since the decoder learns a step behind.
-pub(crate) fn codes_to_fill(min_code_size: u8) -> usize {
-    TABLE_LEN - (1 << min_code_size) - 1
 }
 
 /// About the bits of a stream of so many codes that clears whenever its table is full.
@@ -46,7 +40,7 @@ struct Patience {
     horizon: usize,
     /// After how many starts to give up if none has gained anything.
     starts: usize,
-    /// Each margin with which to try foresight.
+    /// Each margin with which to try foresight, as `parse_stretch` tells.
     margins: &'static [usize],
 }
 
@@ -166,6 +160,7 @@ impl Encoder {
         (nodes, plain)
     }
 
+    /// Encodes from a clear at node `start`, and gives each later node that way if it is the shorter.
     fn relax_from(
         &mut self,
         start: usize,

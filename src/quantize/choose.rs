@@ -105,7 +105,8 @@ impl Entries {
         let masses = parallel::map(&mut vec![(); threads], bins.chunks(2048), |(), bins| {
             let mut masses = [Mass::default(); 256];
             with_simd!(Cpu::best(), simd => for bin in bins {
-                masses[usize::from(nearest.find(simd, to_color(bin.mean)).index())].add(bin.mean, bin.weight);
+                let index = nearest.find(simd, to_color(bin.mean)).index();
+                masses[usize::from(index)].add(bin.mean, bin.weight);
             });
             masses
         });

@@ -35,6 +35,7 @@ struct Tables {
     light: [f64; 256],
     /// For each channel and level, the light on each cone, in sixteenths of a step.
     cones: [[[u32; 4]; 256]; 3],
+    /// What a cone answers to each step of softened light, from 0 at black.
     response: Vec<f32>,
 }
 
@@ -53,11 +54,13 @@ fn soften(light: f64) -> f64 {
     if light == 0.0 { 0.0 } else { (cube_root * cube_root).copysign(light) }
 }
 
+/// Undoes [`soften`].
 fn harden(soft: f64) -> f64 {
     soft * soft.sqrt()
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    // sRGB's curve: a straight line near black, and then a power of 2.4.
     let light = std::array::from_fn(|level| match level as f64 / 255.0 {
         dark @ ..0.04045 => dark / 12.92,
         level => {

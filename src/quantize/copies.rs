@@ -12,6 +12,7 @@ const MATCH_BITS: f32 = 9.0;
 const SLACK_BITS: f32 = 9.0;
 /// How many earlier places to try for each entry that is near.
 const DEPTH: usize = 8;
+/// Deflate's farthest and longest match (RFC 1951, section 3.2.5).
 const WINDOW: usize = 32768;
 const LONGEST: usize = 258;
 
@@ -38,6 +39,7 @@ pub(super) fn draw<S: Simd>(brush: &mut Brush<'_, S>, price: f32) {
                 |best, index| if as_literal(index) < as_literal(best) { index } else { best },
             );
 
+        // Each distance to try, with the bits that it adds: the neighbours, and then earlier places.
         distances.clear();
         distances
             .extend([1, width, 2, width + 1, width - 1, 2 * width].map(|distance| (distance, 3.0)));

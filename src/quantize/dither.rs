@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::color::{Color, Rgba, Space, Vector, distance, dot, plus, to_color, to_vector};
+use super::color::{Color, Rgba, Space, Vector, distance, plus, to_color, to_vector};
 use super::nearest::{Found, Nearest};
-use super::target::{Keep, Target, Wanted};
+use super::target::{Keep, Target};
 use super::tuning::Tuning;
 
 /// The cost of what must not be chosen.
-pub(super) const FORBIDDEN: f32 = 1e30;
+const FORBIDDEN: f32 = 1e30;
 /// Our choice: so much more does an error count in a flat area, where even one shows.
 const FLAT_WEIGHT: f32 = 64.0;
 
@@ -28,10 +28,10 @@ const MOST_ERROR: f32 = 150.0;
 
 /// What there is to draw with.
 pub(super) struct Inks {
-    colors: [Vector; 256],
-    nearest: Nearest,
+    pub(super) colors: [Vector; 256],
+    pub(super) nearest: Nearest,
     /// The index that leaves the screen as it is.
-    pub(super) hole: Option<u8>,
+    hole: Option<u8>,
 }
 
 impl Inks {
@@ -39,9 +39,9 @@ impl Inks {
     pub(super) fn new(pixels: &[Rgba], hole: Option<u8>) -> Self {
         let mut colors: Vec<Color> =
             pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
-        hole.and_then(|hole| colors.get_mut(usize::from(hole)))
-            .into_iter()
-            .for_each(|color| *color = Nearest::NOWHERE);
+        if let Some(color) = hole.and_then(|hole| colors.get_mut(usize::from(hole))) {
+            *color = Nearest::NOWHERE;
+        }
         let vectors = std::array::from_fn(|index| {
             colors.get(index).map_or([0.0; 4], |&color| to_vector(color))
         });
@@ -53,11 +53,11 @@ impl Inks {
 #[derive(Clone, Copy)]
 pub(super) struct Spot {
     /// The colour that would do best, and the one that would leave no error at all.
-    pub(super) best: Vector,
+    best: Vector,
     whole: Vector,
     shown: Vector,
-    pub(super) weight: f32,
-    /// The share of its error that it hands on.
+    weight: f32,
+    /// 1 if it hands on its error, and 0 if it is flat and does not.
     spread: f32,
     pub(super) keep: Keep,
 }
@@ -229,37 +229,4 @@ impl<'a, S: Simd> Brush<'a, S> {
         self.pos += 1;
         self.indices.push(index);
     }
-}
-
-/// Turns each pixel into one of two entries that it lies between, by a pattern that is fixed to the canvas
-/// and so cannot crawl.
-#[inline(always)]
-pub(super) fn order<S: Simd>(simd: S, target: &mut Target, inks: &Inks, tuning: &Tuning) {
-    for (y, row) in (target.origin[1]..).zip(target.pixels.chunks_exact_mut(target.width)) {
-        let is_dithered = |(_, wanted): &(_, &mut Wanted)| wanted.spread > 0;
-        for (x, wanted) in (target.origin[0]..).zip(row).filter(is_dithered) {
-            let color = to_vector(wanted.color);
-            let first = inks.colors[usize::from(inks.nearest.find(simd, wanted.color).index())];
-            let (away, mut second) = (plus(color, -1.0, first), first);
-            for reach in [2.0, 5.0, 12.0] {
-                if second == first {
-                    let beyond = plus(color, reach, away).map(|value| value.clamp(-4000.0, 4000.0));
-                    second =
-                        inks.colors[usize::from(inks.nearest.find(simd, to_color(beyond)).index())];
-                }
-            }
-            // Both ways between two entries, the pattern must run from the darker to the lighter.
-            let threshold = if first[0] < second[0] { bayer(x, y) } else { 1.0 - bayer(x, y) };
-            let step = plus(second, -1.0, first);
-            let is_second = tuning.strength * dot(away, step) > threshold * dot(step, step)
-                && (first[3] == 0.0) == (second[3] == 0.0);
-            wanted.color = to_color(if is_second { second } else { first });
-        }
-    }
-}
-
-/// Bayer's 8 by 8 pattern, from 0 to 1: the bits of `x ^ y` and of `y`, interleaved and reversed.
-fn bayer(x: usize, y: usize) -> f32 {
-    let rank = (0..3).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1);
-    (rank as f32 + 0.5) / 64.0
 }

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::color::Rgba;
-use super::dither::{Brush, Inks, order};
+use super::dither::{Brush, Inks};
 use super::histogram::Histogram;
 use super::options::Dither;
+use super::ordered::order;
 use super::target::{Keep, Target, Wanted};
 use super::tuning::Tuning;
 use super::{copies, palette, strings};
@@ -70,13 +71,16 @@ impl Target {
             self.bands(tuning).into_iter(),
             |(), band| {
                 with_simd!(Cpu::best(), simd => {
-                    let (mut brush, mut stretches) = (Brush::new(simd, &inks, &self, tuning, band), Vec::new());
+                    let mut brush = Brush::new(simd, &inks, &self, tuning, band);
+                    let mut stretches = Vec::new();
                     match coder {
                         _ if tuning.price == 0.0 => while brush.pos < brush.end {
                             let spot = brush.here();
                             brush.draw(&spot, brush.best(&spot));
                         },
-                        Coder::Lzw { min_code_size } => stretches = strings::draw(&mut brush, min_code_size, tuning.price),
+                        Coder::Lzw { min_code_size } => {
+                            stretches = strings::draw(&mut brush, min_code_size, tuning.price);
+                        }
                         Coder::Deflate => copies::draw(&mut brush, tuning.price / CODE_BITS),
                     }
                     (brush.indices, stretches)
@@ -95,6 +99,7 @@ impl Target {
         let total: usize = rows.iter().sum();
         let count =
             (total as f32 / (BAND_PIXELS as f32 * (1.0 + tuning.price / BAND_PRICE))) as usize;
+        // A power of two of them shares out evenly among the usual numbers of threads.
         let (count, mut bands, mut start, mut drawn) =
             (1 << count.max(1).ilog2(), Vec::new(), 0, 0);
         for (y, row) in rows.iter().enumerate() {

@@ -2,9 +2,10 @@
 
 use crate::pixel::palette::Palette;
 
-/// Sixteen slots a colour make a collision, and so a mispredicted branch, rare.
+/// Our choice: sixteen slots a colour make a collision, and so a mispredicted branch, rare.
 const SLOTS: usize = 4096;
 
+/// At most 256 colours, in a hash table that probes one slot after another.
 pub(crate) struct Colors {
     /// One more than an index, or 0 where there is none.
     slots: Box<[u16; SLOTS]>,

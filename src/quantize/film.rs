@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::color::Rgba;
 use super::draw::Coder;
 use super::exact::{Colors, indices_in};
+use super::flats::{Flat, sort_commonest_first};
 use super::histogram::Histogram;
 use super::steady::{Moment, Steadied};
 use super::target::Target;
@@ -46,9 +47,10 @@ impl Survey {
         self.exact.take_if(|colors| !pixels.all(|&pixel| colors.index_or_add(pixel).is_some()));
         let target = Target::new(picture, None, &self.tuning);
         self.histogram.add(&target, &self.tuning);
-        for &(color, pixels) in &target.flats {
+        for &Flat { color, pixels } in &target.flats {
             if self.flats.len() < MOST_FLATS || color[3] == 0 || self.flats.contains_key(&color) {
-                *self.flats.entry(color).or_default() += pixels;
+                let total = self.flats.entry(color).or_default();
+                *total = total.saturating_add(pixels);
             }
         }
     }
@@ -59,8 +61,9 @@ impl Survey {
         if let Some(palette) = &options.palette {
             return Palette::of(with_room_for_clear(palette, has_clear));
         }
-        let mut flats: Vec<_> = self.flats.into_iter().collect();
-        flats.sort_by_key(|flat| std::cmp::Reverse(flat.1));
+        let mut flats: Vec<_> =
+            self.flats.into_iter().map(|(color, pixels)| Flat { color, pixels }).collect();
+        sort_commonest_first(&mut flats);
         let mut colors = match self.exact.filter(|colors| colors.list().len() <= most) {
             Some(colors) => colors.list().to_vec(),
             // A remapper needs one index beyond the palette.

@@ -15,7 +15,21 @@ const SHORTEST_RUN: usize = 6;
 const SOFT_STEP: u8 = 3;
 /// A colour with one in so many of all the pixels is flat whatever its borders.
 const DOMINANT: usize = 16;
+/// With fewer pixels than this, a colour is not worth an entry.
+const FEWEST_PIXELS: usize = 32;
+/// One short of a palette, which leaves room for the clear colour.
 const MOST: usize = 255;
+
+/// A flat colour, and how many pixels have it.
+#[derive(Clone, Copy)]
+pub(super) struct Flat {
+    pub(super) color: Rgba,
+    pub(super) pixels: usize,
+}
+
+pub(super) fn sort_commonest_first(flats: &mut [Flat]) {
+    flats.sort_by_key(|flat| std::cmp::Reverse(flat.pixels));
+}
 
 #[derive(Default)]
 struct Area {
@@ -24,8 +38,8 @@ struct Area {
     hardness: isize,
 }
 
-/// The flat colours of an RGBA picture, each with its number of pixels, the commonest first.
-pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<(Rgba, usize)> {
+/// The flat colours of an RGBA picture, the commonest first.
+pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<Flat> {
     let mut areas = BTreeMap::<Rgba, Area>::new();
     let row = |y: u32| picture.row(y.min(picture.height() - 1)).as_chunks::<4>().0;
     for y in 0..picture.height() {
@@ -57,15 +71,15 @@ pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<(Rgba, usize)> {
         }
     }
     let is_flat = |area: &Area| {
-        area.pixels >= 32
+        area.pixels >= FEWEST_PIXELS
             && (area.hardness >= 0 || area.pixels >= picture.bounds().area() / DOMINANT)
     };
     let mut flats: Vec<_> = areas
         .iter()
         .filter(|(_, area)| is_flat(area))
-        .map(|(&color, area)| (color, area.pixels))
+        .map(|(&color, area)| Flat { color, pixels: area.pixels })
         .collect();
-    flats.sort_by_key(|&(_, pixels)| std::cmp::Reverse(pixels));
+    sort_commonest_first(&mut flats);
     flats.truncate(MOST);
     flats
 }

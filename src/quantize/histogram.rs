@@ -1,4 +1,7 @@
 //! Groups colours into a few thousand bins, as finely as that number allows.
+//!
+//! The bins are the cells of a grid, kept in a hash table. Whenever too many are in use, the cells double
+//! in size along every axis.
 
 use super::color::{Color, Vector, distance, to_vector};
 use super::target::{Keep, Target};
@@ -6,6 +9,7 @@ use super::tuning::Tuning;
 
 /// Our choice: enough that a bin is much smaller than what an entry of the palette stands for.
 const MOST_BINS: usize = 12_000;
+/// Enough to keep the hash table under half full.
 const SLOTS: usize = 1 << 15;
 /// Our estimate of the share of a code that drawing one more pixel costs.
 const WORTH_DRAWING: f32 = 0.3;
@@ -31,7 +35,8 @@ pub(crate) struct Histogram {
     cells: Vec<Cell>,
     /// The low bits of each coordinate that cells do not tell apart.
     coarseness: u32,
-    pub(super) pixels: usize,
+    /// How many were added, which over an animation may pass 2^32.
+    pub(super) pixels: u64,
 }
 
 impl Histogram {

@@ -18,8 +18,8 @@
 
 // The steps, in order: `steady` decides which pixels of a frame need drawing, and `target` what each asks
 // for, in the space of `color`. `histogram` groups them, and `choose` and `palette` make a palette of the
-// groups. `draw` then maps the pixels to it with `dither`, which `strings` or `copies` steer towards what
-// compresses.
+// groups. `draw` then maps the pixels to it with `ordered` and `dither`, which `strings` or `copies` steer
+// towards what compresses.
 mod choose;
 mod color;
 mod copies;
@@ -32,6 +32,7 @@ mod flats;
 mod histogram;
 mod nearest;
 mod options;
+mod ordered;
 mod palette;
 pub(crate) mod steady;
 mod strings;
@@ -53,11 +54,28 @@ use target::Target;
 use tuning::Tuning;
 
 /// Makes an indexed image, for a PNG. Alpha is kept, to within the palette's reach, and the colour under
-/// fully transparent pixels is not.
+/// fully transparent pixels is not. The colours and indices that are chosen may change between releases.
+///
+/// # Errors
+///
+/// [`Limit`](crate::ErrorKind::Limit) if the system has no memory for a copy of the image as RGBA.
+///
+/// ```
+/// use pixwring::quantize::{QuantizeOptions, quantize};
+/// use pixwring::{ImageView, PixelFormat};
+///
+/// let flag = [0, 85, 164, 255, 255, 255, 239, 65, 53];
+/// let indexed = quantize(ImageView::new(3, 1, PixelFormat::Rgb8, &flag)?, &QuantizeOptions::default())?;
+/// assert_eq!(indexed.format(), PixelFormat::Indexed8);
+/// // Colours that fit are kept exactly.
+/// assert_eq!(indexed.view().convert(PixelFormat::Rgb8)?.as_bytes(), flag);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn quantize(image: ImageView<'_>, options: &QuantizeOptions) -> Result<Image> {
     quantize_with(image, options, &Tuning::new(options, false, Effort::default(), 1))
 }
 
+/// As [`quantize`], for a caller that has an effort and threads to put in `tuning`.
 pub(crate) fn quantize_with(
     image: ImageView<'_>,
     options: &QuantizeOptions,

@@ -49,11 +49,9 @@ impl Nearest {
         let halves = [0, 2].map(
             #[inline(always)]
             |axis| {
-                u32x8::splat(
-                    simd,
-                    u32::from(color[axis] as u16) | u32::from(color[axis + 1] as u16) << 16,
-                )
-                .bitcast::<i16x16<S>>()
+                let pair = u32::from(color[axis] as u16) | u32::from(color[axis + 1] as u16) << 16;
+                let pair = if cfg!(target_endian = "little") { pair } else { pair.rotate_left(16) };
+                u32x8::splat(simd, pair).bitcast::<i16x16<S>>()
             },
         );
         let mut indices = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
@@ -117,10 +115,15 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn the_search_agrees_with_measuring_one_by_one(pixels in proptest::collection::vec(any::<[u8; 4]>(), 2..=257)) {
+        fn the_search_agrees_with_measuring_one_by_one(
+            pixels in proptest::collection::vec(any::<[u8; 4]>(), 2..=257),
+        ) {
             let colors: Vec<_> = pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
             let (&color, entries) = colors.split_first().unwrap();
-            let plain = |index: usize| Found((distance(to_vector(color), to_vector(entries[index])) as u32) << 8 | index as u32);
+            let plain = |index: usize| {
+                let distance = distance(to_vector(color), to_vector(entries[index]));
+                Found((distance as u32) << 8 | index as u32)
+            };
             let all: Vec<_> = (0..entries.len()).map(plain).collect();
             for cpu in Cpu::all() {
                 let (nearest, mut near) = (Nearest::new(entries), Vec::new());

@@ -22,7 +22,11 @@ pub enum Dither {
 impl FromStr for Dither {
     type Err = Error;
 
-    /// Ignores letter case.
+    /// Reads `none`, `ordered` or `diffusion`, in any letter case.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) for any other name.
     fn from_str(text: &str) -> Result<Self> {
         match &text.trim().to_ascii_lowercase()[..] {
             "none" => Ok(Self::None),
@@ -35,6 +39,17 @@ impl FromStr for Dither {
 }
 
 /// How colours are reduced. By default up to 256 are chosen, and any that fit are kept exactly.
+///
+/// ```
+/// use pixwring::quantize::{Dither, QuantizeOptions, quantize};
+/// use pixwring::{ImageView, Palette, PixelFormat};
+///
+/// let ink_on_paper = Palette::new(&[[0, 0, 0, 255], [255, 255, 255, 255]])?;
+/// let options = QuantizeOptions::default().with_palette(ink_on_paper).with_dither(Dither::None);
+/// let scan = ImageView::new(4, 1, PixelFormat::Gray8, &[240, 30, 10, 220])?;
+/// assert_eq!(quantize(scan, &options)?.as_bytes(), [1, 0, 0, 1]);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct QuantizeOptions {
     pub(crate) colors: Option<usize>,
@@ -63,6 +78,10 @@ impl Default for QuantizeOptions {
 
 impl QuantizeOptions {
     /// Sets the most entries that a palette has, from 2 to 256. A transparent one counts.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) outside that range.
     pub fn with_colors(self, colors: u16) -> Result<Self> {
         if !(2..=256).contains(&colors) {
             return Err(Error::argument(format!("a palette cannot be made of {colors} colours"))
@@ -71,14 +90,20 @@ impl QuantizeOptions {
         Ok(Self { colors: Some(colors.into()), ..self })
     }
 
-    /// Uses this palette, in its order, and chooses none.
+    /// Uses this palette, in its order, and chooses none, whatever [`with_colors`](Self::with_colors) says.
+    /// If it has room and no transparent entry, one may be added at its end.
     #[must_use]
     pub fn with_palette(self, palette: Palette) -> Self {
         Self { palette: Some(palette), ..self }
     }
 
     /// Gives up looks for bytes, from 1 (smallest) to 100 (best). Colours that would fit are then no longer
-    /// sure to be kept.
+    /// sure to be kept, except at 100. Without it a still image gets 100, and an animation whose colours do
+    /// not fit gets a little less.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) outside that range.
     pub fn with_quality(self, quality: u8) -> Result<Self> {
         if !(1..=100).contains(&quality) {
             return Err(Error::argument(format!("there is no quality {quality}"))
@@ -87,13 +112,17 @@ impl QuantizeOptions {
         Ok(Self { quality: Some(quality.into()), ..self })
     }
 
-    /// Sets the way to dither.
+    /// Sets the way to dither. The default is [`Dither::Diffusion`].
     #[must_use]
     pub fn with_dither(self, dither: Dither) -> Self {
         Self { dither, ..self }
     }
 
     /// Sets how strongly to dither, from 0 to the default of 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) outside that range.
     pub fn with_dither_strength(self, strength: f32) -> Result<Self> {
         if !(0.0..=1.0).contains(&strength) {
             return Err(Error::argument(format!("{strength} is not a strength of dithering"))

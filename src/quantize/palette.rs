@@ -2,20 +2,26 @@
 
 use super::choose::Entries;
 use super::color::{Rgba, Space};
+use super::flats::Flat;
 use super::histogram::Histogram;
 use super::tuning::Tuning;
 
 /// At most `count` colours for `histogram`, darkest first. `flats` get theirs exactly while there is room.
 pub(super) fn choose(
     histogram: &Histogram,
-    flats: &[(Rgba, usize)],
+    flats: &[Flat],
     count: usize,
     tuning: &Tuning,
 ) -> Vec<Rgba> {
     let bins = histogram.bins();
-    let least = flats.first().map_or(0, |most| most.1 / (count * count));
-    let mut pinned: Vec<_> =
-        flats.iter().filter(|flat| flat.1 >= least || flat.0[3] == 0).map(|flat| flat.0).collect();
+    // Our choices: a flat colour must not be too rare beside the commonest, and such colours get at most
+    // half of the entries. The clear one comes before all others.
+    let least = flats.first().map_or(0, |most| most.pixels / (count * count));
+    let mut pinned: Vec<_> = flats
+        .iter()
+        .filter(|flat| flat.pixels >= least || flat.color[3] == 0)
+        .map(|flat| flat.color)
+        .collect();
     pinned.sort_by_key(|pixel| pixel[3] > 0);
     pinned.truncate(count / 2);
     let mut entries = Entries::new(&bins, pinned, count);

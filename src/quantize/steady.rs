@@ -122,10 +122,15 @@ impl Steadied {
                 with_simd!(Cpu::best(), _ => {
                     look_ahead(now, moment.ahead.iter().copied().map(row), tuning.drift, sums);
                     let [red, green, blue, total, _] = planes(sums, width);
-                                    for x in 0..width {
+                    for x in 0..width {
                         let mean = |sum: &[f32]| (sum[x] / total[x] + 0.5) as u8;
-                        let is_settled = difference(now[x], basis[x]) <= tuning.noise && (now[x][3] == 0) == (shown[x][3] == 0);
-                        wanted[x] = if is_settled { shown[x] } else { [mean(red), mean(green), mean(blue), now[x][3]] };
+                        let is_settled = difference(now[x], basis[x]) <= tuning.noise
+                            && (now[x][3] == 0) == (shown[x][3] == 0);
+                        wanted[x] = if is_settled {
+                            shown[x]
+                        } else {
+                            [mean(red), mean(green), mean(blue), now[x][3]]
+                        };
                         basis[x] = if is_settled { basis[x] } else { now[x] };
                         stays[x] = (Self::ONE_FRAME * (1.0 + LATER_WORTH * (total[x] - 1.0))) as u8;
                     }
@@ -164,6 +169,7 @@ impl Steadied {
     }
 }
 
+/// `sums` as five rows: the red, green and blue sums, their total weight, and the chance of lasting.
 #[inline(always)]
 fn planes(sums: &mut [f32], width: usize) -> [&mut [f32]; 5] {
     let mut planes = sums.chunks_exact_mut(width);

@@ -11,7 +11,7 @@ use super::dither::Brush;
 use super::nearest::Found;
 use super::target::Keep;
 
-/// GIF's, as are the two codes that follow the single symbols.
+/// The size of GIF's table, which has a clear code and an end code after the single symbols.
 const TABLE_LEN: usize = 4096;
 /// Our choices: how many entries a string may start with, and how many forks its search may take.
 const STARTS: usize = 8;
@@ -114,6 +114,7 @@ impl<S: Simd> Search<'_, '_, S> {
         self.table.push(entry);
     }
 
+    /// The string with the least cost for each pixel, by a depth-first search from the brush's position.
     #[inline(always)]
     fn best_string(&mut self) -> Trail {
         let (brush, pos) = (&*self.brush, self.brush.pos);

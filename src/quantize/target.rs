@@ -6,7 +6,7 @@
 
 use super::color::{CLEAR, Color, Rgba, Space};
 use super::exact::Colors;
-use super::flats::flat_colors;
+use super::flats::{Flat, flat_colors, sort_commonest_first};
 use super::steady::Steadied;
 use super::tuning::Tuning;
 use crate::base::cpu::{Cpu, with_simd};
@@ -18,8 +18,9 @@ const STRIP_PIXELS: usize = 1 << 15;
 
 /// How busy a texture is that hides half of an error.
 const HIDING_BUSYNESS: f32 = 12.0;
-/// A texture shows no bands, so dithering it mostly adds bytes. At this busyness, half of the rest is gone.
+/// A texture shows no bands, so dithering it mostly adds bytes. The busiest takes on this share of errors.
 const LEAST_SPREAD: f32 = 0.35;
+/// How busy a texture is whose share is half way from all to that.
 const UNBANDED_BUSYNESS: f32 = 5.0;
 
 /// Falls from 1 towards `least` as `busyness` grows, and is half way at `half`.
@@ -61,8 +62,8 @@ pub(crate) struct Target {
     pub(super) pixels: Vec<Wanted>,
     /// What is on screen, if any pixel can be kept.
     pub(super) shown: Vec<Color>,
-    /// The flat colours that are to be drawn, each with its number of pixels, the commonest first.
-    pub(super) flats: Vec<(Rgba, usize)>,
+    /// The flat colours that are to be drawn, the commonest first.
+    pub(super) flats: Vec<Flat>,
 }
 
 fn pixels(row: &[u8]) -> &[Rgba] {
@@ -76,8 +77,10 @@ impl Target {
         let (width, area) = (picture.width() as usize, picture.bounds().area());
         let mut flats = flat_colors(picture);
         // However few they are, clear pixels count as flat.
-        flats.extend((!flats.iter().any(|flat| flat.0 == [0; 4])).then_some(([0; 4], 0)));
-        let flat_set = Colors::of(flats.iter().map(|flat| &flat.0));
+        if !flats.iter().any(|flat| flat.color == [0; 4]) {
+            flats.push(Flat { color: [0; 4], pixels: 0 });
+        }
+        let flat_set = Colors::of(flats.iter().map(|flat| &flat.color));
         let (mut pixels, mut shown) = (
             vec![Wanted::default(); area],
             vec![Color::default(); if over.is_some() { area } else { 0 }],
@@ -92,22 +95,25 @@ impl Target {
             strips.enumerate(),
             |(), (number, (strip, shown))| {
                 let first = (number * strip_rows) as u32;
-                with_simd!(Cpu::best(), _ => Strip { picture, over, flats: &flat_set, first, least_weight: tuning.least_weight }.fill(strip, shown))
+                let (flats, least_weight) = (&flat_set, tuning.least_weight);
+                with_simd!(Cpu::best(), _ => {
+                    Strip { picture, over, flats, first, least_weight }.fill(strip, shown)
+                })
             },
         );
         flats
             .iter_mut()
             .enumerate()
-            .for_each(|(place, flat)| flat.1 = drawn.iter().map(|counts| counts[place]).sum());
-        flats.retain(|flat| flat.1 > 0);
-        flats.sort_by_key(|flat| std::cmp::Reverse(flat.1));
+            .for_each(|(place, flat)| flat.pixels = drawn.iter().map(|counts| counts[place]).sum());
+        flats.retain(|flat| flat.pixels > 0);
+        sort_commonest_first(&mut flats);
         Self { width, origin: [0; 2], pixels, shown, flats }
     }
 
     /// For GIF, which draws a clear pixel by leaving it alone. Says whether there are any.
     pub(crate) fn leave_clear_pixels(&mut self) -> bool {
         let clear = self.pixels.iter_mut().filter(|wanted| wanted.color[3] == CLEAR);
-        self.flats.retain(|flat| flat.0[3] > 0);
+        self.flats.retain(|flat| flat.color[3] > 0);
         clear.map(|wanted| wanted.keep = Keep::Must).count() > 0
     }
 
@@ -123,6 +129,7 @@ impl Target {
     }
 }
 
+/// One thread's rows, from row `first` on.
 struct Strip<'a> {
     picture: ImageView<'a>,
     over: Option<&'a Steadied>,

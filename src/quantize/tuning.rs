@@ -22,7 +22,7 @@ pub(crate) struct Tuning {
     /// The squared change, in levels, that is taken for noise; and that at which a pixel has not lasted.
     pub(super) noise: f32,
     pub(super) drift: f32,
-    /// Of k-means.
+    /// The rounds of k-means.
     pub(super) rounds: usize,
     is_careful: bool,
     pub(crate) threads: usize,
@@ -38,6 +38,7 @@ impl Tuning {
         let quality =
             options.quality.unwrap_or(if is_animated { ANIMATION_QUALITY } else { 100.0 });
         let loss = (100.0 - quality) / 10.0;
+        // Quality 90 prices a code at about 2000, 50 at 21,000 and 1 at 105,000.
         let price = if loss > 0.0 {
             250.0 + loss * (1300.0 + loss * (450.0 + 5.0 * loss * loss))
         } else {

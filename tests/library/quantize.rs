@@ -7,7 +7,7 @@ use pixwring::{Delay, ErrorKind, Header, Image, ImageView, Palette, PixelFormat,
 use proptest::prelude::*;
 
 use crate::support::scenes::{self, Pixels};
-use crate::support::{Random, blank_invisible, oracle, seeded, show_valid};
+use crate::support::{Random, oracle, seeded, show_valid};
 
 const WIDTH: u32 = 96;
 const HEIGHT: u32 = 64;
@@ -276,10 +276,12 @@ proptest! {
             }
             frame.clone()
         }).collect();
-        let options = level.into_iter().try_fold(colors(count).with_dither(dither), QuantizeOptions::with_quality).unwrap();
+        let options = colors(count).with_dither(dither);
+        let options = level.into_iter().try_fold(options, QuantizeOptions::with_quality).unwrap();
         let file = film(&frames, &with(options).with_interlace(interlace));
-        let alphas = |frames: Vec<Pixels>| blank_invisible(frames.concat().into_flattened()).into_iter().skip(3).step_by(4).collect::<Vec<_>>();
-        prop_assert!(alphas(show_valid(&file).pictures().iter().map(|picture| picture.as_chunks().0.to_vec()).collect()) == alphas(frames));
+        let alphas = |bytes: Vec<u8>| bytes.into_iter().skip(3).step_by(4).collect::<Vec<_>>();
+        let drawn = show_valid(&file).pictures().concat();
+        prop_assert!(alphas(drawn) == alphas(frames.concat().into_flattened()));
         for frame in gif::Document::decode(&file).unwrap().frames() {
             prop_assert!(frame.indices().iter().collect::<BTreeSet<_>>().len() <= count.into());
         }

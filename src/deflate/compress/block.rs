@@ -39,6 +39,7 @@ impl Plan {
         } else {
             Header::new(&litlen, &distance)
         };
+        // Each stored block has a byte of flags and padding, and its length twice.
         let stored = 8 * (len + 5 * len.div_ceil(MAX_STORED).max(1));
         let fixed = 3 + counts.bits_under(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS);
         let dynamic = 3 + header.bits() + counts.bits_under(&litlen, &distance);
@@ -93,6 +94,7 @@ pub(super) fn write_stored(sink: &mut BitSink<'_>, mut data: &[u8], is_final: bo
     }
 }
 
+/// The three bits that open a block (RFC 1951, section 3.2.3).
 pub(super) fn block_flags(block_type: u32, is_final: bool) -> u64 {
     u64::from(block_type << 1) | u64::from(is_final)
 }

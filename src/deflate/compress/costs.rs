@@ -1,7 +1,8 @@
 //! What each symbol is expected to cost, so that the parser takes only matches that save bits.
 //!
 //! In text nearly any match beats its literals. In a filtered photograph a literal takes three or
-//! four bits and a distant match over twenty, so most matches that can be found are losses.
+//! four bits and a distant match over twenty, so most matches that can be found are losses. The priors
+//! and thresholds here are our choice.
 
 use super::finder::{LOOKAHEAD, Match};
 use super::histogram::{Histogram, log2};

@@ -77,6 +77,7 @@ impl Header {
         self.item_count += 1;
     }
 
+    /// Adds `left` lengths that are all `len`, in the longest repeats that fit.
     fn add_run(&mut self, len: u8, mut left: u32) {
         if len > 0 {
             self.push(len.into(), 0);
@@ -89,7 +90,7 @@ impl Header {
                 (0, _) => MANY_ZEROS,
             };
             let span = repeat_span(symbol);
-            let most = span.base + (1 << span.extra_bits) - 1;
+            let most = span.last();
             // Leave three, which can be one more repeat, rather than one or two.
             let taken = if left <= most { left } else { most.min(left - 3) };
             self.push(symbol, taken - span.base);
@@ -110,10 +111,10 @@ impl Header {
             best[at] = (bits[single] + best[at + 1].0, len, 1);
             let repeats = [(REPEAT_LAST, at > 0), (FEW_ZEROS, len == 0), (MANY_ZEROS, len == 0)];
             for (symbol, _) in repeats.into_iter().filter(|&(_, is_possible)| is_possible) {
-                let Span { base, extra_bits } = repeat_span(symbol);
-                let most = (run - at).min(base as usize + (1 << extra_bits) - 1);
+                let span = repeat_span(symbol);
+                let most = (run - at).min(span.last() as usize);
                 // Leaving more than a few can only cost more.
-                for taken in (base as usize).max(most.saturating_sub(7))..=most {
+                for taken in (span.base as usize).max(most.saturating_sub(7))..=most {
                     best[at] = best[at].min((
                         bits[symbol] + best[at + taken].0,
                         symbol as u8,

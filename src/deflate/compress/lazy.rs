@@ -82,6 +82,7 @@ impl<S: Simd> Parser<'_, S> {
             return probed;
         }
         let word = self.finder.word_at(pos);
+        // Whether these eight bytes repeat every three or every four.
         let is_run = (word ^ word >> 24) << 24 == 0 || word as u32 == (word >> 32) as u32;
         let depth = if is_run { self.search.run_depth } else { self.search.depth } >> halvings;
         let is_better = |new: Match, old: Match| {

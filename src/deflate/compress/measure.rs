@@ -5,7 +5,7 @@ use super::search::Search;
 use super::{Compressor, Parsed};
 use crate::deflate::alphabet::*;
 
-/// Our choice, as for the bands of a real stream.
+/// Our choice of how much is parsed at a time, about as much as in a band of a real stream.
 const BAND: usize = 1 << 20;
 
 /// About how large some data would be.
@@ -46,6 +46,7 @@ impl Compressor {
     }
 }
 
+/// Charges each symbol's bits to the row that it starts in.
 struct Meter<'a> {
     rows: &'a mut [u32],
     stride: usize,

@@ -148,7 +148,8 @@ impl Compressor {
             let mut chunk = Histogram::new();
             pos = with_simd!(Cpu::best(), simd => {
                 let finder = self.tables.finder(data, search.chained_bytes);
-                Parser { simd, data, finder, search, costs: &costs }.parse(pos, &mut self.sequences, &mut chunk)
+                Parser { simd, data, finder, search, costs: &costs }
+                    .parse(pos, &mut self.sequences, &mut chunk)
             });
             if chunk_start > block_start && block.is_better_apart_from(&chunk) {
                 let parsed = Parsed {

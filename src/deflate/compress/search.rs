@@ -1,6 +1,5 @@
 //! How hard each effort looks for matches. Every number is our choice, from measurements on images.
 
-use super::optimal::Patience;
 use crate::base::effort::Effort;
 
 #[derive(Clone, Copy)]
@@ -35,7 +34,7 @@ const fn search(
     Search { chained_bytes, depth, run_depth, lazy_below, skip_shift, entered, chunk }
 }
 
-/// One for each effort from 1 to 6.
+/// One for each effort from 1 to 6. The columns are the fields of [`Search`], in order.
 static SEARCHES: [Search; 6] = [
     search(8, [0, 0], 0, 1, 1, 16384),
     search(8, [1, 0], 0, 4, 4, 8192),
@@ -63,17 +62,5 @@ impl Search {
             level @ 1..=6 => Some(SEARCHES[level - 1]),
             _ => Some(SEARCHES[2]),
         }
-    }
-}
-
-impl Patience {
-    pub(super) fn of(effort: Effort) -> Option<Self> {
-        let [depth, tail, grain, rounds, failures, passes] = match effort.level() {
-            ..=6 => return None,
-            7 => [20, 16, 512, 1, 0, 1],
-            8 => [64, 32, 256, 2, 0, 3],
-            _ => [200, 64, 128, 2, 2, 7],
-        };
-        Some(Self { depth, tail, grain, rounds, failures, passes })
     }
 }

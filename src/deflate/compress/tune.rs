@@ -97,13 +97,14 @@ fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8
         .collect();
     // The longest run of zeros that one item can end at `end`, and the cost with it.
     let zero_runs = |least: &[i32], end: usize, symbol: usize| {
-        let Span { base, extra_bits } = repeat_span(symbol);
-        let run = unused_before[end - 1].min(base as usize + (1 << extra_bits) - 1);
-        (run >= base as usize).then(|| (least[end - run] + item_bits[symbol], run))
+        let span = repeat_span(symbol);
+        let run = unused_before[end - 1].min(span.last() as usize);
+        (run >= span.base as usize).then(|| (least[end - run] + item_bits[symbol], run))
     };
     for (at, &count) in counts.iter().enumerate() {
         let own = if count == 0 { unused } else { own_costs(count, price) };
         let mut row: Costs = std::array::from_fn(|len| least[at] + item_bits[len] - sums[at][len]);
+        // A repeat gives from three to six lengths.
         for earlier in &best[(at + 1).saturating_sub(6)..(at + 1).saturating_sub(2)] {
             row = std::array::from_fn(|len| row[len].min(earlier[len] + item_bits[REPEAT_LAST]));
         }

@@ -22,7 +22,7 @@ pub(crate) const OUTPUT_MARGIN: usize = 8 + MATCH_ROOM;
 const FRAME: usize = (1 << 16) + OUTPUT_MARGIN;
 
 /// Where the fast loop stopped.
-pub(super) struct Stop {
+pub(super) struct Exit {
     pub(super) pos: usize,
     /// The length of a match whose distance is still unread.
     pub(super) length: Option<usize>,
@@ -64,21 +64,22 @@ impl Register<'_> {
     }
 }
 
+/// Inflates into `out` from `pos` for as long as nothing is unusual, which may be not at all.
 pub(super) fn run(
     cpu: Cpu,
     tables: &Tables,
     reader: &mut BitReader<'_>,
     out: &mut [u8],
     pos: usize,
-) -> Stop {
+) -> Exit {
     let Some(last_start) = out.len().checked_sub(FRAME) else {
         return with_simd!(cpu, simd => run_within(simd, tables, reader, out, u32::MAX, pos));
     };
     let start = pos.saturating_sub(WINDOW).min(last_start);
     let frame = bytes_at_mut::<FRAME>(out, start);
-    let stop =
+    let exit =
         with_simd!(cpu, simd => run_within(simd, tables, reader, frame, 0xFFFF, pos - start));
-    Stop { pos: start + stop.pos, ..stop }
+    Exit { pos: start + exit.pos, ..exit }
 }
 
 /// `mask` changes no position. It only shows the compiler how large one can be.
@@ -90,7 +91,7 @@ fn run_within<S: Simd>(
     out: &mut [u8],
     mask: u32,
     mut pos: usize,
-) -> Stop {
+) -> Exit {
     let (mut length, mut reach, mask) = (None, 0, mask as usize);
     reader.has(56);
     let mut register =
@@ -159,7 +160,7 @@ fn run_within<S: Simd>(
     }
     (reader.bits, reader.count) = (register.bits, register.count % 64);
     reader.pos = reader.input.len() - register.input.len();
-    Stop { pos, length, reach }
+    Exit { pos, length, reach }
 }
 
 /// Tells the compiler which way a branch seldom goes.

@@ -53,6 +53,7 @@ impl DynamicHeader {
     /// Reads on, and says whether the header is complete.
     pub(crate) fn read(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
         if self.litlen_count == 0 {
+            // The three counts, which the RFC calls HLIT, HDIST and HCLEN.
             if !reader.has(14) {
                 return Ok(false);
             }
@@ -93,6 +94,7 @@ impl DynamicHeader {
             if filled >= lengths.len() {
                 break Ok(true);
             }
+            // An item is at most seven bits of codeword and seven extra.
             if local.count < 14 {
                 local.has(14);
             }

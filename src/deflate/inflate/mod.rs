@@ -181,10 +181,10 @@ impl Inflater {
             }
             State::Symbols => {
                 if let Some(cpu) = self.cpu {
-                    let stop = fast::run(cpu, &self.tables, reader, out, *pos);
-                    *pos = stop.pos;
-                    self.reach |= stop.reach;
-                    if let Some(len) = stop.length {
+                    let exit = fast::run(cpu, &self.tables, reader, out, *pos);
+                    *pos = exit.pos;
+                    self.reach |= exit.reach;
+                    if let Some(len) = exit.length {
                         return Ok(State::Distance { len });
                     }
                 }

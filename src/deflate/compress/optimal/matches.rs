@@ -13,7 +13,7 @@ use fearless_simd::Simd;
 use crate::base::cpu::bytes_at;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
-use crate::deflate::compress::finder::common_len;
+use crate::deflate::compress::finder::{HASH_FACTOR, common_len};
 
 /// The sizes of a pixel.
 const PERIODS: [usize; 6] = [1, 2, 3, 4, 6, 8];
@@ -32,6 +32,7 @@ pub(super) struct Step {
 /// The matches of each position of a band in turn, each list rising in length.
 #[derive(Default)]
 pub(super) struct Matches {
+    /// How many of `all` belong to each position.
     pub(super) counts: Vec<u8>,
     pub(super) all: Vec<Step>,
 }
@@ -79,6 +80,7 @@ impl<'a, S: Simd> Finder<'a, S> {
     }
 
     /// Fills `matches` for the positions from `start` on. Those before can only be matched against.
+    /// Returns `None` if `stop` falls due first.
     #[inline(always)]
     pub(super) fn find_all(
         &mut self,
@@ -154,7 +156,7 @@ impl<'a, S: Simd> Finder<'a, S> {
 
     #[inline(always)]
     fn hash(&self, key: u64) -> usize {
-        ((key ^ key >> 32).wrapping_mul(0x9E37_79B1_85EB_CA87) >> self.hash_shift) as usize
+        ((key ^ key >> 32).wrapping_mul(HASH_FACTOR) >> self.hash_shift) as usize
     }
 
     /// The run at `pos`, if it has a pixel and eight bytes left.
@@ -246,6 +248,7 @@ impl<'a, S: Simd> Finder<'a, S> {
 /// One position's matches as they are found.
 struct List<'a> {
     all: &'a mut Vec<Step>,
+    /// Where they start in `all`.
     before: usize,
     longest: usize,
 }

@@ -13,6 +13,7 @@ use super::block::{self, Plan};
 use super::{Histogram, Parsed, Sequence};
 use crate::base::bits::BitSink;
 use crate::base::cpu::{Cpu, with_simd};
+use crate::base::effort::Effort;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::*;
 use matches::{Finder, Matches, Step};
@@ -23,21 +24,35 @@ use split::split;
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
     /// How many nodes of a tree of matches to visit.
-    pub(super) depth: usize,
+    depth: usize,
     /// How many ways to cut a long match short to try.
-    pub(super) tail: usize,
+    tail: usize,
     /// How many steps the smallest block starts with.
-    pub(super) grain: usize,
+    grain: usize,
     /// How many times the blocks are cut afresh.
-    pub(super) rounds: usize,
+    rounds: usize,
     /// How many passes in a row may fail to shrink a block, and how many it may have in a round.
-    pub(super) failures: usize,
-    pub(super) passes: usize,
+    failures: usize,
+    passes: usize,
+}
+
+impl Patience {
+    /// `None` below effort 7, where the lazy parse is the last word.
+    pub(super) fn of(effort: Effort) -> Option<Self> {
+        let [depth, tail, grain, rounds, failures, passes] = match effort.level() {
+            ..=6 => return None,
+            7 => [20, 16, 512, 1, 0, 1],
+            8 => [64, 32, 256, 2, 0, 3],
+            _ => [200, 64, 128, 2, 2, 7],
+        };
+        Some(Self { depth, tail, grain, rounds, failures, passes })
+    }
 }
 
 /// Our choice: a block this short might be smallest with the fixed code.
 const SHORT: usize = 4096;
 
+/// A block, with the smallest parse that has been found for it.
 struct Block<'a> {
     stretch: Stretch<'a>,
     steps: Vec<Step>,
@@ -64,7 +79,9 @@ impl Optimizer {
         is_last: bool,
         sink: &mut BitSink<'_>,
     ) -> Option<()> {
-        with_simd!(Cpu::best(), simd => Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches, stop))?;
+        with_simd!(Cpu::best(), simd => {
+            Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches, stop)
+        })?;
         self.paths.tail = patience.tail;
         let band = Stretch {
             data: &data[start..],
@@ -132,6 +149,7 @@ fn first_parse(
     best.0
 }
 
+/// The blocks that suit `steps`, which parse `band`.
 fn cut<'a>(mut band: Stretch<'a>, mut steps: &[Step], grain: usize) -> Vec<Block<'a>> {
     let pieces = split(steps, band.data, grain).into_iter();
     let block = |split::Piece { steps: count, len, counts }| {
@@ -164,6 +182,7 @@ impl Block<'_> {
         (counts, saved)
     }
 
+    /// Parses again and again, each time at the prices that the last parse implies.
     fn improve(&mut self, paths: &mut Paths, patience: Patience, round: usize, stop: &Stop) {
         let (len, mut counts, mut failures) = (self.stretch.data.len(), self.counts.clone(), 0);
         let mut random = round as u32;
@@ -192,15 +211,9 @@ impl Block<'_> {
         // Real codewords are whole bits, and a parse that knows them can make the most of the rounding.
         for tunes in [false, true].into_iter().take(patience.rounds) {
             for _ in (0..patience.passes.div_ceil(3)).take_while(|_| !stop.is_due()) {
-                if self
-                    .try_prices(
-                        paths,
-                        &Prices::of_code(&self.plan.litlen, &self.plan.distance),
-                        tunes,
-                    )
-                    .1
-                    == 0
-                {
+                let prices = Prices::of_code(&self.plan.litlen, &self.plan.distance);
+                let (_, saved) = self.try_prices(paths, &prices, tunes);
+                if saved == 0 {
                     break;
                 }
             }
@@ -238,6 +251,7 @@ impl Block<'_> {
 fn shaken(counts: &Histogram, random: &mut u32) -> Histogram {
     let mut counts = counts.clone();
     for count in counts.litlen[FIRST_LENGTH..].iter_mut().chain(&mut counts.distance) {
+        // A linear congruential generator, whose top bits are its best.
         *random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         *count = [
             *count / 4,

@@ -12,6 +12,7 @@ use crate::deflate::alphabet::*;
 use crate::deflate::compress::Histogram;
 use crate::deflate::compress::histogram::log2;
 
+/// The low bits of a cost, which hold a length of up to 258.
 const LEN_BITS: u32 = 9;
 const LEN_MASK: i32 = (1 << LEN_BITS) - 1;
 /// Prices are kept to this fraction of a bit.
@@ -28,7 +29,7 @@ pub(super) struct Prices {
 
 impl Prices {
     /// From the bits of each literal/length symbol and each distance symbol.
-    pub(super) fn new(litlen: impl Fn(usize) -> f32, distance: impl Fn(usize) -> f32) -> Self {
+    fn new(litlen: impl Fn(usize) -> f32, distance: impl Fn(usize) -> f32) -> Self {
         let price = |bits: f32, extra_bits: u32| {
             (((bits + extra_bits as f32) * STEPS_PER_BIT + 0.5) as i32) << LEN_BITS
         };
@@ -77,6 +78,7 @@ impl Prices {
 #[derive(Clone, Copy)]
 pub(super) struct Stretch<'a> {
     pub(super) data: &'a [u8],
+    /// How many of `matches` belong to each position.
     pub(super) counts: &'a [u8],
     pub(super) matches: &'a [Step],
 }

@@ -24,7 +24,7 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub(super) fn of(steps: &[Step], data: &[u8]) -> Self {
+    fn of(steps: &[Step], data: &[u8]) -> Self {
         let (mut counts, mut len) = (Histogram::new(), 0);
         for &step in steps {
             count(&mut counts, step, data[len]);
@@ -37,6 +37,11 @@ impl Piece {
         let mut counts = self.counts.clone();
         counts.add(&next.counts);
         Self { steps: self.steps + next.steps, len: self.len + next.len, counts }
+    }
+
+    fn without(mut self, part: &Self) -> Self {
+        self.counts.subtract(&part.counts);
+        Self { steps: self.steps - part.steps, len: self.len - part.len, ..self }
     }
 }
 
@@ -128,12 +133,5 @@ fn slide(pieces: &mut [Piece], steps: &[Step], data: &[u8], reach: usize) {
         (*left, *right) =
             (left.joined(&taken).without(&given), right.joined(&given).without(&taken));
         (cut, pos) = (best.1, start + taken.len);
-    }
-}
-
-impl Piece {
-    fn without(mut self, part: &Self) -> Self {
-        self.counts.subtract(&part.counts);
-        Self { steps: self.steps - part.steps, len: self.len - part.len, ..self }
     }
 }
