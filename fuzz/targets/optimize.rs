@@ -11,18 +11,17 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         if data.starts_with(b"GIF") { data.into() } else { mend_crcs(data) },
         crc32fast::hash(data) as usize,
     );
-    let mut options = OptimizeOptions::default()
+    let keep: Vec<_> = [Keep::Palette, Keep::Depth, Keep::Channels, Keep::Frames]
+        .into_iter()
+        .enumerate()
+        .filter_map(|(place, kept)| (choice >> (6 + 2 * place) & 3 == 0).then_some(kept))
+        .collect();
+    let options = OptimizeOptions::default()
         .with_limits(limits())
         .with_effort(Effort::new([2, 5, 7, 7][choice % 4]).unwrap())
         .with_strip([Strip::None, Strip::None, Strip::Safe, Strip::All][choice >> 2 & 3])
-        .with_alpha(choice >> 4 & 3 == 0);
-    for (place, kept) in
-        [Keep::Palette, Keep::Depth, Keep::Channels, Keep::Frames].into_iter().enumerate()
-    {
-        if choice >> (6 + 2 * place) & 3 == 0 {
-            options = options.with_kept(kept);
-        }
-    }
+        .with_hidden_color_changes(choice >> 4 & 3 == 0)
+        .with_keep(&keep);
     match optimize(&file, &options) {
         Ok(result) => {
             let again = optimize(&result.bytes, &options);

@@ -16,17 +16,19 @@
 
 mod pixels;
 mod playback;
+mod report;
+
+pub use report::{Difference, Mismatch, Reason};
 
 use std::time::Duration;
 
 use crate::animation::source::{Remarks, Source};
-use crate::base::defect::Defect;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
+use crate::edit::retime::Retime;
 use crate::format::input::{Input, InputOptions};
-use crate::format::open::{Needs, open, open_all};
+use crate::format::open::{Needs, open};
 use crate::format::sniff::FileType;
-use crate::pixel::image::Image;
 use pixels::Errors;
 use playback::Playback;
 
@@ -67,116 +69,62 @@ impl DiffOptions {
     }
 }
 
-/// How two files differ. Each pair holds the first file's value, then the second's.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Difference {
-    /// Each way in which they differ. If the sizes do, nothing else is compared.
-    pub reasons: Vec<Reason>,
-    /// Width and height.
-    pub sizes: [(u32, u32); 2],
-    /// The numbers of frames.
-    pub frames: [u64; 2],
-    /// How long one play takes in a browser.
-    pub durations: [Duration; 2],
-    /// The numbers of plays, with 0 for endless.
-    pub plays: [u32; 2],
-    /// The first pixel that is outside the tolerance.
-    pub first: Option<Mismatch>,
-    /// How many pixels are, over all the pairs of frames that were compared.
-    pub differing_pixels: u64,
-    /// How many pixels those pairs have.
-    pub compared_pixels: u64,
-    /// The largest difference in any sample, tolerated or not.
-    pub max_error: u32,
-    /// What that and the tolerance are out of: 255 or 65535.
-    pub max_value: u32,
-    /// The peak signal-to-noise ratio in decibels, over red, green and blue, and alpha if any pixel is
-    /// not opaque. `None` if no sample differs.
-    pub psnr: Option<f64>,
-    /// The first frame that differs, or else the last, in pale grey with the differing pixels red.
-    pub picture: Option<Image>,
-    /// The files' defects, each with the name of its file.
-    pub defects: Vec<(String, Defect)>,
-}
-
-impl Difference {
-    /// Whether there is no difference.
-    pub fn is_same(&self) -> bool {
-        self.reasons.is_empty()
-    }
-}
-
-/// A way in which two files differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reason {
-    /// In width or height.
-    Size,
-    /// In what they show at some moment.
-    Pixels,
-    /// In how long they take, or without timing in how many frames they have.
-    Length,
-    /// In how many times they play.
-    Plays,
-}
-
-/// A pixel that differs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Mismatch {
-    /// The frame that each file shows, counting from 0.
-    pub frames: [u64; 2],
-    /// How far into the animation that is.
-    pub time: Duration,
-    /// The column.
-    pub x: u32,
-    /// The row.
-    pub y: u32,
-    /// Red, green, blue and alpha in each file.
-    pub colors: [[u16; 4]; 2],
-}
-
 /// Compares two inputs.
 ///
 /// A raw layout applies to whichever input is not an image file, and delays to whichever has no timing
 /// of its own. Plays are compared only if both files have a number.
+///
+/// ```
+/// use pixwring::diff::{DiffOptions, Reason, diff};
+/// use pixwring::{ImageView, Input, InputOptions, PixelFormat, png};
+///
+/// let input = |pixels: &[u8]| -> pixwring::Result<Input> {
+///     let image = ImageView::new(2, 1, PixelFormat::Gray8, pixels)?;
+///     Ok(Input::from_bytes("render.png", png::encode(image, &Default::default())?))
+/// };
+/// let options = DiffOptions::default().with_tolerance(2);
+/// let found = diff([input(&[10, 20])?, input(&[12, 25])?], &InputOptions::default(), &options)?;
+/// assert_eq!(found.reasons, [Reason::Pixels]);
+/// assert_eq!((found.first.map(|pixel| pixel.x), found.max_error), (Some(1), 5));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn diff(
-    mut inputs: [Input; 2],
+    inputs: [Input; 2],
     reading: &InputOptions,
     options: &DiffOptions,
 ) -> Result<Difference> {
-    let [a, b] = &mut inputs;
-    let (own_a, own_b) = (own_options(a, reading)?, own_options(b, reading)?);
-    let has_plays = own_a.1 && own_b.1;
-    let sources = [
-        open_all(std::slice::from_mut(a), &own_a.0, Needs::PICTURES)?,
-        open_all(std::slice::from_mut(b), &own_b.0, Needs::PICTURES)?,
-    ];
-    diff_sources(sources, &reading.decode.limits, options, has_plays)
+    let [a, b] = inputs;
+    let ((a, a_has_plays), (b, b_has_plays)) = (open_side(a, reading)?, open_side(b, reading)?);
+    diff_sources([a, b], &reading.decode.limits, options, a_has_plays && b_has_plays)
 }
 
-/// Those of the options that apply to `input`, and whether it has a number of plays.
-fn own_options(input: &mut Input, reading: &InputOptions) -> Result<(InputOptions, bool)> {
-    let file_type = input.file_type()?;
-    let is_image = match file_type {
-        None => false,
-        Some(FileType::Png | FileType::Gif | FileType::Y4m) => true,
+/// Opens `input` with those of the options that apply to it, and says whether it has a number of plays.
+fn open_side(mut input: Input, reading: &InputOptions) -> Result<(Box<dyn Source + '_>, bool)> {
+    let (file_type, as_image) = (input.file_type()?, InputOptions { raw: None, ..reading.clone() });
+    let image = match file_type {
+        None => None,
         // A short signature can be the first pixels of a dump by chance, but a whole header cannot.
-        Some(_) if reading.raw.is_some() && input.store()?.is_some() => {
-            open(input, &InputOptions { raw: None, ..reading.clone() }, Needs::PICTURES).is_ok()
+        Some(known)
+            if !matches!(known, FileType::Png | FileType::Gif | FileType::Y4m)
+                && reading.raw.is_some()
+                && input.store()?.is_some() =>
+        {
+            open(&mut input, &as_image, Needs::PICTURES).ok()
         }
-        Some(_) => true,
+        Some(_) => Some(open(&mut input, &as_image, Needs::PICTURES)?),
     };
-    let raw = reading.raw.clone().filter(|_| !is_image);
-    let is_untimed = raw.is_some() || file_type == Some(FileType::Netpbm);
-    let delays = if is_untimed { reading.delays.clone() } else { Vec::new() };
-    Ok((
-        InputOptions { raw, delays, ..reading.clone() },
-        !is_untimed && file_type != Some(FileType::Y4m),
-    ))
+    let untimed = match image {
+        Some(image) if file_type == Some(FileType::Netpbm) => image,
+        Some(image) => return Ok((image, file_type != Some(FileType::Y4m))),
+        None => open(&mut input, reading, Needs::PICTURES)?,
+    };
+    match &reading.delays[..] {
+        [] => Ok((untimed, false)),
+        delays => Ok((Box::new(Retime { inner: untimed, delays, frames_seen: 0 }), false)),
+    }
 }
 
+/// Plays both to their ends. `has_plays` says whether their numbers of plays mean anything.
 pub(crate) fn diff_sources(
     sources: [Box<dyn Source + '_>; 2],
     limits: &Limits,
@@ -185,8 +133,7 @@ pub(crate) fn diff_sources(
 ) -> Result<Difference> {
     let sizes = [0, 1].map(|side| (sources[side].header().width, sources[side].header().height));
     let is_deep = sources.iter().any(|source| source.header().format.is_16_bit());
-    let mut found =
-        Difference { sizes, max_value: if is_deep { 65535 } else { 255 }, ..Difference::default() };
+    let mut found = Difference::new(sizes, if is_deep { 65535 } else { 255 });
     if sizes[0] != sizes[1] {
         found.reasons.push(Reason::Size);
         return Ok(found);
@@ -254,7 +201,9 @@ fn conclude(
         (Reason::Plays, plays_differ),
     ];
     found.reasons = reasons.into_iter().filter(|reason| reason.1).map(|reason| reason.0).collect();
-    let mut remarks = Remarks::default();
-    sides.iter().for_each(|side| side.source.remark(&mut remarks));
-    found.defects = remarks.defects;
+    found.defects = sides.each_ref().map(|side| {
+        let mut remarks = Remarks::default();
+        side.source.remark(&mut remarks);
+        remarks.defects.into_iter().map(|(_, defect)| defect).collect()
+    });
 }

@@ -14,6 +14,7 @@ struct Codes {
     is_interlaced: bool,
 }
 
+/// Adds to `found` what only the blocks can tell.
 pub(super) fn describe(
     file: &[u8],
     looks_inside: bool,
@@ -109,7 +110,7 @@ fn look_inside(frame: &mut StoredFrame, image: &Codes, mut heat: Option<&mut Hea
         }
         pixels <= rect.area()
     });
-    frame.compressed_bytes = image.data.len() as u64;
+    frame.compressed_bytes = Some(image.data.len() as u64);
     frame.compression =
         Some(Compression::Lzw { min_code_size: image.min_code_size, codes, clears });
 }

@@ -18,7 +18,9 @@ mod legend;
 mod png;
 mod report;
 
-pub use report::{Block, Compression, DeflateBlock, Inspection, StoredFrame};
+pub use report::{
+    Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, Inspection, StoredFrame,
+};
 
 use crate::animation::stored::{Pixels, Reader, Step};
 use crate::base::defect::Strictness;
@@ -32,7 +34,7 @@ use crate::format::sniff::FileType;
 use crate::format::summary::summarize;
 use heat::Heat;
 
-/// How closely to look.
+/// How closely to look. There is no strictness to set, since every defect is reported.
 #[derive(Clone, Debug, Default)]
 pub struct InspectOptions {
     limits: Limits,
@@ -53,7 +55,7 @@ impl InspectOptions {
         Self { details, ..self }
     }
 
-    /// Sets whether to draw [`Inspection::heat_map`].
+    /// Sets whether to draw [`Inspection::heat_map`], which brings the details with it.
     #[must_use]
     pub fn with_heat_map(self, heat_map: bool) -> Self {
         Self { heat_map, ..self }
@@ -62,8 +64,20 @@ impl InspectOptions {
 
 /// Reads all of a file, as leniently as it must, and decodes every frame without composing any.
 ///
-/// It fails only if there is nothing to describe. A file with no defects follows the specification;
-/// one with a defect that is damage is refused by a decoder unless that is lenient.
+/// It fails only if there is nothing to describe, or if the file is over the limits. A file with no
+/// defects follows the specification; one with a defect that is damage is refused by a decoder unless
+/// that is lenient.
+///
+/// ```
+/// use pixwring::inspect::{ColorType, InspectOptions, inspect};
+/// use pixwring::{ImageView, Input, PixelFormat, gif};
+///
+/// let file = gif::encode(ImageView::new(2, 1, PixelFormat::Gray8, &[0, 9])?, &Default::default())?;
+/// let found = inspect(Input::from_bytes("a.gif", file), &InspectOptions::default())?;
+/// assert_eq!((found.summary.width, found.summary.frames), (2, 1));
+/// assert!(found.color_type == ColorType::Indexed && found.defects.is_empty());
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn inspect(mut input: Input, options: &InspectOptions) -> Result<Inspection> {
     examine(&mut input, options).map_err(|error| error.in_file(input.name()))
 }
@@ -95,14 +109,15 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         }
     }
     let found = reader.findings();
+    let is_apng = summary.file_type == FileType::Png && found.header.is_timed;
     let mut inspection = Inspection {
         bytes: file.len() as u64,
         summary,
-        color_type: "indexed",
+        color_type: ColorType::Indexed,
         bit_depth: 8,
         palette_len: found.header.palette().map(|palette| palette.len()),
         is_interlaced: false,
-        is_apng: false,
+        is_apng,
         metadata: found.metadata.clone(),
         defects: found.log.defects().to_vec(),
         blocks: Vec::new(),
@@ -114,13 +129,7 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         options.heat_map.then(|| Heat::new(width, height, &options.limits)).transpose()?;
     let looks_inside = options.details || options.heat_map;
     match inspection.summary.file_type {
-        FileType::Png => png::describe(
-            &file,
-            found.header.is_timed,
-            looks_inside,
-            &mut inspection,
-            heat.as_mut(),
-        ),
+        FileType::Png => png::describe(&file, looks_inside, &mut inspection, heat.as_mut()),
         _ => gif::describe(&file, looks_inside, &mut inspection, heat.as_mut()),
     }
     inspection.heat_map = heat.map(|heat| heat.draw());

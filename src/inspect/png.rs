@@ -1,55 +1,44 @@
 //! Walks a PNG's chunks, and the symbols in its pixel data.
 
 use super::heat::Heat;
-use super::report::{Block, Compression, DeflateBlock, Inspection, StoredFrame};
+use super::report::{
+    Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, Inspection, StoredFrame,
+};
 use crate::deflate::Framing;
 use crate::deflate::inflate::Status;
-use crate::deflate::tokens::{BLOCK_TYPES, Token, read_tokens};
+use crate::deflate::tokens::{Token, read_tokens};
 use crate::deflate::window::Window;
 use crate::deflate::zlib::FramedInflater;
 use crate::pixel::rect::Rect;
 use crate::png::adam7::{Pass, passes};
 use crate::png::chunk::chunks;
-use crate::png::ihdr::{ColorType, Ihdr};
+use crate::png::ihdr::{self, Ihdr};
+use crate::png::streams::frame_streams;
 
+/// Adds to `found` what only the chunks can tell.
 pub(super) fn describe(
     file: &[u8],
-    is_apng: bool,
     looks_inside: bool,
     found: &mut Inspection,
     mut heat: Option<&mut Heat>,
 ) {
     let Some(Ok(ihdr)) = chunks(file).next().map(|(_, data)| Ihdr::parse(data)) else { return };
-    (found.bit_depth, found.is_interlaced, found.is_apng) =
-        (ihdr.depth, ihdr.is_interlaced, is_apng);
+    (found.bit_depth, found.is_interlaced) = (ihdr.depth, ihdr.is_interlaced);
     found.color_type = match ihdr.color_type {
-        ColorType::Gray => "gray",
-        ColorType::GrayAlpha => "gray-alpha",
-        ColorType::Rgb => "rgb",
-        ColorType::Rgba => "rgba",
-        ColorType::Indexed => "indexed",
+        ihdr::ColorType::Gray => ColorType::Gray,
+        ihdr::ColorType::GrayAlpha => ColorType::GrayAlpha,
+        ihdr::ColorType::Rgb => ColorType::Rgb,
+        ihdr::ColorType::Rgba => ColorType::Rgba,
+        ihdr::ColorType::Indexed => ColorType::Indexed,
     };
     if !looks_inside {
         return;
     }
-    let (mut streams, mut starts_frame) = (vec![Vec::new()], false);
-    for (chunk, data) in chunks(file) {
+    for (chunk, _) in chunks(file) {
         let size = (12 + u64::from(chunk.len)).min(file.len() as u64 - chunk.offset);
         found.blocks.push(Block { offset: chunk.offset, size, name: chunk.kind.to_string() });
-        match &chunk.kind.0 {
-            b"IDAT" => streams[0].extend(data),
-            b"fcTL" => starts_frame = true,
-            b"fdAT" => {
-                streams.extend(std::mem::take(&mut starts_frame).then(Vec::new));
-                streams
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|stream| stream.extend(data.iter().skip(4)));
-            }
-            _ => {}
-        }
     }
-    for (frame, stream) in found.stored_frames.iter_mut().zip(streams) {
+    for (frame, stream) in found.stored_frames.iter_mut().zip(frame_streams(file)) {
         look_inside(frame, ihdr, &stream, heat.as_deref_mut());
     }
 }
@@ -95,11 +84,12 @@ fn count_filters(ihdr: Ihdr, rect: Rect, mut stream: &[u8]) -> [u64; 5] {
 fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Option<&mut Heat>) {
     let (rect, mut blocks) = (frame.rect, Vec::<DeflateBlock>::new());
     let (mut rows, mut costs) = (scanlines(ihdr, rect).peekable(), Vec::new());
+    // The zlib header is two bytes.
     read_tokens(stream.get(2..).unwrap_or_default(), |token, bits| {
         let (len, literals) = match token {
             Token::Block { kind, .. } => {
                 blocks.push(DeflateBlock {
-                    kind: BLOCK_TYPES[kind as usize],
+                    kind: DeflateBlockKind::ALL[kind as usize],
                     header_bits: bits,
                     bits: 0,
                     bytes: 0,
@@ -130,7 +120,7 @@ fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Opt
         }
         true
     });
-    frame.compressed_bytes = stream.len() as u64;
+    frame.compressed_bytes = Some(stream.len() as u64);
     frame.compression =
         Some(Compression::Deflate { filters: count_filters(ihdr, rect, stream), blocks });
 }

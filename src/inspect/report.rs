@@ -3,12 +3,15 @@
 use crate::animation::delay::Delay;
 use crate::animation::stored::{Blend, Disposal, Placement};
 use crate::base::defect::Defect;
+use crate::deflate::tokens::BLOCK_TYPES;
 use crate::format::summary::Summary;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::rect::Rect;
 
 /// What is in a file. Its text comes from the file, so escape it before showing it.
+///
+/// What is marked "with details" is empty or `None` unless those or a heat map were asked for.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Inspection {
@@ -16,8 +19,8 @@ pub struct Inspection {
     pub bytes: u64,
     /// Its type, size, frames and timing.
     pub summary: Summary,
-    /// `gray`, `gray-alpha`, `rgb`, `rgba` or `indexed`.
-    pub color_type: &'static str,
+    /// What each pixel is stored as.
+    pub color_type: ColorType,
     /// The bits of each sample or index. For a GIF, those of its largest palette.
     pub bit_depth: u8,
     /// The colours in the first frame's palette.
@@ -39,6 +42,35 @@ pub struct Inspection {
     pub heat_map: Option<Image>,
 }
 
+/// What each pixel is stored as. A GIF's are always indexed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ColorType {
+    /// A grey level.
+    Gray,
+    /// A grey level and alpha.
+    GrayAlpha,
+    /// Red, green and blue.
+    Rgb,
+    /// Red, green, blue and alpha.
+    Rgba,
+    /// An index into a palette.
+    Indexed,
+}
+
+impl ColorType {
+    /// A name for reports that never changes, such as `gray-alpha`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gray => "gray",
+            Self::GrayAlpha => "gray-alpha",
+            Self::Rgb => "rgb",
+            Self::Rgba => "rgba",
+            Self::Indexed => "indexed",
+        }
+    }
+}
+
 /// A chunk of a PNG, or a block of a GIF.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -47,7 +79,7 @@ pub struct Block {
     pub offset: u64,
     /// Its bytes, framing included.
     pub size: u64,
-    /// A chunk's type, or what a block is.
+    /// A chunk's type, such as `IDAT`, or a few words for what a block is.
     pub name: String,
 }
 
@@ -66,14 +98,14 @@ pub struct StoredFrame {
     /// Whether it is a default image that the animation leaves out.
     pub is_hidden: bool,
     /// With details: the bytes of its compressed data.
-    pub compressed_bytes: u64,
+    pub compressed_bytes: Option<u64>,
     /// With details: what is in that data.
     pub compression: Option<Compression>,
 }
 
 impl StoredFrame {
     pub(super) fn new(&Placement { rect, delay, disposal, blend, is_hidden }: &Placement) -> Self {
-        Self { rect, delay, disposal, blend, is_hidden, compressed_bytes: 0, compression: None }
+        Self { rect, delay, disposal, blend, is_hidden, compressed_bytes: None, compression: None }
     }
 }
 
@@ -105,8 +137,8 @@ pub enum Compression {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DeflateBlock {
-    /// `stored`, `fixed` or `dynamic`.
-    pub kind: &'static str,
+    /// How it is coded.
+    pub kind: DeflateBlockKind,
     /// The bits of its header.
     pub header_bits: u64,
     /// All its bits.
@@ -117,4 +149,25 @@ pub struct DeflateBlock {
     pub literals: u64,
     /// How many matches make the others.
     pub matches: u64,
+}
+
+/// How a Deflate block is coded (RFC 1951, section 3.2.3). The format has no room for another way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DeflateBlockKind {
+    /// Not at all.
+    Stored,
+    /// With the codes that the format fixes.
+    Fixed,
+    /// With codes of its own, which its header gives.
+    Dynamic,
+}
+
+impl DeflateBlockKind {
+    /// In the order of their numbers.
+    pub(super) const ALL: [Self; 3] = [Self::Stored, Self::Fixed, Self::Dynamic];
+
+    /// A name for reports that never changes, such as `dynamic`.
+    pub fn name(self) -> &'static str {
+        BLOCK_TYPES[self as usize]
+    }
 }

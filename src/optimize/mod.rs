@@ -1,4 +1,5 @@
-//! Makes a PNG, APNG or GIF smaller, and unless told to changes nothing that shows: the job behind `pixwring optimize`.
+//! Makes a PNG, APNG or GIF smaller: the job behind `pixwring optimize`. Unless the options ask for a
+//! loss, nothing changes that shows.
 //!
 //! ```
 //! use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
@@ -14,10 +15,11 @@
 //!
 //! A result is never larger, and a lossless one is decoded and compared with the input before it is returned.
 //!
-//! Optimising a lossless result again gains nothing. That holds because every candidate depends on the pixels
-//! alone, and not on how the input stored them, except for one: the input's own rows or frames,
-//! compressed again. For a result, that is the candidate that it came from. In the few cases where this
-//! fails, the result is optimised in its turn.
+//! Optimising a lossless result again, with the same options, gains nothing.
+
+// That holds because every candidate depends on the pixels alone, and not on how the input stored them,
+// except for one: the input's own rows or frames, compressed again. For a result, that is the candidate
+// that it came from. The few cases where this fails set `Found::may_gain_again`.
 
 mod gif;
 mod lossy;
@@ -29,7 +31,7 @@ mod verify;
 pub use crate::format::output::metadata::Strip;
 pub use options::{Keep, OptimizeOptions};
 
-use crate::base::defect::{Defect, DefectKind};
+use crate::base::defect::{Defect, DefectKind, Strictness};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::format::sniff::{FileType, HEAD_LEN, wrong_type};
 
@@ -49,7 +51,7 @@ pub struct Optimized {
     pub warnings: Vec<String>,
     /// Whether it looks different, which it does only if that was asked for.
     pub is_lossy: bool,
-    /// What was chosen to fit a budget.
+    /// What was chosen to fit [`OptimizeOptions::with_max_bytes`].
     pub notes: Vec<String>,
 }
 
@@ -68,26 +70,26 @@ pub enum Outcome {
 /// What either format's optimiser finds.
 #[derive(Default)]
 struct Found {
+    /// Whether there is a signature that is not being stripped.
     is_signed: bool,
     /// The input as it is, less what is to be stripped.
     stripped: Vec<u8>,
-    /// The best file with new pixel data, and what that leaves out.
+    /// The best file with new pixel data, and a warning of what that leaves out.
     rewritten: Option<Vec<u8>>,
     dropped: Option<String>,
-    /// Whether the result may have candidates that the input had not.
+    /// Whether the result may have candidates that the input had not, or rank them otherwise. It is then
+    /// optimised in its turn.
     may_gain_again: bool,
     defects: Vec<Defect>,
-    warnings: Vec<String>,
 }
 
 impl Found {
-    /// Whether there is any call to search, and a warning if that is because of a defect.
-    fn may_rewrite(&mut self, options: &OptimizeOptions) -> bool {
+    /// A defect that viewers disagree about. Each of them should go on showing what it does.
+    fn disputed(&self) -> Option<DefectKind> {
         use DefectKind::*;
-        // Viewers disagree about these, and each should go on showing what it does.
-        let is_disputed = |defect: &&Defect| {
+        self.defects.iter().map(Defect::kind).find(|kind| {
             matches!(
-                defect.kind(),
+                kind,
                 IndexPastPalette
                     | BadPalette
                     | BadTransparency
@@ -98,25 +100,40 @@ impl Found {
                     | UnknownBlock
                     | MetadataTooLarge
             )
-        };
-        if let Some(defect) = self.defects.iter().find(is_disputed) {
-            let kind = defect.kind().name();
-            self.warnings.push(format!(
-                "its pixels are not touched while it has its {kind} defect, over which viewers differ"
-            ));
-            // Stripping may take the defect away.
-            self.may_gain_again = true;
-            return false;
-        }
-        self.is_signed &= options.strip == Strip::None;
-        !self.is_signed && !options.stop.is_due()
+        })
+    }
+
+    /// Whether there is any call to search for new pixel data.
+    fn may_rewrite(&self, options: &OptimizeOptions) -> bool {
+        !self.is_signed && self.disputed().is_none() && !options.stop.is_due()
     }
 }
 
 /// Optimises a whole file.
 ///
 /// Fails if it is not a PNG or GIF, if it does not decode in full, or if it is over the limits.
+///
+/// ```
+/// use pixwring::optimize::{Keep, OptimizeOptions, Outcome, optimize};
+/// use pixwring::{Effort, ImageView, PixelFormat, png};
+///
+/// // A mask, whose reader expects a byte for each pixel.
+/// let mask = ImageView::new(32, 32, PixelFormat::Gray8, &[255; 32 * 32])?;
+/// let file = png::encode(mask, &png::EncodeOptions::default().with_effort(Effort::new(0)?))?;
+/// let options = OptimizeOptions::default().with_keep(&[Keep::Depth, Keep::Channels]);
+/// let result = optimize(&file, &options)?;
+/// assert_eq!(result.outcome, Outcome::Smaller);
+/// assert_eq!(png::decode(&result.bytes)?.as_bytes(), [255; 32 * 32]);
+/// assert_eq!(optimize(&result.bytes, &options)?.outcome, Outcome::Unchanged);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    if options.decoding.strictness == Strictness::Lenient {
+        return Err(Error::argument(
+            "a damaged file is never optimised, so this cannot be lenient",
+        )
+        .remedy("use `Strictness::Standard`, and mend a damaged file with `convert` first"));
+    }
     lossy::go_on(file, optimize_losslessly(file, options)?, options)
 }
 
@@ -125,17 +142,16 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         Some(FileType::Png) => png::search(file, options),
         Some(FileType::Gif) => gif::search(file, options),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
+    }?;
+    let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
+    let (mut bytes, mut warnings) = match found.rewritten {
+        Some(rewritten) if rewritten.len() < found.stripped.len() => {
+            (rewritten, Vec::from_iter(found.dropped))
+        }
+        _ => (found.stripped, Vec::new()),
     };
-    let Found { is_signed, stripped, rewritten, dropped, may_gain_again, defects, mut warnings } =
-        found?;
-    let mut was_stopped = options.stop.is_due();
-    let mut bytes = stripped;
-    if let Some(rewritten) = rewritten.filter(|rewritten| rewritten.len() < bytes.len()) {
-        bytes = rewritten;
-        warnings.extend(dropped);
-    }
     let outcome = match bytes.len() < file.len() {
-        _ if is_signed && options.strip == Strip::None => Outcome::Signed,
+        _ if found.is_signed => Outcome::Signed,
         true => Outcome::Smaller,
         false => Outcome::Unchanged,
     };
@@ -148,16 +164,22 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         )
         .remedy("this is a fault in pixwring, so please report it"));
     }
-    // A defect can rule a candidate out, and rewriting mends most.
-    if (may_gain_again || !defects.is_empty()) && outcome == Outcome::Smaller {
+    // Stripping may have taken a disputed defect away. If it has not, the second pass warns of it.
+    if outcome == Outcome::Smaller && (found.may_gain_again || disputed.is_some()) {
         let again = optimize_losslessly(&bytes, options)?;
         (bytes, was_stopped) = (again.bytes, again.was_stopped);
+        warnings.extend(again.warnings);
+    } else if let Some(kind) = disputed {
+        warnings.push(format!(
+            "its pixels are not touched while it has its {} defect, over which viewers differ",
+            kind.name()
+        ));
     }
     Ok(Optimized {
         bytes,
         outcome,
         was_stopped,
-        defects,
+        defects: found.defects,
         warnings,
         is_lossy: false,
         notes: Vec::new(),

@@ -51,7 +51,7 @@ pub struct OptimizeOptions {
     pub(super) effort: Effort,
     pub(super) strip: Strip,
     pub(super) changes_hidden: bool,
-    kept: [bool; 4],
+    kept: Vec<Keep>,
     pub(super) decoding: DecodeOptions,
     pub(super) stop: Stop,
     pub(super) threads: usize,
@@ -65,7 +65,7 @@ impl Default for OptimizeOptions {
             effort: Effort::OPTIMIZING,
             strip: Strip::None,
             changes_hidden: false,
-            kept: [false; 4],
+            kept: Vec::new(),
             decoding: DecodeOptions::default(),
             stop: Stop::default(),
             threads: 1,
@@ -88,16 +88,23 @@ impl OptimizeOptions {
         Self { strip, ..self }
     }
 
-    /// Sets whether the colour under a PNG's fully transparent pixels may change.
+    /// Sets whether the colour under a PNG's fully transparent pixels may change. By default it may not,
+    /// since a texture's filtering or a later edit can bring it to light.
     #[must_use]
-    pub fn with_alpha(self, changes_hidden: bool) -> Self {
-        Self { changes_hidden, ..self }
+    pub fn with_hidden_color_changes(self, allowed: bool) -> Self {
+        Self { changes_hidden: allowed, ..self }
     }
 
-    /// Turns one more reduction off.
+    /// Sets what lossless optimising must leave as it is, in place of any earlier list. By default that is
+    /// nothing.
     #[must_use]
-    pub fn with_kept(mut self, kept: Keep) -> Self {
-        self.kept[kept as usize] = true;
+    pub fn with_keep(self, keep: &[Keep]) -> Self {
+        Self { kept: keep.into(), ..self }
+    }
+
+    /// Adds one to that list.
+    pub(crate) fn with_kept(mut self, kept: Keep) -> Self {
+        self.kept.push(kept);
         self
     }
 
@@ -120,11 +127,10 @@ impl OptimizeOptions {
         Self { decoding: self.decoding.with_limits(limits), ..self }
     }
 
-    /// Sets whether a file that departs from its specification in any way is an error. One that is
-    /// damaged always is.
+    /// Sets which deviations from the specification are errors. A damaged file is never optimised, so
+    /// [`optimize`](super::optimize) refuses [`Strictness::Lenient`].
     #[must_use]
-    pub fn with_strict(self, strict: bool) -> Self {
-        let strictness = if strict { Strictness::Strict } else { Strictness::Standard };
+    pub fn with_strictness(self, strictness: Strictness) -> Self {
         Self { decoding: self.decoding.with_strictness(strictness), ..self }
     }
 
@@ -155,6 +161,6 @@ impl OptimizeOptions {
     }
 
     pub(super) fn keeps(&self, what: Keep) -> bool {
-        self.kept[what as usize]
+        self.kept.contains(&what)
     }
 }

@@ -70,7 +70,8 @@ struct Backdrop {
 
 struct Planner<'a, P: Painter> {
     painter: &'a mut P,
-    width: usize,
+    /// How many states are carried on to the next frame.
+    beam: usize,
     screen: Image,
     /// The cheapest first, each with the link at the same place in the last of `links`.
     states: Vec<State>,
@@ -103,8 +104,7 @@ pub(super) fn plan<P: Painter>(
         return Ok(None);
     }
     let screen = Image::from_parts(width, height, format, zeroed(canvas as usize)?, None);
-    let mut planner =
-        Planner { painter, width: beam, screen, states: Vec::new(), links: Vec::new() };
+    let mut planner = Planner { painter, beam, screen, states: Vec::new(), links: Vec::new() };
     let mut delays: Vec<Delay> = Vec::new();
     while let Some(frame) = decoder.next_frame()? {
         let changed = changed_rect(planner.screen.view(), frame.pixels());
@@ -132,9 +132,9 @@ impl<P: Painter> Planner<'_, P> {
     fn add(&mut self, picture: ImageView<'_>, changed: Rect) -> bool {
         let backdrops = self.backdrops(picture, changed);
         // Only a backdrop that needs about as few changes as any is worth pricing, unless none of those will do.
-        let worthwhile = backdrops.first().map_or(0.0, |first| {
-            (first.changes + 8) as f32 * (1.0 + (self.width - 1) as f32 / 4.0)
-        });
+        let worthwhile = backdrops
+            .first()
+            .map_or(0.0, |first| (first.changes + 8) as f32 * (1.0 + (self.beam - 1) as f32 / 4.0));
         let is_contested =
             backdrops.get(1).is_some_and(|second| second.changes as f32 <= worthwhile);
         let mut next = Vec::new();
@@ -144,7 +144,7 @@ impl<P: Painter> Planner<'_, P> {
             }
         }
         next.sort_by_key(|(state, _)| state.bits);
-        next.truncate(self.width);
+        next.truncate(self.beam);
         let (states, links): (Vec<_>, Vec<_>) =
             next.into_iter().map(|(state, link)| (state, Some(link))).unzip();
         self.links.push(links);

@@ -93,8 +93,12 @@ mod tests {
             shows_the_same(&old, &animation(frames, plays), options).unwrap()
         };
         assert!(passes(&[(red, 50), (hidden, 40)], 0, &plain));
-        assert!(passes(&[(red, 50), (blank, 40)], 0, &plain.clone().with_alpha(true)));
-        assert!(!passes(&[(red, 50), (hidden, 40)], 0, &plain.clone().with_kept(Keep::Frames)));
+        assert!(passes(
+            &[(red, 50), (blank, 40)],
+            0,
+            &plain.clone().with_hidden_color_changes(true)
+        ));
+        assert!(!passes(&[(red, 50), (hidden, 40)], 0, &plain.clone().with_keep(&[Keep::Frames])));
         assert!(!passes(&[(red, 50), (hidden, 40)], 1, &plain));
         for frames in [
             &[(red, 50), (blank, 40)][..],

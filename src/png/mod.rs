@@ -20,6 +20,7 @@ pub(crate) mod control;
 mod document;
 pub(crate) mod ihdr;
 pub(crate) mod read;
+pub(crate) mod streams;
 mod text;
 mod workspace;
 pub(crate) mod write;

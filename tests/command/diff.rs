@@ -93,3 +93,18 @@ fn time_counts_as_a_browser_counts_it() {
         json!(["length"])
     );
 }
+
+#[test]
+fn a_defect_is_warned_of_under_the_name_of_its_own_file() {
+    let folder = Folder::with(&["photo.png"]);
+    folder.write("padded.png", [fixture("photo.png"), b"junk".into()].concat());
+    folder.run("diff photo.png padded.png").ends(0, &["padded.png: "]);
+}
+
+#[test]
+fn a_dump_that_starts_like_an_image_is_a_dump_beside_one_that_is_an_image() {
+    let folder = Folder::new();
+    folder.write("dump.bin", b"P5 x");
+    folder.write("image.pgm", b"P5 4 1 255\nP5 x");
+    folder.run("diff image.pgm dump.bin --raw 4x1:gray").ends(0, &[]);
+}

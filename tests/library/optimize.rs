@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use pixwring::optimize::{Keep, OptimizeOptions, Outcome, Strip, optimize};
-use pixwring::{Delay, Effort, Header, ImageView, PixelFormat, Strictness, gif, png};
+use pixwring::{Delay, Effort, ErrorKind, Header, ImageView, PixelFormat, Strictness, gif, png};
 use proptest::prelude::*;
 
 use crate::support::build::{Gif, Png, chunk_names, chunks, zlib};
@@ -135,7 +135,7 @@ fn data(file: &[u8], kind: &str) -> Option<Vec<u8>> {
 #[test]
 fn depth_channels_and_palette_are_reduced_unless_they_are_to_be_kept() {
     let mask = of_colors(16, 6, &[&[0, 0, 0, 0, 0, 0, 255, 255], &[255; 8]], &[]);
-    let keeping = |kept: &[Keep]| kept.iter().copied().fold(at(7), OptimizeOptions::with_kept);
+    let keeping = |kept: &[Keep]| at(7).with_keep(kept);
     for (kept, expected) in [
         (&[][..], [1, 0]),
         (&[Keep::Depth], [16, 0]),
@@ -167,9 +167,13 @@ fn colour_under_transparent_pixels_changes_only_when_that_is_allowed() {
         &Default::default(),
     )
     .unwrap();
-    let (exact, free) = (checked("noise", &file, &at(7)), smallest(&file, &at(7).with_alpha(true)));
+    let (exact, free) =
+        (checked("noise", &file, &at(7)), smallest(&file, &at(7).with_hidden_color_changes(true)));
     assert!(2 * free.len() < exact.len() && show_valid(&free).frames == show_valid(&file).frames);
-    assert_eq!(optimize(&free, &at(7).with_alpha(true)).unwrap().outcome, Outcome::Unchanged);
+    assert_eq!(
+        optimize(&free, &at(7).with_hidden_color_changes(true)).unwrap().outcome,
+        Outcome::Unchanged
+    );
 }
 
 #[test]
@@ -270,14 +274,14 @@ fn the_bytes_do_not_depend_on_the_threads_and_more_effort_is_no_larger() {
 #[test]
 fn a_gif_that_ends_within_its_last_frames_data_keeps_that_frame() {
     let whole = Gif::new(1, 1).image([0, 0, 1, 1], &[1]).image([0, 0, 1, 1], &[2]).end();
-    let options = at(7).with_kept(Keep::Palette);
+    let options = at(7).with_keep(&[Keep::Palette]);
     let result = smallest(&whole[..whole.len() - 2], &options);
     assert_eq!(show(&result, Strictness::Standard).unwrap().frames, show_valid(&whole).frames);
 }
 
 #[test]
 fn an_apng_whose_hidden_colours_may_change_gains_nothing_the_second_time() {
-    let options = at(7).with_alpha(true);
+    let options = at(7).with_hidden_color_changes(true);
     for seed in 0..20 {
         let (frames, mut random) = (random_frames(seed, false), Random(seed));
         let header = Header::new(24, 16, PixelFormat::Rgba8).with_frame_count(frames.len() as u32);
@@ -339,7 +343,7 @@ proptest! {
             as_png.write_frame(picture, Delay::from_millis(*millis)).unwrap();
         }
         let file = if is_gif { as_gif.finish() } else { as_png.finish() }.unwrap();
-        let options = if keeps_frames { at(effort).with_kept(Keep::Frames) } else { at(effort) };
+        let options = if keeps_frames { at(effort).with_keep(&[Keep::Frames]) } else { at(effort) };
         let result = checked("random", &file, &options);
         prop_assert_eq!(merged(show_valid(&result).frames), merged(frames.clone()));
         prop_assert!(!keeps_frames || show_valid(&result).frames == frames);
@@ -348,9 +352,51 @@ proptest! {
 }
 
 #[test]
-fn a_file_whose_defects_are_mended_gains_nothing_the_second_time() {
-    let file = crate::support::fixture("findings/surplus-and-no-trailer.gif");
+fn a_gif_whose_last_frame_is_cut_short_gains_nothing_the_second_time() {
+    let file = fixture("findings/surplus-and-no-trailer.gif");
     let once = optimize(&file, &Default::default()).unwrap();
     assert_eq!(once.defects.len(), 2);
     assert_eq!(optimize(&once.bytes, &Default::default()).unwrap().outcome, Outcome::Unchanged);
+}
+
+#[test]
+fn a_png_that_ends_within_its_last_metadata_is_given_a_proper_end() {
+    let whole = Png::new(48, 48, 8, 2).idat(&[0; 48 * 145]).chunk(b"tEXt", &[b'a'; 40]).0;
+    let result = smallest(&whole[..whole.len() - 30], &at(7));
+    assert!(show(&result, Strictness::Strict).is_ok());
+    assert_eq!(chunk_names(&result), ["IHDR", "IDAT", "IEND"]);
+}
+
+#[test]
+fn a_suggested_palette_after_the_pixels_is_not_brought_into_force() {
+    let file = Png::new(48, 48, 8, 2).idat(&[0; 48 * 145]).chunk(b"PLTE", &[1, 2, 3]).end();
+    let result = smallest(&file, &at(7));
+    assert_eq!((layout(&result)[1], data(&result, "PLTE")), (0, None));
+    assert_eq!(optimize(&result, &at(7)).unwrap().outcome, Outcome::Unchanged);
+}
+
+#[test]
+fn a_disputed_defect_is_warned_of_only_if_it_outlasts_the_stripping() {
+    let text: (&[u8; 4], &[u8]) = (b"tEXt", b"a\0b");
+    let grey_with_palette = of_colors(8, 0, &[&[0], &[255]], &[(b"PLTE", &[1, 2, 3]), text]);
+    let past_palette = of_colors(8, 3, &[&[0], &[1]], &[(b"PLTE", &[1, 2, 3]), text]);
+    for (file, strip, depth, warnings) in [
+        (&grey_with_palette, Strip::None, 8, 1),
+        (&grey_with_palette, Strip::All, 1, 0),
+        (&past_palette, Strip::All, 8, 1),
+    ] {
+        let result = optimize(file, &at(7).with_strip(strip)).unwrap();
+        assert_eq!((layout(&result.bytes)[0], result.warnings.len()), (depth, warnings));
+    }
+}
+
+#[test]
+fn the_optimiser_can_be_strict_but_not_lenient() {
+    let file = [of_colors(8, 0, &[&[0]], &[]), b"junk".into()].concat();
+    let failure = |strictness| {
+        optimize(&file, &at(2).with_strictness(strictness)).err().map(|error| error.kind())
+    };
+    assert_eq!(failure(Strictness::Strict), Some(ErrorKind::Corrupt));
+    assert_eq!(failure(Strictness::Standard), None);
+    assert_eq!(failure(Strictness::Lenient), Some(ErrorKind::Argument));
 }

@@ -51,7 +51,9 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         .with_timing(!args.ignore_timing)
         .with_picture(args.output.is_some());
     let found = diff(inputs, &args.reading.options()?, &options)?;
-    found.defects.iter().for_each(|(file, defect)| terminal.warn_of_defect(file, defect));
+    for (name, defects) in names.iter().zip(&found.defects) {
+        defects.iter().for_each(|defect| terminal.warn_of_defect(name, defect));
+    }
     match (&args.output, &found.picture) {
         (Some(path), Some(picture)) => {
             let file =
@@ -85,12 +87,11 @@ fn to_json(names: &[String; 2], found: &Difference) -> Value {
             "colors": first.colors,
         })
     };
-    let name = |reason: &Reason| format!("{reason:?}").to_lowercase();
     let was_played = !found.reasons.contains(&Reason::Size);
     json!({
-    "files": names,
+        "files": names,
         "same": found.is_same(),
-        "reasons": found.reasons.iter().map(name).collect::<Value>(),
+        "reasons": found.reasons.iter().map(|reason| reason.name()).collect::<Value>(),
         "sizes": found.sizes,
         "frames": was_played.then_some(found.frames),
         "durations_ms": was_played.then(|| found.durations.map(millis)),

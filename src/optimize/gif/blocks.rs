@@ -2,13 +2,14 @@
 
 use crate::base::error::Result;
 use crate::base::feed::Feed;
-use crate::gif::block::{APPLICATION, GRAPHIC_CONTROL, Lexer, Token};
+use crate::gif::block::{APPLICATION, EXTENSION, GRAPHIC_CONTROL, Lexer, Token};
 use crate::gif::extension::{C2PA, ICC, is_looping};
 use crate::optimize::Strip;
 
 #[derive(Default)]
 pub(super) struct Blocks<'a> {
     pub(super) is_87a: bool,
+    /// Whether there is a C2PA signature that is not being stripped.
     pub(super) is_signed: bool,
     /// Browsers ignore both, but other viewers do not.
     pub(super) background: Option<&'a [u8]>,
@@ -23,7 +24,7 @@ pub(super) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    /// Also returns the file less what is to be stripped. It has been decoded, so its blocks are whole.
+    /// Also returns the file less what is to be stripped. It must be one that decodes.
     pub(super) fn read(file: &'a [u8], strip: Strip) -> Result<(Self, Vec<u8>)> {
         let (mut lexer, mut feed) = (Lexer::default(), Feed::whole(file));
         let (mut blocks, mut stripped, mut start) = (Self::default(), Vec::new(), 0);
@@ -42,7 +43,7 @@ impl<'a> Blocks<'a> {
                     return Ok((blocks, stripped));
                 }
                 (Token::Unknown(_), _) => break,
-                (Token::EndOfData, [crate::gif::block::EXTENSION, label, data @ ..]) => {
+                (Token::EndOfData, [EXTENSION, label, data @ ..]) => {
                     blocks.add_extension(block, *label, data, strip)
                 }
                 (Token::EndOfData, _) => {
@@ -64,9 +65,9 @@ impl<'a> Blocks<'a> {
             return true;
         }
         let is_named = |name| label == APPLICATION && data.starts_with(name);
-        self.is_signed |= is_named(C2PA);
         let is_kept = strip == Strip::None || (strip == Strip::Safe && is_named(ICC));
         if is_kept {
+            self.is_signed |= is_named(C2PA);
             (if self.images.is_empty() { &mut self.early } else { &mut self.late }).extend(block);
         }
         is_kept

@@ -34,6 +34,7 @@ struct Draft<'a> {
     original: Option<&'a [u8]>,
 }
 
+/// A whole file that lacks only its LZW.
 struct Candidate<'a> {
     global: Option<Palette>,
     frames: Vec<Draft<'a>>,
@@ -82,16 +83,24 @@ impl Draft<'_> {
 }
 
 impl<'a> Candidate<'a> {
-    fn as_stored(document: &'a Document, blocks: &Blocks<'a>) -> Self {
-        let draft = |(place, frame): (usize, &'a Frame)| Draft {
-            rect: frame.rect,
-            control: frame.control,
-            local: frame.palette.clone(),
-            indices: frame.indices().into(),
-            min_code_size: min_code_size(frame.indices()),
-            plain_len: 0,
+    fn as_stored(document: &'a Document, blocks: &Blocks<'a>, encoder: &mut Encoder) -> Self {
+        let draft = |(place, frame): (usize, &'a Frame)| {
             // The file may end within the last frame's data, once all its pixels are there.
-            original: blocks.images.get(place).copied(),
+            let original = blocks.images.get(place).copied();
+            let size = min_code_size(frame.indices());
+            let plain_len = match original {
+                Some(_) => 0,
+                None => Draft::len_of(encoder.count_codes(frame.indices(), size), size),
+            };
+            Draft {
+                rect: frame.rect,
+                control: frame.control,
+                local: frame.palette.clone(),
+                indices: frame.indices().into(),
+                min_code_size: size,
+                plain_len,
+                original,
+            }
         };
         let frames = document.frames().iter().enumerate().map(draft).collect();
         Self { global: document.global_palette().cloned(), frames }
@@ -169,9 +178,11 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     if !found.may_rewrite(options) {
         return Ok(found);
     }
+    // A frame that is cut short is judged by an estimate now, and by its true length in the result.
+    found.may_gain_again = blocks.images.len() < document.frames().len();
     let mut encoders: Vec<_> =
         (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
-    let mut candidates = vec![Candidate::as_stored(&document, &blocks)];
+    let mut candidates = vec![Candidate::as_stored(&document, &blocks, &mut encoders[0])];
     if !options.keeps(Keep::Palette)
         && (options.effort > Effort::OPTIMIZING || !is_tight_still(&document))
         && let Some(planned) = planner::plan(

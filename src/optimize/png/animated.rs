@@ -1,8 +1,8 @@
 //! An APNG's frames, planned afresh in the one layout that they all must share.
 
 use super::chunks::Chunks;
-use super::filters::Plane;
 use super::layout::Layout;
+use super::plane::Plane;
 use super::reduce::{Facts, blank_hidden};
 use super::{Draft, best_layouts};
 use crate::animation::changes::changed_rect;
@@ -18,6 +18,7 @@ use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 use crate::png::Document;
 
+/// Packs each frame that the planner proposes, and prices it by a quick parse.
 struct Packer<'a> {
     layout: &'a Layout,
     /// A fully transparent pixel that the layout has, as RGBA.
@@ -126,7 +127,8 @@ fn blends_partly(document: &Document) -> Result<bool> {
     Ok(false)
 }
 
-/// Shows `visit` the default image and the part of each picture that is new, and returns the first picture.
+/// Shows `visit` the default image and the part of each picture that is new, and returns the first picture
+/// unless time runs out.
 fn survey(
     file: &[u8],
     fallback: Option<&Image>,
@@ -233,6 +235,7 @@ pub(super) fn drafts(
     Ok(drafts)
 }
 
+/// A fully transparent pixel that `layout` can hold, in the format of `picture`.
 fn blank_of(layout: &Layout, picture: ImageView<'_>) -> Option<Vec<u8>> {
     let size = picture.format().bytes_per_pixel();
     match &layout.palette {

@@ -4,24 +4,15 @@
 //! often has parts that want different ones, so the cheapest way down the rows, with a toll for each
 //! change of strategy, is measured too. The toll is there because rows match only if filtered alike.
 
+use super::plane::{Plane, pick, sampled_rows};
 use super::strategies::Strategy;
-use crate::base::cpu::Cpu;
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::stop::Stop;
 use crate::deflate::bands::compress_all;
 use crate::deflate::compress::Compressor;
-use crate::filter::{self, Filter, RowFilterer};
+use crate::filter::Filter;
 use crate::optimize::OptimizeOptions;
-use crate::pixel::image::Image;
-use crate::pixel::view::ImageView;
-
-/// Stored rows, without their filters' bytes.
-pub(super) struct Plane {
-    pub(super) bytes: Vec<u8>,
-    pub(super) row_len: usize,
-    pub(super) bpp: usize,
-}
 
 /// A filter for each row, and what a quick parse makes of that.
 pub(super) struct Trial {
@@ -30,62 +21,7 @@ pub(super) struct Trial {
     row_bits: Vec<u32>,
 }
 
-/// The rows that stand for an image: strips spread down it, or all if it is small. The numbers are our choice.
-fn sampled_rows(width: usize, height: usize) -> impl Iterator<Item = usize> {
-    let strip = (4_000 / width).max(8);
-    let every = (width * height / 20_000).clamp(1, 16).min(height / strip / 3).max(1);
-    (0..height).filter(move |y| y / strip % every == every / 2)
-}
-
-pub(super) fn sample_of(image: ImageView<'_>) -> Image {
-    let rows: Vec<_> = sampled_rows(image.width() as usize, image.height() as usize)
-        .map(|y| image.row(y as u32))
-        .collect();
-    Image::from_parts(
-        image.width(),
-        rows.len() as u32,
-        image.format(),
-        rows.concat(),
-        image.palette().cloned(),
-    )
-}
-
-fn pick(bytes: &[u8], row_len: usize, rows: &[usize]) -> Vec<u8> {
-    rows.iter().map(|y| &bytes[y * row_len..][..row_len]).collect::<Vec<_>>().concat()
-}
-
 impl Plane {
-    pub(super) fn height(&self) -> usize {
-        self.bytes.len() / self.row_len
-    }
-
-    /// Calls `job` with the row above each row, and that row.
-    pub(super) fn map_rows<T>(&self, mut job: impl FnMut(&[u8], &[u8]) -> T) -> Vec<T> {
-        let (zeros, rows) = (vec![0; self.row_len], self.bytes.chunks_exact(self.row_len));
-        [&zeros[..]]
-            .into_iter()
-            .chain(rows.clone())
-            .zip(rows)
-            .map(|(above, row)| job(above, row))
-            .collect()
-    }
-
-    pub(super) fn filter_row(&self, filter: Filter, above: &[u8], row: &[u8], out: &mut [u8]) {
-        RowFilterer { cpu: Cpu::best(), strategy: filter::Strategy::Fixed(filter), bpp: self.bpp }
-            .filter(above, row, out);
-    }
-
-    pub(super) fn filtered(&self, filters: &[Filter]) -> Vec<u8> {
-        let mut rows = vec![0; self.bytes.len() + filters.len()];
-        let mut outs = rows.chunks_exact_mut(self.row_len + 1).zip(filters);
-        self.map_rows(|above, row| {
-            outs.next()
-                .into_iter()
-                .for_each(|(out, &filter)| self.filter_row(filter, above, row, out))
-        });
-        rows
-    }
-
     fn trial(&self, filters: Vec<Filter>, meter: &mut Compressor) -> Trial {
         let measure = meter.measure(&self.filtered(&filters), self.row_len + 1);
         Trial { filters, bits: measure.bits, row_bits: measure.rows }

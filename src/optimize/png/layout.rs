@@ -1,6 +1,6 @@
 //! One way to store some pixels, and packing them into it.
 
-use super::filters::Plane;
+use super::plane::Plane;
 use crate::filter::{Filter, plain};
 use crate::pixel::convert::{Alpha, convert_row};
 use crate::pixel::format::PixelFormat;

@@ -9,6 +9,7 @@ mod chunks;
 mod filters;
 mod layout;
 mod order;
+mod plane;
 mod reduce;
 mod strategies;
 
@@ -26,8 +27,11 @@ use crate::deflate::compress::Compressor;
 use crate::pixel::image::Image;
 use crate::png::Document;
 use chunks::{Chunks, Head};
-use filters::Plane;
 use layout::Layout;
+use plane::Plane;
+
+/// The bytes of a frame's `fcTL`, and of an `fdAT` with no pixels in it.
+const FRAME_OVERHEAD: usize = 38 + 16;
 
 /// A file that lacks only its Deflate.
 struct Draft {
@@ -56,7 +60,7 @@ impl Draft {
     }
 
     fn rough_len(&self) -> u64 {
-        (self.head.len() + 54 * self.frames.len()) as u64 + self.trial_bits / 8
+        (self.head.len() + FRAME_OVERHEAD * self.frames.len()) as u64 + self.trial_bits / 8
     }
 
     fn encode(
@@ -101,7 +105,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     options.check_frames(header)?;
     let chunks = Chunks::read(file, &document, options.strip);
     let mut found = Found {
-        is_signed: chunks.is_signed,
+        is_signed: chunks.is_signed(),
         stripped: chunks.stripped(),
         defects: document.defects().into(),
         ..Found::default()
@@ -109,11 +113,11 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     if !found.may_rewrite(options) {
         return Ok(found);
     }
-    // Frames are planned on pictures that still have the input's hidden colours.
+    // Frames are planned on pictures that still have the input's hidden colours, and the result has others.
     found.may_gain_again = header.is_timed && options.changes_hidden;
-    // The pixels, a layout of them, and the filtered rows of each draft.
     let len = area(header.width, header.height, header.format.bytes_per_pixel());
     let heats = Heats::new(options.effort, len as usize);
+    // The pixels, a layout of them, and the filtered rows of each draft.
     options
         .decoding
         .limits
@@ -156,7 +160,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     Ok(found)
 }
 
-/// The best of `layouts` for `image` by a sample, each with its head and its packed rows.
+/// The best of `layouts` for `image` by a sample, each with its head.
 fn best_layouts(
     layouts: Vec<Layout>,
     image: &Image,
@@ -167,7 +171,7 @@ fn best_layouts(
     let headed = layouts.into_iter().filter_map(|layout| Some((chunks.head(&layout)?, layout)));
     let mut headed: Vec<_> = headed.map(|(head, layout)| (layout, head)).collect();
     if headed.len() > 1 {
-        let sample = filters::sample_of(image.view());
+        let sample = plane::sample_of(image.view());
         let scale = f64::from(image.height()) / f64::from(sample.height());
         let lens = parallel::map(meters, headed.iter(), |meter, (layout, head)| {
             head.len()
@@ -204,7 +208,7 @@ fn still_drafts(
         trials.sort_by_key(|trial| trial.0);
         trials.truncate(heats.finalists);
     }
-    // Nor will a trial.
+    // A trial that is a few percent behind will not catch up.
     let least = trials.first().map_or(0, |best| best.0);
     for (_, head, plane, trial) in
         trials.into_iter().filter(|trial| trial.0 as f32 <= least as f32 * 1.06)

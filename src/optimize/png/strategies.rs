@@ -1,6 +1,6 @@
 //! Rules that give each row a filter. None is best on every image, so several are tried.
 
-use super::filters::Plane;
+use super::plane::Plane;
 use crate::base::cpu::{Cpu, bytes_at};
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};

@@ -19,7 +19,7 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Value {
         "bytes": found.bytes,
         "width": summary.width,
         "height": summary.height,
-        "color_type": found.color_type,
+        "color_type": found.color_type.name(),
         "bit_depth": found.bit_depth,
         "palette_colors": found.palette_len,
         "interlaced": found.is_interlaced,
@@ -69,7 +69,7 @@ fn frame(frame: &StoredFrame) -> Value {
         "disposal": disposal_name(frame.disposal),
         "blend": blend_name(frame.blend),
         "hidden": frame.is_hidden,
-        "compressed_bytes": frame.compressed_bytes,
+        "compressed_bytes": frame.compressed_bytes.unwrap_or(0),
     });
     match &frame.compression {
         Some(Compression::Deflate { filters, blocks, .. }) => {
@@ -92,7 +92,7 @@ fn frame(frame: &StoredFrame) -> Value {
 fn deflate_block(block: &DeflateBlock) -> Value {
     let DeflateBlock { kind, header_bits, bits, bytes, literals, matches, .. } = block;
     json!({
-        "type": kind,
+        "type": kind.name(),
         "header_bits": header_bits,
         "bits": bits,
         "bytes": bytes,

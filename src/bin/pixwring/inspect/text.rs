@@ -30,7 +30,8 @@ pub fn describe(name: &str, found: &Inspection, verbose: bool) -> Vec<String> {
         "pixels",
         format!(
             "{}-bit {}{palette}{interlaced}; {bits_per_pixel:.3} bits each in the file",
-            found.bit_depth, found.color_type
+            found.bit_depth,
+            found.color_type.name()
         ),
     );
     if is_animated(found) {
@@ -126,8 +127,9 @@ fn details(found: &Inspection) -> Vec<String> {
             let numbers =
                 [block.header_bits, block.bits, block.bytes, block.literals, block.matches]
                     .map(|number| number.to_string());
-            deflate_blocks
-                .push([number(index), block.kind.into()].into_iter().chain(numbers).collect());
+            deflate_blocks.push(
+                [number(index), block.kind.name().into()].into_iter().chain(numbers).collect(),
+            );
         }
     }
     let mut tables = vec![
@@ -183,7 +185,7 @@ fn frame_cells(frame: &StoredFrame) -> Vec<String> {
         millis(frame.delay.as_duration()).to_string(),
         disposal_name(frame.disposal).into(),
         blend_name(frame.blend).into(),
-        frame.compressed_bytes.to_string(),
+        frame.compressed_bytes.unwrap_or(0).to_string(),
         compression,
     ]
 }

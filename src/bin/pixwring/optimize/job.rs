@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
 use pixwring::{DecodeOptions, Error, summarize};
-use serde_json::{Value, json};
 
 use super::Args;
 use super::budget::Budget;
@@ -29,6 +28,7 @@ impl Job {
     }
 }
 
+/// What came of a job. The sizes are in bytes.
 #[derive(Default)]
 pub struct Done {
     pub before: u64,
@@ -44,41 +44,6 @@ pub struct Done {
 impl Done {
     pub fn is_smaller(&self) -> bool {
         self.after < self.before
-    }
-
-    pub fn describe(&self, is_real: bool) -> String {
-        let (Self { before, after, .. }, verb) =
-            (self, if is_real { "saved" } else { "would save" });
-        match self.is_smaller() {
-            true => format!(
-                "{before} -> {after} bytes, {verb} {:.1}%{}",
-                100.0 * (before - after) as f64 / *before as f64,
-                if self.is_lossy { ", lossy" } else { "" }
-            ),
-            false => {
-                format!("{before} bytes, {}", if self.is_signed { "skipped" } else { "unchanged" })
-            }
-        }
-    }
-
-    pub fn json(&self, name: &str) -> Value {
-        let status = if self.is_smaller() {
-            "smaller"
-        } else if self.is_signed {
-            "skipped"
-        } else {
-            "unchanged"
-        };
-        json!({
-            "file": name,
-            "status": status,
-            "bytes_before": self.before,
-            "bytes_after": self.after,
-            "written": self.was_written,
-            "lossy": self.is_lossy,
-            "finished": !self.was_stopped,
-            "warnings": self.warnings,
-        })
     }
 }
 
@@ -157,7 +122,7 @@ impl Worker<'_> {
             was_stopped: result.was_stopped,
             was_written: false,
             is_lossy: result.is_lossy && is_kept,
-            notes: result.notes,
+            notes: if is_kept { result.notes } else { Vec::new() },
             warnings,
         };
         if !self.args.writes() || (job.is_in_place && !done.is_smaller()) {

@@ -3,23 +3,25 @@
 mod budget;
 mod files;
 mod job;
+mod report;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use pixwring::Effort;
 use pixwring::optimize::{Keep, OptimizeOptions, Strip};
+use pixwring::{Effort, Strictness};
 
 use crate::lossy::LossyArgs;
 use crate::progress::Progress;
 use crate::reading::GuardArgs;
 use crate::status::{Result, Status, usage};
-use crate::terminal::{Terminal, count, print_json, print_lines};
+use crate::terminal::Terminal;
 use crate::values::{self, Saving};
 use budget::Budget;
 use job::{Done, Job, Worker};
+use report::Report;
 
 pub const EXAMPLES: &str = "Examples:
   pixwring optimize images --strip safe
@@ -92,18 +94,40 @@ pub struct Args {
 
 impl Args {
     fn options(&self) -> Result<OptimizeOptions> {
+        let strictness = if self.guards.strict { Strictness::Strict } else { Strictness::Standard };
         let options = OptimizeOptions::default()
             .with_effort(self.effort)
             .with_strip(self.strip)
-            .with_alpha(self.alpha)
-            .with_strict(self.guards.strict)
+            .with_hidden_color_changes(self.alpha)
+            .with_keep(&self.keep)
+            .with_strictness(strictness)
             .with_limits(self.guards.limits())
             .with_quantizing(self.lossy.options(self.palette.as_deref())?);
         let options =
             self.lossy.max_bytes.into_iter().fold(options, OptimizeOptions::with_max_bytes);
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let options = deadline.into_iter().fold(options, OptimizeOptions::with_deadline);
-        Ok(self.keep.iter().copied().fold(options, OptimizeOptions::with_kept))
+        Ok(deadline.into_iter().fold(options, OptimizeOptions::with_deadline))
+    }
+
+    /// Refuses a loss that other flags rule out, or that would replace an original unasked.
+    fn check_loss(&self, jobs: &[Job], terminal: Terminal) -> Result<()> {
+        match (self.lossy.loss(self.palette.as_deref()), self.lossy.manner()) {
+            (Some(flag), _) if !self.keep.is_empty() => {
+                return usage(format!("{flag} gives up what --keep keeps; leave one out"));
+            }
+            (Some(flag), _)
+                if self.writes() && !self.overwrite && jobs.iter().any(|job| job.is_in_place) =>
+            {
+                return usage(format!(
+                    "{flag} loses detail for good; write elsewhere with -o or --out-dir, or replace the originals with --overwrite"
+                ));
+            }
+            (None, Some(flag)) => terminal.warn(&format!(
+                "{flag} does nothing without --colors, --palette, --quality or --max-bytes"
+            )),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn writes(&self) -> bool {
@@ -149,23 +173,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         );
     }
     let options = args.options()?;
-    let (jobs, mut status) = files::list(args, terminal)?;
-    match (args.lossy.loss(args.palette.as_deref()), args.lossy.manner()) {
-        (Some(flag), _) if !args.keep.is_empty() => {
-            return usage(format!("{flag} gives up what --keep keeps; leave one out"));
-        }
-        (Some(flag), _)
-            if args.writes() && !args.overwrite && jobs.iter().any(|job| job.is_in_place) =>
-        {
-            return usage(format!(
-                "{flag} loses detail for good; write elsewhere with -o or --out-dir, or replace the originals with --overwrite"
-            ));
-        }
-        (None, Some(flag)) => terminal.warn(&format!(
-            "{flag} does nothing without --colors, --palette, --quality or --max-bytes"
-        )),
-        _ => {}
-    }
+    let (jobs, listing_status) = files::list(args, terminal)?;
+    args.check_loss(&jobs, terminal)?;
     let is_piped = args.writes() && jobs.iter().any(|job| job.output == *"-");
     if is_piped && args.json {
         return usage("standard output cannot take both the image and --json; name a file with -o");
@@ -184,51 +193,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         budget: Budget::new(args.guards.max_memory()),
         progress: &progress,
     };
-
-    let (mut total, mut smaller, mut stopped, mut printed) = (Done::default(), 0, 0, Ok(()));
-    // The work goes on even if nobody is reading, since the files are what it is for.
-    let mut say = |line: String| match (is_piped, terminal.quiet && !args.check) {
-        (_, true) => {}
-        (true, _) => terminal.note(&line),
-        _ => printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| print_lines(&[line])),
-    };
-    let mut printed_json = Ok(());
-    run_in_order(&jobs, workers, &worker, |job, result| {
-        let name = job.name();
-        let line = match &result {
-            Ok(done) => done.json(&name),
-            Err(failure) => serde_json::json!({ "file": name, "error": failure.message() }),
-        };
-        if args.json && printed_json.is_ok() {
-            printed_json = print_json(&line);
-        }
-        let done = match result {
-            Ok(done) => done,
-            Err(failure) => return status = status.max(terminal.report(&failure)),
-        };
-        done.warnings.iter().for_each(|warning| terminal.warn(&format!("{name}: {warning}")));
-        done.notes.iter().for_each(|note| terminal.note(&format!("{name}: {note}")));
-        if !args.json && (done.is_smaller() || !terminal.quiet) {
-            say(format!("{name}: {}", done.describe(args.writes())));
-        }
-        (total.before, total.after) = (total.before + done.before, total.after + done.after);
-        (smaller, stopped) =
-            (smaller + u64::from(done.is_smaller()), stopped + u64::from(done.was_stopped));
-    });
-    if jobs.len() != 1 && !args.json && !terminal.quiet {
-        say(format!(
-            "total: {smaller} of {} smaller, {}",
-            count(jobs.len() as u64, "file"),
-            total.describe(args.writes())
-        ));
-    }
+    let mut report = Report::new(args, terminal, is_piped);
+    run_in_order(&jobs, workers, &worker, |job, result| report.add(&job.name(), result));
     drop(progress);
-    if stopped > 0 {
-        terminal
-            .warn(&format!("the time limit cut the search short for {}", count(stopped, "file")));
-    }
-    if let Err(failure) = printed.and(printed_json) {
-        status = status.max(terminal.report(&failure));
-    }
-    Ok(if args.check && smaller > 0 { status.max(Status::No) } else { status })
+    Ok(report.finish().max(listing_status))
 }
