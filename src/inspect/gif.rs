@@ -1,6 +1,6 @@
 //! Walks a GIF's blocks, and the codes in its images.
 
-use super::heat::Heat;
+use super::details::Details;
 use super::report::{Block, Compression, Inspection, StoredFrame};
 use crate::base::feed::Feed;
 use crate::gif::block::{APPLICATION, COMMENT, GRAPHIC_CONTROL, Lexer, PLAIN_TEXT, Token};
@@ -15,27 +15,25 @@ struct Codes {
 }
 
 /// Adds to `found` what only the blocks can tell.
-pub(super) fn describe(
-    file: &[u8],
-    looks_inside: bool,
-    found: &mut Inspection,
-    mut heat: Option<&mut Heat>,
-) {
+pub(super) fn describe(file: &[u8], found: &mut Inspection, mut details: Option<&mut Details>) {
     let (mut lexer, mut feed) = (Lexer::default(), Feed::whole(file));
-    let (mut blocks, mut images, mut largest_table) = (Vec::<Block>::new(), Vec::<Codes>::new(), 0);
-    let mut offset = 0;
+    let (mut images, mut largest_table, mut offset) = (Vec::<Codes>::new(), 0, 0);
     while let Ok(Some(token)) = lexer.next(&mut feed) {
-        let size = feed.offset - offset;
         if let Token::Screen { table, .. } | Token::Image { table, .. } = token {
             largest_table = largest_table.max(table.len() / 3);
         }
-        match (name_of(&token), blocks.last_mut()) {
-            (Some(name), _) => blocks.push(Block { offset, size, name }),
-            (None, Some(block)) => {
+        if let Token::Image { is_interlaced, min_code_size, .. } = token {
+            images.push(Codes { data: Vec::new(), min_code_size, is_interlaced });
+        }
+        let size = feed.offset - offset;
+        if let Some(details) = &mut details {
+            if let Some(name) = name_of(&token) {
+                if !details.list(&mut found.blocks, Block { offset, size, name }) {
+                    return;
+                }
+            } else if let Some(block) = found.blocks.last_mut() {
                 match (&token, &block.name[..], images.last_mut()) {
-                    (Token::Data(data), "image", Some(image)) if looks_inside => {
-                        image.data.extend(*data)
-                    }
+                    (Token::Data(data), "image", Some(image)) => image.data.extend(*data),
                     (Token::Data(name), "application", _) => {
                         block.name += &format!(" {}", name[..name.len().min(11)].escape_ascii())
                     }
@@ -43,23 +41,17 @@ pub(super) fn describe(
                 }
                 block.size += size;
             }
-            (None, None) => {}
         }
-        match token {
-            Token::Image { is_interlaced, min_code_size, .. } => {
-                images.push(Codes { data: Vec::new(), min_code_size, is_interlaced })
-            }
-            Token::Trailer | Token::Unknown(_) => break,
-            _ => {}
+        if matches!(token, Token::Trailer | Token::Unknown(_)) {
+            break;
         }
         offset = feed.offset;
     }
     found.bit_depth = largest_table.max(2).ilog2() as u8;
     found.is_interlaced = images.iter().any(|image| image.is_interlaced);
-    if looks_inside {
-        found.blocks = blocks;
+    if let Some(details) = details {
         for (frame, codes) in found.stored_frames.iter_mut().zip(images) {
-            look_inside(frame, &codes, heat.as_deref_mut());
+            look_inside(frame, &codes, details);
         }
     }
 }
@@ -82,7 +74,7 @@ fn name_of(token: &Token<'_>) -> Option<String> {
     })
 }
 
-fn look_inside(frame: &mut StoredFrame, image: &Codes, mut heat: Option<&mut Heat>) {
+fn look_inside(frame: &mut StoredFrame, image: &Codes, details: &mut Details) {
     let rect = frame.rect;
     let rows: Vec<u32> =
         if image.is_interlaced { stored_order(rect.height).collect() } else { Vec::new() };
@@ -90,10 +82,10 @@ fn look_inside(frame: &mut StoredFrame, image: &Codes, mut heat: Option<&mut Hea
     read_codes(&image.data, image.min_code_size, |bits, meaning| {
         codes += 1;
         match meaning {
-            Meaning::Clear => clears.push(pixels as u64),
+            Meaning::Clear => return details.list(&mut clears, pixels as u64),
             Meaning::End => {}
             Meaning::String(string) => {
-                if let Some(heat) = &mut heat {
+                if let Some(heat) = &mut details.heat {
                     for pixel in pixels..rect.area().min(pixels + string.len()) {
                         let (row, column) =
                             (pixel / rect.width as usize, pixel % rect.width as usize);

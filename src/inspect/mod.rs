@@ -12,6 +12,7 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod details;
 mod gif;
 mod heat;
 mod legend;
@@ -32,6 +33,7 @@ use crate::format::input::Input;
 use crate::format::open::refuse;
 use crate::format::sniff::FileType;
 use crate::format::summary::summarize;
+use details::Details;
 use heat::Heat;
 
 /// How closely to look. There is no strictness to set, since every defect is reported.
@@ -125,13 +127,15 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         heat_map: None,
     };
     let (width, height) = (found.header.width, found.header.height);
-    let mut heat =
-        options.heat_map.then(|| Heat::new(width, height, &options.limits)).transpose()?;
-    let looks_inside = options.details || options.heat_map;
+    let heat = options.heat_map.then(|| Heat::new(width, height, &options.limits)).transpose()?;
+    let mut details =
+        (options.details || options.heat_map).then(|| Details::new(heat, options.limits));
     match inspection.summary.file_type {
-        FileType::Png => png::describe(&file, looks_inside, &mut inspection, heat.as_mut()),
-        _ => gif::describe(&file, looks_inside, &mut inspection, heat.as_mut()),
+        FileType::Png => png::describe(&file, &mut inspection, details.as_mut()),
+        _ => gif::describe(&file, &mut inspection, details.as_mut()),
     }
-    inspection.heat_map = heat.map(|heat| heat.draw());
+    if let Some(details) = details {
+        inspection.heat_map = details.finish()?.map(|heat| heat.draw());
+    }
     Ok(inspection)
 }

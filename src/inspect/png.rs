@@ -1,5 +1,6 @@
 //! Walks a PNG's chunks, and the symbols in its pixel data.
 
+use super::details::Details;
 use super::heat::Heat;
 use super::report::{
     Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, Inspection, StoredFrame,
@@ -16,12 +17,7 @@ use crate::png::ihdr::{self, Ihdr};
 use crate::png::streams::frame_streams;
 
 /// Adds to `found` what only the chunks can tell.
-pub(super) fn describe(
-    file: &[u8],
-    looks_inside: bool,
-    found: &mut Inspection,
-    mut heat: Option<&mut Heat>,
-) {
+pub(super) fn describe(file: &[u8], found: &mut Inspection, details: Option<&mut Details>) {
     let Some(Ok(ihdr)) = chunks(file).next().map(|(_, data)| Ihdr::parse(data)) else { return };
     (found.bit_depth, found.is_interlaced) = (ihdr.depth, ihdr.is_interlaced);
     found.color_type = match ihdr.color_type {
@@ -31,15 +27,14 @@ pub(super) fn describe(
         ihdr::ColorType::Rgba => ColorType::Rgba,
         ihdr::ColorType::Indexed => ColorType::Indexed,
     };
-    if !looks_inside {
-        return;
-    }
+    let Some(details) = details else { return };
     for (chunk, _) in chunks(file) {
         let size = (12 + u64::from(chunk.len)).min(file.len() as u64 - chunk.offset);
-        found.blocks.push(Block { offset: chunk.offset, size, name: chunk.kind.to_string() });
+        let block = Block { offset: chunk.offset, size, name: chunk.kind.to_string() };
+        details.list(&mut found.blocks, block);
     }
     for (frame, stream) in found.stored_frames.iter_mut().zip(frame_streams(file)) {
-        look_inside(frame, ihdr, &stream, heat.as_deref_mut());
+        look_inside(frame, ihdr, &stream, details);
     }
 }
 
@@ -81,21 +76,24 @@ fn count_filters(ihdr: Ihdr, rect: Rect, mut stream: &[u8]) -> [u64; 5] {
     counts
 }
 
-fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Option<&mut Heat>) {
+fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], details: &mut Details) {
     let (rect, mut blocks) = (frame.rect, Vec::<DeflateBlock>::new());
     let (mut rows, mut costs) = (scanlines(ihdr, rect).peekable(), Vec::new());
     // The zlib header is two bytes.
     read_tokens(stream.get(2..).unwrap_or_default(), |token, bits| {
         let (len, literals) = match token {
             Token::Block { kind, .. } => {
-                blocks.push(DeflateBlock {
+                let block = DeflateBlock {
                     kind: DeflateBlockKind::ALL[kind as usize],
                     header_bits: bits,
                     bits: 0,
                     bytes: 0,
                     literals: 0,
                     matches: 0,
-                });
+                };
+                if !details.list(&mut blocks, block) {
+                    return false;
+                }
                 (0, 0)
             }
             Token::EndOfBlock => (0, 0),
@@ -109,7 +107,7 @@ fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], mut heat: Opt
             block.literals += literals as u64;
             block.matches += u64::from(len > literals);
         }
-        if let Some(heat) = heat.as_deref_mut().filter(|_| rows.peek().is_some()) {
+        if let Some(heat) = details.heat.as_mut().filter(|_| rows.peek().is_some()) {
             costs.extend(std::iter::repeat_n(bits as f32 / len as f32, len));
             let mut used = 0;
             while let Some(row) = rows.next_if(|row| used + row.len <= costs.len()) {

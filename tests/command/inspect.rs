@@ -154,3 +154,13 @@ fn the_heat_map_is_bright_where_pixels_are_dear_and_has_a_legend_below() {
     }
     folder.run("inspect map.png --heatmap ./map.png").ends(2, &["of its own"]);
 }
+
+#[test]
+fn a_list_of_blocks_is_held_to_the_memory_limit() {
+    // Each clear code takes three bits of the file, and eight bytes to list.
+    let codes = [vec![4; 400_000], vec![0, 5]].concat();
+    let file = Gif::new(1, 1).image_of_codes([0, 0, 1, 1], 2, &codes).end();
+    let folder = Folder::new();
+    folder.pipe(&file, "inspect - --max-memory 2MiB").ends(0, &[]);
+    folder.pipe(&file, "inspect - --max-memory 2MiB --verbose").ends(3, &["listing its blocks"]);
+}
