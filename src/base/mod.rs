@@ -1,11 +1,13 @@
 //! What every other layer stands on: errors, defects, limits, effort, CPU dispatch, bits and threads.
 
 pub(crate) mod bits;
+pub(crate) mod counted;
 pub(crate) mod cpu;
 pub(crate) mod defect;
 pub(crate) mod effort;
 pub(crate) mod error;
 pub(crate) mod feed;
+pub(crate) mod hash;
 pub(crate) mod limits;
 pub(crate) mod loss;
 pub(crate) mod options;

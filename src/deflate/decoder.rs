@@ -7,8 +7,8 @@ use super::inflate::{Fault, Status};
 use super::window::Window;
 use super::zlib::FramedInflater;
 use super::{Framing, gzip};
+use crate::base::counted::Counted;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::feed::Counted;
 use crate::base::limits::{Capped, Limits, reserve};
 use crate::checksum::Crc32;
 

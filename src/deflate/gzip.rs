@@ -3,9 +3,9 @@
 
 use std::io::BufRead;
 
+use crate::base::counted::Counted;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::feed::Counted;
 use crate::checksum::Crc32;
 
 pub(crate) const MAGIC: [u8; 2] = [0x1F, 0x8B];

@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::animation::source::Source;
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area, zeroed};
+use crate::pixel::convert::blank_hidden;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
@@ -59,11 +60,7 @@ impl<'a> Playback<'a> {
             self.row.resize(self.picture.view().row_len(), 0);
             for y in 0..rows.pixels.height() {
                 rows.pixels.convert_row(y, &mut self.row, format);
-                if format.is_16_bit() {
-                    blank_invisible::<8>(&mut self.row)
-                } else {
-                    blank_invisible::<4>(&mut self.row)
-                }
+                blank_hidden(&mut self.row, format);
                 let shown = self.picture.row_mut(rows.y + y);
                 self.has_moved |= self.frames > 0 && *shown != self.row;
                 shown.copy_from_slice(&self.row);
@@ -76,11 +73,5 @@ impl<'a> Playback<'a> {
         }
         self.has_ended = true;
         Ok(false)
-    }
-}
-
-fn blank_invisible<const N: usize>(row: &mut [u8]) {
-    for pixel in row.as_chunks_mut::<N>().0 {
-        *pixel = if pixel[N - N / 4] | pixel[N - 1] == 0 { [0; N] } else { *pixel };
     }
 }

@@ -6,6 +6,7 @@
 //! from measurements on both kinds.
 
 use crate::base::cpu::bytes_at;
+use crate::base::hash;
 
 /// A row is judged by this many of its changes of colour, from the left.
 const SAMPLE: std::ops::RangeInclusive<usize> = 8..=128;
@@ -29,7 +30,7 @@ pub(super) fn jumps_among_few_colors(row: &[u8], bpp: usize) -> bool {
             continue;
         }
         let is_change = color_at(at) != color_at(at - bpp);
-        let hash = (color_at(at) ^ color_at(at) >> 32).wrapping_mul(0x9E37_79B1_85EB_CA87);
+        let hash = (color_at(at) ^ color_at(at) >> 32).wrapping_mul(hash::FACTOR_64);
         let (slot, mark) = (&mut marks[(hash >> 55) as usize], (hash >> 39) as u16);
         let has_jumped = |channel: usize| {
             row[at + channel * (bpp / 3)].abs_diff(row[at + channel * (bpp / 3) - bpp]) >= JUMP

@@ -39,7 +39,7 @@ const PUSH_BYTES: usize = 64 << 10;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WhenFull {
-    /// Sends a clear code and starts afresh, which suits data that changes as it goes.
+    /// Empties it and starts afresh, which suits data that changes as it goes.
     #[default]
     Clear,
     /// Goes on with the table as it is, which suits data that stays alike.

@@ -32,6 +32,23 @@ fn luma(red: u32, green: u32, blue: u32) -> u32 {
     (19595 * red + 38470 * green + 7471 * blue + 32768) >> 16
 }
 
+/// Makes every fully transparent pixel all zeros, so that nothing depends on a colour that is never seen.
+#[cfg(feature = "jobs")]
+pub(crate) fn blank_hidden(pixels: &mut [u8], format: PixelFormat) {
+    fn blank<const SIZE: usize, const ALPHA: usize>(pixels: &mut [u8]) {
+        for pixel in pixels.as_chunks_mut::<SIZE>().0 {
+            *pixel = if pixel[ALPHA] | pixel[SIZE - 1] == 0 { [0; SIZE] } else { *pixel };
+        }
+    }
+    match (format.bytes_per_pixel(), format.is_16_bit()) {
+        _ if !format.has_alpha() => {}
+        (2, _) => blank::<2, 1>(pixels),
+        (4, false) => blank::<4, 3>(pixels),
+        (4, true) => blank::<4, 2>(pixels),
+        _ => blank::<8, 6>(pixels),
+    }
+}
+
 /// Runs `convert` over pixels of `A` items in and `B` items out.
 #[inline(always)]
 pub(crate) fn map_pixels<T: Copy, U, const A: usize, const B: usize>(

@@ -134,6 +134,13 @@ impl Image {
         if format == self.format() { Ok(self) } else { self.view().convert(format) }
     }
 
+    /// Makes every fully transparent pixel all zeros.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn blank_hidden(&mut self) {
+        let format = self.format();
+        super::convert::blank_hidden(&mut self.pixels, format);
+    }
+
     pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.pixels
     }

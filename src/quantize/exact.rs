@@ -1,5 +1,6 @@
 //! Gives colours indices in the order in which they are met, for as long as 256 are enough.
 
+use crate::base::hash;
 use crate::pixel::palette::Palette;
 
 /// Our choice: sixteen slots a colour make a collision, and so a mispredicted branch, rare.
@@ -57,8 +58,8 @@ impl Colors {
     /// The index of `color`, or else the slot for it.
     #[inline(always)]
     fn find(&self, color: [u8; 4]) -> Result<u8, usize> {
-        let mut slot =
-            (u32::from_le_bytes(color).wrapping_mul(0x9E37_79B1) >> (32 - SLOTS.ilog2())) as usize;
+        let mut slot = (u32::from_le_bytes(color).wrapping_mul(hash::FACTOR_32)
+            >> (32 - SLOTS.ilog2())) as usize;
         while let Some(index) = self.slots[slot].checked_sub(1) {
             if self.colors[usize::from(index)] == color {
                 return Ok(index as u8);

@@ -6,6 +6,7 @@
 use super::color::{Color, Vector, distance, to_vector};
 use super::target::{Keep, Target};
 use super::tuning::Tuning;
+use crate::base::hash;
 
 /// Our choice: enough that a bin is much smaller than what an entry of the palette stands for.
 const MOST_BINS: usize = 12_000;
@@ -80,7 +81,7 @@ impl Histogram {
             color.iter().rfold(0, |key, &value| key << 16 | u64::from(value as u16)) & mask
         };
         let mut slot =
-            (key(new.sample).wrapping_mul(0x9E37_79B1_85EB_CA87) >> (64 - SLOTS.ilog2())) as usize;
+            (key(new.sample).wrapping_mul(hash::FACTOR_64) >> (64 - SLOTS.ilog2())) as usize;
         while let Some(place) = self.slots[slot].checked_sub(1) {
             let cell = &mut self.cells[usize::from(place)];
             if key(cell.sample) == key(new.sample) {

@@ -5,8 +5,8 @@ use std::io::{BufReader, Read, Write};
 use super::coders::unix_compress;
 use super::container::{self, Recipe};
 use super::method::Method;
+use crate::base::counted::Counted;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::feed::Counted;
 use crate::base::limits::{Capped, Limits};
 use crate::deflate::{self, gzip, zlib};
 

@@ -193,6 +193,20 @@ fn a_given_palette_is_used_in_its_order_and_a_full_one_has_no_room_for_holes() {
 }
 
 #[test]
+fn a_palette_that_is_only_transparent_cannot_draw_a_still_or_a_frame() {
+    let only_clear = Palette::new(&[[0; 4]]).unwrap();
+    let options = with(QuantizeOptions::default().with_palette(only_clear));
+    let header = Header::new(2, 1, PixelFormat::Rgba8);
+    for pixels in [[9, 9, 9, 255, 9, 9, 9, 255], [9, 9, 9, 255, 0, 0, 0, 0]] {
+        let image = ImageView::new(2, 1, PixelFormat::Rgba8, &pixels).unwrap();
+        assert_eq!(gif::encode(image, &options).unwrap_err().kind(), ErrorKind::Argument);
+        let mut encoder = gif::Encoder::new(Vec::new(), &header, &options).unwrap();
+        let result = encoder.write_frame(image, Delay::from_millis(100));
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::Argument);
+    }
+}
+
+#[test]
 fn a_lower_quality_is_smaller_and_looks_worse() {
     let photo = scenes::photo(WIDTH, 3 * HEIGHT, 5);
     let pan: Vec<Pixels> = (0..8)

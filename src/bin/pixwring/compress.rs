@@ -10,6 +10,7 @@ use pixwring::textbook::{
 };
 use pixwring::{Effort, ErrorKind, Limits};
 
+use crate::paths::is_among;
 use crate::progress::Progress;
 use crate::status::{Result, Status, usage};
 use crate::terminal::Terminal;
@@ -150,7 +151,7 @@ impl Files {
         terminal: Terminal,
         job: impl FnOnce(&mut dyn Read, &mut dyn Write) -> pixwring::Result<()>,
     ) -> Result<Status> {
-        if self.output != *"-" && output_file::is_among(&self.output, slice::from_ref(&self.file)) {
+        if self.output != *"-" && is_among(&self.output, slice::from_ref(&self.file)) {
             return usage("the output would replace the input; give -o another name");
         }
         let mut input = reading::input(&self.file);

@@ -7,6 +7,7 @@ use pixwring::png;
 use serde_json::{Value, json};
 
 use crate::output_file;
+use crate::paths::check_picture;
 use crate::reading::{self, ReadArgs};
 use crate::status::{Result, Status};
 use crate::terminal::{Terminal, count, millis, plays, print_json, print_lines};
@@ -42,7 +43,7 @@ pub struct Args {
 
 pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let paths = [args.first.clone(), args.second.clone()];
-    args.output.iter().try_for_each(|path| output_file::check_picture(path, &paths, "-o"))?;
+    args.output.iter().try_for_each(|path| check_picture(path, &paths, "-o"))?;
     reading::inputs(&paths)?;
     let inputs = [reading::input(&args.first), reading::input(&args.second)];
     let names = [0, 1].map(|side| inputs[side].name().to_owned());

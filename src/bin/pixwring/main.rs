@@ -9,6 +9,7 @@ mod lossy;
 mod manuals;
 mod optimize;
 mod output_file;
+mod paths;
 mod progress;
 mod reading;
 mod status;

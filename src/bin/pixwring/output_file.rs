@@ -3,7 +3,6 @@
 //! A file is written under a temporary name beside its own, and renamed once the command has
 //! succeeded. A pipe or device cannot be treated so, and is written to directly.
 
-use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -12,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use pixwring::{Error, Result};
 use tempfile::TempPath;
 
-use crate::status::usage;
+use crate::paths::follow_links;
 
 /// The temporary files that exist, for an interrupt to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -174,67 +173,4 @@ fn open(path: &Path) -> io::Result<Opened> {
         file.set_permissions(metadata.permissions())?;
     }
     Ok((Box::new(file), Some((temporary, path))))
-}
-
-/// The file that `path` leads to, whether or not it exists, so that a link is kept and not replaced.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..40 {
-        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
-        path.pop();
-        path.push(target);
-    }
-    Err(io::Error::other("it is a loop of symbolic links"))
-}
-
-/// A name that is the same for all the ways to write one path, whether or not the file exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    let path = follow_links(path).unwrap_or_else(|_| path.into());
-    let in_real_folder = || Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?));
-    let path = fs::canonicalize(&path).ok().or_else(in_real_folder).unwrap_or(path);
-    if cfg!(any(windows, target_os = "macos")) {
-        path.to_string_lossy().to_lowercase().into()
-    } else {
-        path
-    }
-}
-
-/// Whether `output` is one of `others`, under whatever name.
-pub fn is_among(output: &Path, others: &[PathBuf]) -> bool {
-    let output = identity(output);
-    others.iter().any(|other| identity(other) == output)
-}
-
-/// Checks where a PNG that is drawn of `inputs` is to go.
-pub fn check_picture(path: &Path, inputs: &[PathBuf], flag: &str) -> crate::status::Result<()> {
-    if path == "-" || is_among(path, inputs) {
-        return usage(format!("the picture needs a file of its own; give {flag} another name"));
-    }
-    if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-        return usage(format!("the picture is a PNG; give {flag} a name that ends in .png"));
-    }
-    Ok(())
-}
-
-/// Refuses a whole batch of inputs and their outputs if one output would replace another, or an input.
-pub fn check_collisions(jobs: &[(&Path, &Path)]) -> crate::status::Result<()> {
-    let inputs: HashMap<_, _> = jobs.iter().map(|&(input, _)| (identity(input), input)).collect();
-    let mut outputs = HashMap::new();
-    for &(input, output) in jobs {
-        let (key, name) = (identity(output), output.display());
-        if let Some(original) = inputs.get(&key) {
-            return usage(format!(
-                "the output {name} would replace the input {}; choose another --out-dir",
-                original.display()
-            ));
-        }
-        if let Some(other) = outputs.insert(key, input) {
-            let (other, input) = (other.display(), input.display());
-            return usage(format!(
-                "{other} and {input} collide, as both would become {name}; rename one, or take \
-                 them apart"
-            ));
-        }
-    }
-    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::output_file::identity;
+use crate::paths::identity;
 
 /// The files under `folder` in order of name, but for hidden ones and any that is or is under `except`.
 /// With `heeds_git`, what a `.gitignore` lists is left out too, in a repository or not.

@@ -10,12 +10,11 @@
 use fearless_simd::{prelude::*, u8x32};
 
 use crate::base::cpu::bytes_at;
+use crate::base::hash;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
 
 /// A position can be hashed only if this many bytes start there.
 pub(super) const LOOKAHEAD: usize = 8;
-/// An odd number near 2^64 over the golden ratio. Every bit of a key moves the top bits of their product.
-pub(super) const HASH_FACTOR: u64 = 0x9E37_79B1_85EB_CA87;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Match {
@@ -75,7 +74,7 @@ impl Finder<'_> {
     fn insert(&mut self, pos: usize) -> [u16; 2] {
         let word = self.word_at(pos);
         let hash = |unhashed_bits: u32| {
-            ((word << unhashed_bits).wrapping_mul(HASH_FACTOR) >> self.hash_shift) as usize
+            ((word << unhashed_bits).wrapping_mul(hash::FACTOR_64) >> self.hash_shift) as usize
         };
         let (long, short) = (hash(self.unhashed_bits), hash(64 - 8 * MIN_MATCH as u32) / 2);
         let head = std::mem::replace(&mut self.heads[long], pos as u16);

@@ -74,7 +74,7 @@ impl<W: Write> Encoder<W> {
         let mut losses = LossLog::new(options.exact);
         check_plays(header.plays, &mut losses)?;
         let painter = Painter {
-            palettes: palettes(header, &options.quantizing, true)?,
+            palettes: palettes(header, &options.quantizing, true),
             effort: options.effort,
             tuning: Tuning::new(
                 &options.quantizing,
@@ -182,7 +182,7 @@ impl<W: Write> Encoder<W> {
         if matches!(self.painter.palettes, Palettes::Given(_))
             && !pixels(picture.as_bytes()).contains(&CLEAR)
         {
-            self.painter.palettes = palettes(&self.header, &self.options.quantizing, false)?;
+            self.painter.palettes = palettes(&self.header, &self.options.quantizing, false);
         }
         let exact = self
             .painter

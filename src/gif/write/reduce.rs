@@ -13,11 +13,7 @@ use crate::pixel::view::ImageView;
 use crate::quantize::QuantizeOptions;
 
 /// Where the frames that `header` describes get their colours. `has_holes` says if any pixel may be clear.
-pub(super) fn palettes(
-    header: &Header,
-    options: &QuantizeOptions,
-    has_holes: bool,
-) -> Result<Palettes> {
+pub(super) fn palettes(header: &Header, options: &QuantizeOptions, has_holes: bool) -> Palettes {
     let most = options.colors.unwrap_or(256);
     if let Some(given) = &options.palette {
         let hole = given.transparent_index().map(usize::from);
@@ -25,15 +21,11 @@ pub(super) fn palettes(
             [red, green, blue, if Some(index) == hole { 0 } else { 255 }]
         };
         let added = (has_holes && hole.is_none() && given.len() < most).then_some(CLEAR);
-        if given.len() == 1 && hole.is_some() && !has_holes {
-            return Err(Error::argument("the palette has no colour to draw with")
-                .remedy("give it an opaque one"));
-        }
-        return Ok(Palettes::Given(Palette::of(
+        return Palettes::Given(Palette::of(
             given.colors().iter().enumerate().map(entry).chain(added),
-        )));
+        ));
     }
-    Ok(match header.palette() {
+    match header.palette() {
         Some(palette) if options.quality.is_none() && palette.len() <= most => {
             let entry = |&color: &[u8; 4]| match options.cut_alpha(color) {
                 CLEAR => [color[0], color[1], color[2], 0],
@@ -42,7 +34,7 @@ pub(super) fn palettes(
             Palettes::Indexed(Palette::of(palette.colors().iter().map(entry)))
         }
         _ => Palettes::Own,
-    })
+    }
 }
 
 /// The picture that GIF can show of `frame`, as `paint` describes pictures.
@@ -86,6 +78,14 @@ pub(super) fn reduce(
                 "some pixels are transparent, and the palette has no entry to spare for them",
             )
             .remedy("shorten it by one, or make every pixel opaque with an alpha threshold of 0"));
+        }
+        Palettes::Given(palette)
+            if palette.len() == 1
+                && palette.transparent_index().is_some()
+                && bytes.as_chunks().0.iter().any(|&pixel| pixel != CLEAR) =>
+        {
+            return Err(Error::argument("the palette has no colour to draw with")
+                .remedy("give it an opaque one"));
         }
         _ => {}
     }

@@ -3,7 +3,7 @@
 use super::chunks::Chunks;
 use super::layout::Layout;
 use super::plane::Plane;
-use super::reduce::{Facts, blank_hidden};
+use super::reduce::Facts;
 use super::{Draft, best_layouts};
 use crate::animation::changes::changed_rect;
 use crate::animation::delay::Delay;
@@ -72,7 +72,7 @@ impl Packer<'_> {
 
     fn pack(&mut self, mut image: Image, blend: Blend) -> Packed {
         if self.options.changes_hidden {
-            blank_hidden(&mut image);
+            image.blank_hidden();
         }
         let plane = self.layout.pack(image.view());
         Packed { bits: plane.rough_bits(self.meter), plane, blend }
@@ -145,7 +145,7 @@ fn survey(
         last.paste(rect.x, rect.y, frame.pixels().crop(rect));
         let mut new = frame.pixels().crop(rect).to_image();
         if options.changes_hidden {
-            blank_hidden(&mut new);
+            new.blank_hidden();
         }
         visit(new.view());
         if options.stop.is_due() {
@@ -171,7 +171,7 @@ pub(super) fn drafts(
         .default_image()
         .map(|image| image.view().convert(image.format().to_rgba()))
         .transpose()?;
-    fallback.iter_mut().filter(|_| options.changes_hidden).for_each(blank_hidden);
+    fallback.iter_mut().filter(|_| options.changes_hidden).for_each(Image::blank_hidden);
     let mut facts = Facts::new();
     let Some(mut first) = survey(file, fallback.as_ref(), options, |pixels| facts.add(pixels))?
     else {
@@ -184,7 +184,7 @@ pub(super) fn drafts(
         return Ok(Vec::new());
     }
     if options.changes_hidden {
-        blank_hidden(&mut first);
+        first.blank_hidden();
     }
     // The first picture overrates what a palette costs, and underrates a way to leave pixels as they are.
     let mut layouts = facts.layouts(first.view(), true, chunks, options);

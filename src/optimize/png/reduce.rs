@@ -254,18 +254,6 @@ fn indexed_layouts(
     depths.next().into_iter().chain(depths.filter(|&depth| depth == 8)).map(layout).collect()
 }
 
-/// Makes every fully transparent pixel all zeros, so that the result does not depend on what they were.
-pub(super) fn blank_hidden(image: &mut Image) {
-    let format = image.format();
-    let (size, alpha_len) =
-        (format.bytes_per_pixel(), format.bytes_per_pixel() / format.channels());
-    for pixel in image.bytes_mut().chunks_exact_mut(size).filter(|_| format.has_alpha()) {
-        if pixel[size - alpha_len..].iter().all(|&byte| byte == 0) {
-            pixel.fill(0);
-        }
-    }
-}
-
 /// A still image's pixels, and the layouts that they could have.
 pub(super) fn of_still(
     document: &Document,
@@ -281,7 +269,7 @@ pub(super) fn of_still(
         None => stored.to_image(),
     };
     if options.changes_hidden {
-        blank_hidden(&mut image);
+        image.blank_hidden();
     }
     let mut facts = Facts::new();
     facts.add(image.view());

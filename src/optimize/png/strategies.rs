@@ -2,6 +2,7 @@
 
 use super::plane::Plane;
 use crate::base::cpu::{Cpu, bytes_at};
+use crate::base::hash;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
 use crate::deflate::compress::log2;
@@ -174,7 +175,7 @@ impl Context {
     }
 
     fn hash(&self, pos: usize) -> usize {
-        (u32::from_le_bytes(*bytes_at(&self.data, pos)).wrapping_mul(0x9E37_79B1)
+        (u32::from_le_bytes(*bytes_at(&self.data, pos)).wrapping_mul(hash::FACTOR_32)
             >> (32 - HASH_BITS)) as usize
     }
 

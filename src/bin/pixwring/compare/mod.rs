@@ -10,11 +10,12 @@ use std::path::PathBuf;
 use pixwring::Effort;
 use pixwring::compare::{Coding, CompareOptions, Totals, compare_watched};
 
+use crate::paths::is_among;
 use crate::progress::Progress;
 use crate::reading::{self, ReadArgs};
 use crate::status::{Failure, Result, Status, usage};
 use crate::terminal::{Terminal, print_json, print_lines};
-use crate::{output_file, values, walk};
+use crate::{values, walk};
 
 pub const EXAMPLES: &str = "Examples:
   pixwring compare photo.png
@@ -103,7 +104,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let (reading, (files, listed)) = (args.reading.options()?, args.list_files(terminal));
     let inputs = reading::inputs(&files)?;
     let mut page = match &args.html {
-        Some(path) if path != "-" && output_file::is_among(path, &files) => {
+        Some(path) if path != "-" && is_among(path, &files) => {
             return usage("the page would replace an input; give --html another name");
         }
         Some(path) => Some(html::Page::create(path)?),

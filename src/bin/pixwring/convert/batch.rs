@@ -8,7 +8,8 @@ use pixwring::{Input, InputOptions};
 use rayon::prelude::*;
 
 use super::{extension, tell, write_whole};
-use crate::output_file::{check_collisions, write_error};
+use crate::output_file::write_error;
+use crate::paths::check_collisions;
 use crate::status::{Result, Status, usage};
 use crate::terminal::{Terminal, count};
 use crate::walk::files_in;

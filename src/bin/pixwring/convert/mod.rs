@@ -12,6 +12,7 @@ use pixwring::convert::{self, OutputOptions, OutputPixels, PaletteType, Report};
 use pixwring::{Input, InputOptions};
 
 use crate::output_file::{self, Pending};
+use crate::paths::is_among;
 use crate::progress::Progress;
 use crate::reading;
 use crate::status::{Failure, Result, Status, usage};
@@ -44,8 +45,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         ));
     }
     let is_taken = |path: &PathBuf| {
-        output_file::is_among(path, std::slice::from_ref(output))
-            || (path != "-" && output_file::is_among(path, &args.inputs))
+        is_among(path, std::slice::from_ref(output))
+            || (path != "-" && is_among(path, &args.inputs))
     };
     if args.palette_out.as_ref().is_some_and(is_taken) {
         return usage("the palette needs a file of its own; give --palette-out another name");

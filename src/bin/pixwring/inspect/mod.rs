@@ -9,6 +9,7 @@ use pixwring::inspect::{InspectOptions, Inspection, inspect};
 use pixwring::{Blend, Disposal, png};
 
 use crate::output_file;
+use crate::paths::check_picture;
 use crate::reading::{self, GuardArgs};
 use crate::status::{Result, Status, usage};
 use crate::terminal::{Terminal, print_json, print_lines};
@@ -41,7 +42,7 @@ pub fn run(args: &Args, terminal: Terminal) -> Result<Status> {
         if args.files.len() > 1 {
             return usage("--heatmap draws one file; give one");
         }
-        output_file::check_picture(path, &args.files, "--heatmap")?;
+        check_picture(path, &args.files, "--heatmap")?;
     }
     let options = InspectOptions::default()
         .with_limits(args.guards.limits())

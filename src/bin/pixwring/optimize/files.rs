@@ -8,7 +8,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 use super::Args;
 use super::job::Job;
-use crate::output_file::{check_collisions, identity};
+use crate::paths::{check_collisions, identity};
 use crate::reading;
 use crate::status::{Failure, Result, Status, usage};
 use crate::terminal::Terminal;

@@ -11,9 +11,10 @@
 use fearless_simd::Simd;
 
 use crate::base::cpu::bytes_at;
+use crate::base::hash;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
-use crate::deflate::compress::finder::{HASH_FACTOR, common_len};
+use crate::deflate::compress::finder::common_len;
 
 /// The sizes of a pixel.
 const PERIODS: [usize; 6] = [1, 2, 3, 4, 6, 8];
@@ -156,7 +157,7 @@ impl<'a, S: Simd> Finder<'a, S> {
 
     #[inline(always)]
     fn hash(&self, key: u64) -> usize {
-        ((key ^ key >> 32).wrapping_mul(HASH_FACTOR) >> self.hash_shift) as usize
+        ((key ^ key >> 32).wrapping_mul(hash::FACTOR_64) >> self.hash_shift) as usize
     }
 
     /// The run at `pos`, if it has a pixel and eight bytes left.
