@@ -2,6 +2,8 @@
 //! transparent pixels do not bleed out.
 
 use resize::Pixel::{RGBA8P, RGBA16P};
+use resize::Resizer;
+use resize::formats::RgbaPremultiply;
 use rgb::FromSlice;
 
 use crate::animation::rows::Rows;
@@ -18,7 +20,11 @@ pub(super) struct Resize<'a> {
     header: Header,
     /// The source's current frame so far, as RGBA of its depth.
     gathered: Vec<u8>,
+    /// The last whole one, and what came of it. A screen recording repeats most of its frames.
+    previous: Vec<u8>,
     frame: Image,
+    /// Kept for its weights and its large buffer.
+    resizer: Option<Resizer<RgbaPremultiply<u8, u8>>>,
 }
 
 /// The format that has room for the blends of such pixels.
@@ -42,11 +48,13 @@ impl<'a> Resize<'a> {
             inner,
             header,
             gathered: Vec::new(),
+            previous: Vec::new(),
+            resizer: None,
             frame: Image::from_parts(0, 0, format, Vec::new(), None),
         }
     }
 
-    fn resized(&self, format: PixelFormat) -> resize::Result<Image> {
+    fn resized(&mut self, format: PixelFormat) -> resize::Result<Image> {
         let (old, Header { width, height, .. }) = (self.inner.header(), &self.header);
         let [from_x, from_y, to_x, to_y] =
             [old.width, old.height, *width, *height].map(|side| side as usize);
@@ -59,8 +67,18 @@ impl<'a> Resize<'a> {
             out.into_iter().flat_map(u16::to_be_bytes).collect()
         } else {
             let mut out = vec![0; 4 * to_x * to_y];
-            resize::new(from_x, from_y, to_x, to_y, RGBA8P, resize::Type::Catrom)?
-                .resize(self.gathered.as_rgba(), out.as_rgba_mut())?;
+            let resizer = match &mut self.resizer {
+                Some(resizer) => resizer,
+                none => none.insert(resize::new(
+                    from_x,
+                    from_y,
+                    to_x,
+                    to_y,
+                    RGBA8P,
+                    resize::Type::Catrom,
+                )?),
+            };
+            resizer.resize(self.gathered.as_rgba(), out.as_rgba_mut())?;
             out
         };
         Ok(Image::from_parts(*width, *height, format.to_rgba(), bytes, None))
@@ -80,15 +98,19 @@ impl Source for Resize<'_> {
             let rows = self.inner.rows();
             let format = blended(rows.pixels.format(), rows.pixels.palette());
             self.gathered.extend(rows.pixels.convert(format.to_rgba())?.as_bytes());
-            if rows.end() == self.inner.header().height {
+            if rows.end() < self.inner.header().height {
+                continue;
+            }
+            if self.gathered != self.previous || format != self.frame.format() {
                 let rgba = self.resized(format).map_err(|error| {
                     Error::new(ErrorKind::Limit, format!("resizing failed: {error}"))
                         .remedy("choose a smaller size")
                 })?;
                 self.frame =
                     if format == rgba.format() { rgba } else { rgba.view().convert(format)? };
-                return Ok(true);
+                std::mem::swap(&mut self.gathered, &mut self.previous);
             }
+            return Ok(true);
         }
         self.header.plays = self.inner.header().plays;
         Ok(false)

@@ -100,6 +100,11 @@ const FORMATS: &[RawFormat] = &[
 const ALIASES: [(&str, &str); 5] =
     [("gray8", "gray"), ("grey", "gray"), ("grey8", "gray"), ("rgb", "rgb24"), ("bgr", "bgr24")];
 
+/// Linux's displays name the bits of a little-endian word, highest first. Others use the same names for the
+/// order of the bytes, so they are not aliases.
+const WORD_NAMES: [(&str, &str); 4] =
+    [("xrgb8888", "bgr0"), ("argb8888", "bgra"), ("xbgr8888", "rgb0"), ("abgr8888", "rgba")];
+
 /// The 256 entries that follow each `pal8` frame.
 pub(super) const PAL8_BYTES: usize = 1024;
 
@@ -185,6 +190,9 @@ impl FromStr for RawFormat {
                 [] => format!("choose from {}", names(&|_| true).join(", ")),
                 similar => format!("choose {}", similar.join(" or ")),
             };
+            let remedy = WORD_NAMES.iter().find(|word| word.0 == name).map_or(remedy, |word| {
+                format!("if the name is from DRM or Wayland, choose {}", word.1)
+            });
             Error::argument(format!("{text:?} is not a raw pixel format")).remedy(remedy)
         })
     }

@@ -67,6 +67,16 @@ fn a_crop_comes_before_a_resize_and_nearest_keeps_pixels_sharp() {
 }
 
 #[test]
+fn repeated_frames_are_resized_like_any_other() {
+    let frames = [[10, 20], [10, 20], [30, 50], [10, 20], [10, 20]];
+    let run = Folder::new().pipe(
+        frames.as_flattened(),
+        "convert - --raw 2x1:gray --fps 10 --width 1 --pixels same --to raw -o -",
+    );
+    assert_eq!(run.ends(0, &[]).stdout, [15, 15, 40, 15, 15]);
+}
+
+#[test]
 fn resizing_keeps_depth_and_lets_no_hidden_colour_bleed() {
     let folder = Folder::new();
     let halved = |pixels: &[u8], format: &str| {

@@ -383,3 +383,13 @@ fn floats_are_scaled_from_a_range_and_what_does_not_fit_is_counted() {
     exactly(&[0.0, 0.123_456f32].map(f32::to_le_bytes).concat(), "").ends(3, &["16 bits"]);
     exactly(&samples[..8], "--range auto --pixels same").ends(2, &["two numbers"]);
 }
+
+#[test]
+fn the_name_of_a_displays_format_leads_to_ours() {
+    let convert = |format: &str| {
+        let arguments = format!("convert - --raw 1x1:{format} --pixels rgb24 --to raw -o -");
+        Folder::new().pipe(&0x0011_2233_u32.to_le_bytes(), &arguments)
+    };
+    convert("XRGB8888").ends(2, &["DRM", "choose bgr0"]);
+    assert_eq!(convert("bgr0").ends(0, &[]).stdout, [0x11, 0x22, 0x33]);
+}

@@ -1,29 +1,43 @@
 //! The README's commands run, in order, on the fixtures.
 
-use crate::Folder;
-use crate::support::{fixture, oracle, project};
+use crate::support::{fixture, oracle, program, project, show_valid};
+use crate::{Folder, Run};
+
+/// The commands in its blocks of shell, each on one line and without its comment.
+fn commands() -> Vec<String> {
+    let readme =
+        std::fs::read_to_string(project().join("README.md")).unwrap().replace("|\n ", "| ");
+    let blocks = readme.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    blocks.flat_map(str::lines).map(|line| line.split(" # ").next().unwrap().into()).collect()
+}
 
 #[test]
-fn every_pixwring_command_in_the_readme_works() {
+fn every_command_in_the_readme_works() {
     let folder = Folder::new();
-    for entry in std::fs::read_dir(project().join("fixtures"))
-        .unwrap()
-        .map(Result::unwrap)
-        .filter(|entry| entry.path().is_file())
-    {
-        folder.write(
-            &format!("fixtures/{}", entry.file_name().display()),
-            std::fs::read(entry.path()).unwrap(),
-        );
+    for entry in std::fs::read_dir(project().join("fixtures")).unwrap().map(Result::unwrap) {
+        if entry.path().is_file() {
+            let name = format!("fixtures/{}", entry.file_name().display());
+            folder.write(&name, std::fs::read(entry.path()).unwrap());
+        }
     }
-    let readme = std::fs::read_to_string(project().join("README.md")).unwrap();
-    let commands = readme.lines().filter_map(|line| {
-        line.strip_prefix("pixwring ").or(line.strip_prefix("cargo run --release -- "))
-    });
-    let runs: Vec<_> = commands
-        .filter(|rest| !rest.starts_with('='))
-        .map(|arguments| folder.run(arguments).ends(0, &[]))
-        .collect();
-    assert!(runs.len() > 5);
+    for command in commands() {
+        match command.split_once(' ').unwrap() {
+            ("pixwring", arguments) => _ = folder.run(arguments).ends(0, &[]),
+            ("ffmpeg", pipeline) => pipe_a_recording(&folder, pipeline),
+            _ => {
+                let script = std::fs::read_to_string(project().join(".ci/install")).unwrap();
+                assert!(script.contains(&command), "nothing runs `{command}`");
+            }
+        }
+    }
     assert_eq!(oracle::png_pixels(&folder.read("photo.png")), fixture("photo-64x48.rgb"));
+}
+
+fn pipe_a_recording(folder: &Folder, pipeline: &str) {
+    let Some(ffmpeg) = program("ffmpeg") else { return };
+    let run = |arguments| Run::of(&mut folder.command(&ffmpeg, arguments), &[]).ends(0, &[]).stdout;
+    run("-r 15 -i frame-%03d.png -frames:v 3 -c:v mpeg4 recording.mp4");
+    let (decoding, converting) = pipeline.split_once('|').unwrap();
+    folder.pipe(&run(decoding), converting.trim().strip_prefix("pixwring").unwrap()).ends(0, &[]);
+    assert_eq!(show_valid(&folder.read("demo.gif")).frames.len(), 3);
 }

@@ -132,15 +132,16 @@ impl Converter {
     }
 
     /// Loads as many samples as `out` holds, from sample `start` of the frame on.
+    #[inline(always)]
     fn load(&self, frame: &[u8], start: usize, out: &mut [f32]) {
-        match self.planes.sample_bytes() {
-            1 => {
-                out.iter_mut().zip(&frame[start..]).for_each(|(out, &sample)| *out = sample.into())
+        if self.planes.sample_bytes() == 1 {
+            for (out, &sample) in out.iter_mut().zip(&frame[start..]) {
+                *out = sample.into();
             }
-            _ => out
-                .iter_mut()
-                .zip(&frame.as_chunks().0[start..])
-                .for_each(|(out, &bytes)| *out = u16::from_le_bytes(bytes).into()),
+        } else {
+            for (out, &bytes) in out.iter_mut().zip(&frame.as_chunks().0[start..]) {
+                *out = u16::from_le_bytes(bytes).into();
+            }
         }
     }
 
@@ -153,50 +154,69 @@ impl Converter {
             .iter()
             .flat_map(|[across, _]| (0..self.width).map(|x| across.around(x, self.width)))
             .collect();
-        let [mut luma, mut levels] = [(); 2].map(|()| vec![0.0; self.width]);
-        let mut chroma = [(); 2].map(|()| vec![0.0; self.width]);
+        let [mut luma, mut blue, mut red] = [(); 3].map(|()| vec![0.0; self.width]);
         let [mut upper, mut lower] = [(); 2].map(|()| vec![0.0; chroma_width]);
+        let mut levels = vec![vec![0.0; self.width]; format.channels()];
         out.resize(luma_len * format.bytes_per_pixel(), 0);
-        for (y, row) in out.chunks_exact_mut(self.width * format.bytes_per_pixel()).enumerate() {
+        let rows = out.chunks_exact_mut(self.width * format.bytes_per_pixel());
+        with_simd!(Cpu::best(), _ => for (y, row) in rows.enumerate() {
             self.load(frame, y * self.width, &mut luma);
-            for (plane, chroma) in chroma.iter_mut().enumerate() {
-                let Some([_, down]) = self.planes.chroma else { break };
+            for (plane, chroma) in [(luma_len, &mut blue), (luma_len + chroma_len, &mut red)] {
+                let Some([across, down]) = self.planes.chroma else { break };
                 let (above, below, weight) = down.around(y, self.height);
-                self.load(frame, luma_len + plane * chroma_len + above * chroma_width, &mut upper);
-                self.load(frame, luma_len + plane * chroma_len + below * chroma_width, &mut lower);
-                upper
-                    .iter_mut()
-                    .zip(&lower)
-                    .for_each(|(upper, lower)| *upper += (lower - *upper) * weight - self.neutral);
+                self.load(frame, plane + above * chroma_width, &mut upper);
+                self.load(frame, plane + below * chroma_width, &mut lower);
+                for (upper, lower) in upper.iter_mut().zip(&lower) {
+                    *upper += (lower - *upper) * weight - self.neutral;
+                }
+                if across.step == 1 {
+                    std::mem::swap(chroma, &mut upper);
+                    continue;
+                }
                 for (out, &(left, right, weight)) in chroma.iter_mut().zip(&columns) {
                     *out = upper[left] + (upper[right] - upper[left]) * weight;
                 }
             }
-            for channel in 0..format.channels() {
-                match self.weights.get(channel) {
-                    Some([of_blue, of_red]) => with_simd!(Cpu::best(), _ => {
-                        for (((level, luma), blue), red) in levels.iter_mut().zip(&luma).zip(&chroma[0]).zip(&chroma[1]) {
-                            *level = (luma - self.black) * self.luma_scale + blue * of_blue + red * of_red;
-                        }
-                    }),
-                    None => {
-                        self.load(frame, luma_len + 2 * chroma_len + y * self.width, &mut levels)
-                    }
+            for (levels, [of_blue, of_red]) in levels.iter_mut().zip(self.weights) {
+                for (((level, luma), blue), red) in levels.iter_mut().zip(&luma).zip(&blue).zip(&red) {
+                    *level = (luma - self.black) * self.luma_scale + blue * of_blue + red * of_red;
                 }
-                store_channel(&levels, row, channel, format);
+            }
+            if let Some(alpha) = levels.get_mut(3) {
+                self.load(frame, luma_len + 2 * chroma_len + y * self.width, alpha);
+            }
+            match levels.len() {
+                1 => store::<1>(&levels, row, format),
+                3 => store::<3>(&levels, row, format),
+                _ => store::<4>(&levels, row, format),
+            }
+        });
+    }
+}
+
+/// Interleaves `N` channels into pixels.
+#[inline(always)]
+fn store<const N: usize>(levels: &[Vec<f32>], row: &mut [u8], format: PixelFormat) {
+    if format.is_16_bit() {
+        for (x, pixel) in row.as_chunks_mut::<2>().0.chunks_exact_mut(N).enumerate() {
+            for (sample, levels) in pixel.iter_mut().zip(levels) {
+                *sample = nearest(levels[x], 65535.0).to_be_bytes();
+            }
+        }
+    } else {
+        let pixels = row.as_chunks_mut::<N>().0;
+        let levels: [&[f32]; N] = std::array::from_fn(|channel| &levels[channel][..pixels.len()]);
+        for x in 0..pixels.len() {
+            for channel in 0..N {
+                pixels[x][channel] = nearest(levels[channel][x], 255.0) as u8;
             }
         }
     }
 }
 
-/// The casts clip to the range of a sample.
-fn store_channel(levels: &[f32], row: &mut [u8], channel: usize, format: PixelFormat) {
-    for (pixel, level) in row.chunks_exact_mut(format.bytes_per_pixel()).zip(levels) {
-        match format.is_16_bit() {
-            true => {
-                pixel[2 * channel..][..2].copy_from_slice(&((level + 0.5) as u16).to_be_bytes())
-            }
-            false => pixel[channel] = (level + 0.5) as u8,
-        }
-    }
+/// The whole number from 0 to `white` that is nearest to `level`. Adding 2^23 leaves it in a float's lowest
+/// bits, which vectorises where a cast does not.
+#[inline(always)]
+fn nearest(level: f32, white: f32) -> u16 {
+    (level.clamp(0.0, white) + (1 << 23) as f32).to_bits() as u16
 }
