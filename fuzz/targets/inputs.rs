@@ -31,13 +31,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let Some(start) = data.first_chunk() else { return };
         reading = reading.with_raw(raw_layout(start)).with_delays(vec![Delay::from_millis(50)]);
     }
-    let is_readable = convert(
-        [input()],
-        &reading,
-        &OutputOptions::new(OutputType::Raw),
-        &mut std::io::sink(),
-    )
-    .is_ok();
+    let is_readable =
+        convert([input()], &reading, &OutputOptions::new(OutputType::Raw), &mut std::io::sink())
+            .is_ok();
     let output = [OutputType::Png, OutputType::Gif, OutputType::Pam][data.len() % 3];
     let (writing, mut written) = (
         OutputOptions::new(output).with_strip([Strip::None, Strip::Safe][data.len() % 5 / 4]),
