@@ -167,3 +167,12 @@ fn file_names_stay_text_in_a_spreadsheet() {
     assert_eq!(starts, ["'=1+1", "\"'@a,\"\"b\"\"\"", "x;'-2", "line\\nbreak", "(total)"]);
     assert!(text.starts_with("file,name,bytes,ratio,") && text.lines().count() == 1 + 5 * 3);
 }
+
+#[test]
+fn a_page_never_replaces_an_input_and_a_failure_leaves_the_old_one() {
+    let folder = Folder::with(&["photo.png"]);
+    folder.write("old.html", "old");
+    folder.run("compare photo.png --html photo.png").ends(2, &["replace an input"]);
+    folder.run("compare absent --html old.html").ends(3, &["absent"]);
+    assert!(folder.read("old.html") == b"old" && folder.read("photo.png") == fixture("photo.png"));
+}

@@ -16,6 +16,7 @@ mod netpbm;
 mod optimize;
 mod raw;
 mod readme;
+#[cfg(unix)]
 mod report;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,4 +1,4 @@
-//! The page of `compare --html`, in a real Chromium.
+//! The page of `compare --html`, in a real Chromium. Only Unix allows a file the name that it is tried with.
 
 use std::process::Command;
 
@@ -8,7 +8,6 @@ use crate::browser::result_of;
 use crate::support::{fixture, program};
 use crate::{Folder, Run};
 
-#[cfg(unix)]
 #[test]
 fn the_page_sorts_keeps_names_as_text_and_raises_no_error() {
     let Some(chromium) = program("chromium") else { return };
@@ -45,13 +44,4 @@ fn the_page_sorts_keeps_names_as_text_and_raises_no_error() {
     let log = String::from_utf8_lossy(&folder.read("log")).into_owned();
     let console: Vec<_> = log.lines().filter(|line| line.contains(":CONSOLE")).collect();
     assert!(matches!(console[..], [only] if only.contains("the log works")), "{console:?}");
-}
-
-#[test]
-fn a_page_never_replaces_an_input_and_a_failure_leaves_the_old_one() {
-    let folder = Folder::with(&["photo.png"]);
-    folder.write("old.html", "old");
-    folder.run("compare photo.png --html photo.png").ends(2, &["replace an input"]);
-    folder.run("compare absent --html old.html").ends(3, &["absent"]);
-    assert!(folder.read("old.html") == b"old" && folder.read("photo.png") == fixture("photo.png"));
 }
