@@ -20,7 +20,9 @@ fn every_command_in_the_readme_works() {
             folder.write(&name, std::fs::read(entry.path()).unwrap());
         }
     }
-    for command in commands() {
+    let commands = commands();
+    assert!(commands.iter().filter(|command| command.starts_with("pixwring ")).count() > 5);
+    for command in commands {
         match command.split_once(' ').unwrap() {
             ("pixwring", arguments) => _ = folder.run(arguments).ends(0, &[]),
             ("ffmpeg", pipeline) => pipe_a_recording(&folder, pipeline),
