@@ -28,12 +28,8 @@ jobs:
       - run: cargo doc --locked --no-deps --all-features
         env:
           RUSTDOCFLAGS: -D warnings
-      - name: Each feature alone
+      - run: .ci/features
         shell: bash
-        run: |
-          for feature in "" parallel textbook jobs imports image-0-25 cli; do
-            cargo clippy --locked --no-default-features --features "$feature" -- -D warnings
-          done
 
   binaries:
     if: startsWith(github.ref, 'refs/tags/v')

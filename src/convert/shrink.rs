@@ -20,22 +20,24 @@ impl Shrinking {
         reading: &InputOptions,
         writing: &OutputOptions,
     ) -> Option<(Self, OutputOptions)> {
-        let limits = reading.decode.limits;
-        let mut options = OptimizeOptions::default()
-            .with_effort(writing.effort)
-            .with_limits(limits)
-            .with_threads(writing.threads);
+        let mut keep = Vec::new();
         if let OutputPixels::Format(_) = writing.pixels {
-            options = options.with_kept(Keep::Depth).with_kept(Keep::Channels);
+            keep.extend([Keep::Depth, Keep::Channels]);
         }
-        // The order of a new palette matters to a PNG as much as its Deflate does.
-        let is_ordered = writing.effort >= Effort::OPTIMIZING && writing.is_free_palette_png();
         if writing.quantizing.is_lossy() && writing.output_type.is_png() {
-            options = options.with_kept(Keep::Channels).with_kept(Keep::Frames);
+            keep.extend([Keep::Channels, Keep::Frames]);
         }
         if writing.quantizing.palette.is_some() {
-            options = options.with_kept(Keep::Palette);
+            keep.push(Keep::Palette);
         }
+        let limits = reading.decode.limits;
+        let options = OptimizeOptions::default()
+            .with_effort(writing.effort)
+            .with_keep(&keep)
+            .with_limits(limits)
+            .with_threads(writing.threads);
+        // The order of a new palette matters to a PNG as much as its Deflate does.
+        let is_ordered = writing.effort >= Effort::OPTIMIZING && writing.is_free_palette_png();
         let quick = writing.clone().with_effort(writing.effort.min(Effort::default()));
         ((writing.optimizes || is_ordered) && writing.output_type.is_ours())
             .then_some((Self { options, limits }, quick))

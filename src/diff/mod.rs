@@ -25,7 +25,7 @@ use std::time::Duration;
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::Result;
 use crate::base::limits::Limits;
-use crate::edit::retime::Retime;
+use crate::edit::retime::retimed;
 use crate::format::input::{Input, InputOptions};
 use crate::format::open::{Needs, open};
 use crate::format::sniff::FileType;
@@ -118,10 +118,7 @@ fn open_side(mut input: Input, reading: &InputOptions) -> Result<(Box<dyn Source
         Some(image) => return Ok((image, file_type != Some(FileType::Y4m))),
         None => open(&mut input, reading, Needs::PICTURES)?,
     };
-    match &reading.delays[..] {
-        [] => Ok((untimed, false)),
-        delays => Ok((Box::new(Retime { inner: untimed, delays, frames_seen: 0 }), false)),
-    }
+    Ok((retimed(untimed, &reading.delays), false))
 }
 
 /// Plays both to their ends. `has_plays` says whether their numbers of plays mean anything.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::animation::source::Source;
 use crate::base::error::Result;
-use crate::base::limits::{Limits, area, zeroed};
+use crate::base::limits::{Limits, area};
 use crate::pixel::convert::blank_hidden;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
@@ -33,9 +33,8 @@ impl<'a> Playback<'a> {
     ) -> Result<Self> {
         let (Header { width, height, .. }, format) =
             (source.header(), PixelFormat::with(true, true, is_deep));
-        let len =
-            limits.check_memory(area(*width, *height, format.bytes_per_pixel()), "a frame")?;
-        let picture = Image::from_parts(*width, *height, format, zeroed(len)?, None);
+        limits.check_memory(area(*width, *height, format.bytes_per_pixel()), "a frame")?;
+        let picture = Image::zeroed(*width, *height, format, None)?;
         let mut playback = Self {
             source,
             picture,

@@ -25,7 +25,7 @@ impl<'a> Lookahead<'a> {
             let Rows { frame, delay, y, pixels } = inner.rows();
             has_second = frame > 0;
             if first.is_none() {
-                let (Header { width, height, .. }, format) = (header.clone(), pixels.format());
+                let (width, height, format) = (header.width, header.height, pixels.format());
                 limits.check_memory(area(width, height, format.bytes_per_pixel()), "a frame")?;
                 let image = Image::zeroed(width, height, format, pixels.palette())?;
                 first = Some((image, delay));

@@ -7,11 +7,18 @@ use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 
-pub(crate) struct Retime<'a> {
-    pub(crate) inner: Box<dyn Source + 'a>,
-    /// One for all the frames, or one for each.
-    pub(crate) delays: &'a [Delay],
-    pub(crate) frames_seen: u64,
+struct Retime<'a> {
+    inner: Box<dyn Source + 'a>,
+    delays: &'a [Delay],
+    frames_seen: u64,
+}
+
+/// `inner` with these delays: one for all the frames, one for each, or none to keep its own.
+pub(crate) fn retimed<'a>(
+    inner: Box<dyn Source + 'a>,
+    delays: &'a [Delay],
+) -> Box<dyn Source + 'a> {
+    if delays.is_empty() { inner } else { Box::new(Retime { inner, delays, frames_seen: 0 }) }
 }
 
 /// The delay of `frame` in such a list.

@@ -9,7 +9,7 @@ use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::animation::stored::Pixels;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stream::Stream;
-use crate::edit::{lookahead::Lookahead, retime::Retime, sequence::Sequence};
+use crate::edit::{lookahead::Lookahead, retime::retimed, sequence::Sequence};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
@@ -39,7 +39,7 @@ pub(crate) fn open_all<'a>(
     let (first, rest) = inputs
         .split_first_mut()
         .ok_or_else(|| Error::argument("there is no input").remedy("give at least one"))?;
-    let mut source: Box<dyn Source + 'a> = if rest.is_empty() {
+    let source: Box<dyn Source + 'a> = if rest.is_empty() {
         open(first, options, needs)?
     } else {
         let needs = Needs { still_or_not: false, ..needs };
@@ -48,10 +48,7 @@ pub(crate) fn open_all<'a>(
             .map(move |input| Ok((input.name().to_owned(), open(input, options, needs)?)));
         Box::new(Sequence::new(open(first, options, needs)?, Box::new(parts)))
     };
-    if !options.delays.is_empty() {
-        source = Box::new(Retime { inner: source, delays: &options.delays, frames_seen: 0 });
-    }
-    Ok(source)
+    Ok(retimed(source, &options.delays))
 }
 
 pub(crate) fn open(

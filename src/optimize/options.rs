@@ -102,12 +102,6 @@ impl OptimizeOptions {
         Self { kept: keep.into(), ..self }
     }
 
-    /// Adds one to that list.
-    pub(crate) fn with_kept(mut self, kept: Keep) -> Self {
-        self.kept.push(kept);
-        self
-    }
-
     /// Lets looks be given up, if these ask for colours, a palette or a quality and that makes the file
     /// smaller. Neither a deadline nor a cancel flag cuts that step short.
     #[must_use]

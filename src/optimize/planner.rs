@@ -9,7 +9,7 @@ use crate::animation::changes::{changed_rect, count_changes, vanishing};
 use crate::animation::delay::Delay;
 use crate::animation::stored::Disposal;
 use crate::base::error::Result;
-use crate::base::limits::{area, zeroed};
+use crate::base::limits::area;
 use crate::format::decoder::Decoder;
 use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
@@ -103,7 +103,7 @@ pub(super) fn plan<P: Painter>(
     if memory > options.decoding.limits.max_memory() {
         return Ok(None);
     }
-    let screen = Image::from_parts(width, height, format, zeroed(canvas as usize)?, None);
+    let screen = Image::zeroed(width, height, format, None)?;
     let mut planner = Planner { painter, beam, screen, states: Vec::new(), links: Vec::new() };
     let mut delays: Vec<Delay> = Vec::new();
     while let Some(frame) = decoder.next_frame()? {

@@ -183,16 +183,16 @@ impl FromStr for RawFormat {
                     .filter(|name| wanted(name))
                     .collect::<Vec<_>>()
             };
-            let remedy = match &names(&|known| !name.is_empty() && known.starts_with(name))[..] {
-                _ if name.starts_with("yuv") || name.starts_with("nv") => {
-                    "have FFmpeg write RGB, or Y4M with `-f yuv4mpegpipe`".into()
-                }
-                [] => format!("choose from {}", names(&|_| true).join(", ")),
-                similar => format!("choose {}", similar.join(" or ")),
+            let similar = names(&|known| !name.is_empty() && known.starts_with(name));
+            let remedy = if let Some((_, ours)) = WORD_NAMES.iter().find(|word| word.0 == name) {
+                format!("if the name is from DRM or Wayland, choose {ours}")
+            } else if name.starts_with("yuv") || name.starts_with("nv") {
+                "have FFmpeg write RGB, or Y4M with `-f yuv4mpegpipe`".into()
+            } else if similar.is_empty() {
+                format!("choose from {}", names(&|_| true).join(", "))
+            } else {
+                format!("choose {}", similar.join(" or "))
             };
-            let remedy = WORD_NAMES.iter().find(|word| word.0 == name).map_or(remedy, |word| {
-                format!("if the name is from DRM or Wayland, choose {}", word.1)
-            });
             Error::argument(format!("{text:?} is not a raw pixel format")).remedy(remedy)
         })
     }

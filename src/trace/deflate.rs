@@ -138,12 +138,12 @@ fn codes(blocks: &[Block]) -> Table {
         "codes",
         &["block", "code", "symbol", "meaning", "count", "codeword", "extra_bits"],
     );
-    let span = |what: &str, Span { base, extra_bits }: Span| {
-        let meaning = match extra_bits {
-            0 => format!("{what} {base}"),
-            _ => format!("{what} {base} to {}", base + (1 << extra_bits) - 1),
+    let span = |what: &str, span: Span| {
+        let meaning = match span.extra_bits {
+            0 => format!("{what} {}", span.base),
+            _ => format!("{what} {} to {}", span.base, span.last()),
         };
-        (Value::Text(meaning), extra_bits as usize)
+        (Value::Text(meaning), span.extra_bits as usize)
     };
     for (number, block) in
         blocks.iter().enumerate().filter(|(_, block)| block.kind != STORED_BLOCK as usize)
