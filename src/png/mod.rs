@@ -18,6 +18,7 @@ pub(crate) mod ancillary;
 pub(crate) mod chunk;
 pub(crate) mod control;
 mod document;
+pub(crate) mod form;
 pub(crate) mod ihdr;
 pub(crate) mod read;
 pub(crate) mod streams;

@@ -8,6 +8,7 @@ use crate::pixel::metadata::Content;
 use crate::pixel::palette::Palette;
 use crate::png::ancillary::{self, Place};
 use crate::png::chunk::{Chunk, Kind};
+use crate::png::form;
 use crate::png::ihdr::{ColorType, Ihdr};
 use crate::png::text::{Parser, Unreadable};
 
@@ -203,7 +204,7 @@ impl Chunks {
         let mut parser = Parser { room: found.metadata_room(), inflated: 0 };
         let content = if Parser::handles(kind) {
             parser.parse(kind, &data)
-        } else if ancillary::is_well_formed(kind, &data, self.ihdr, self.palette_len()) {
+        } else if form::is_well_formed(kind, &data, self.ihdr, self.palette_len()) {
             let layout = ancillary::depends_on_layout(kind).then(|| self.ihdr.layout());
             Ok(Content::Chunk { kind: kind.0, data, layout })
         } else {

@@ -4,6 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::pixel::metadata::{Content, Entry};
 use crate::png::ancillary::{self, Place};
 use crate::png::chunk::Kind;
+use crate::png::form;
 use crate::png::ihdr::Ihdr;
 use crate::png::text;
 
@@ -33,7 +34,7 @@ pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Opti
         Content::Comment(comment) => text::comment_chunk(comment),
         Content::Chunk { kind, data, layout } => {
             let kind = Kind(*kind);
-            let is_sound = ancillary::is_well_formed(kind, data, ihdr, palette_len);
+            let is_sound = form::is_well_formed(kind, data, ihdr, palette_len);
             let is_stale = layout.is_some_and(|layout| layout != ihdr.layout() || !is_sound);
             check_kind(kind)?;
             if is_stale || (ancillary::place(kind).is_none() && !kind.is_safe_to_copy()) {
