@@ -17,7 +17,6 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::loss::LossKind;
 use crate::base::options::DecodeOptions;
-use crate::pixel::exif;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
@@ -104,7 +103,9 @@ fn examine(file: &[u8], file_type: FileType, options: &DecodeOptions) -> Result<
             "what is missing is grey",
         )?;
     }
-    if file_type == FileType::Tiff && exif::has_second_page(file) {
+    if file_type == FileType::Tiff
+        && tiff::decoder::Decoder::new(Cursor::new(file)).is_ok_and(|tiff| tiff.more_images())
+    {
         remarks.losses.push((
             LossKind::Frames,
             "the TIFF has more than one page".into(),

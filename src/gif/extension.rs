@@ -134,6 +134,9 @@ pub(super) fn push_metadata(out: &mut Vec<u8>, content: &Content) {
         Content::Extension { label, blocks } if !is_signature(content) => {
             out.extend([&[EXTENSION, *label], &blocks[..], &[0]].concat())
         }
-        Content::IccProfile { .. } | Content::Extension { .. } | Content::Chunk { .. } => {}
+        Content::IccProfile { .. }
+        | Content::Extension { .. }
+        | Content::Chunk { .. }
+        | Content::Foreign { .. } => {}
     }
 }

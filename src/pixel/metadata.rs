@@ -55,6 +55,13 @@ pub(crate) enum Content {
         label: u8,
         blocks: Vec<u8>,
     },
+    /// Something that an imported file held and no output can, of which only the name is left.
+    #[cfg_attr(not(feature = "imports"), expect(dead_code))]
+    Foreign {
+        /// A noun without an article, such as `HDR gain map`.
+        name: &'static str,
+        changes_look: bool,
+    },
 }
 
 /// A keyword and its text, from a PNG text chunk.

@@ -7,7 +7,11 @@ pub(crate) mod format;
 pub(crate) mod header;
 pub(crate) mod image;
 pub(crate) mod metadata;
+#[cfg(feature = "jobs")]
+pub(crate) mod orient;
 pub(crate) mod packed;
 pub(crate) mod palette;
 pub(crate) mod rect;
 pub(crate) mod view;
+#[cfg(feature = "jobs")]
+pub(crate) mod xmp;

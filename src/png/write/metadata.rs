@@ -28,7 +28,9 @@ pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Opti
         {
             text::profile_chunk(name, profile)
         }
-        Content::IccProfile { .. } | Content::Extension { .. } => return Ok(None),
+        Content::IccProfile { .. } | Content::Extension { .. } | Content::Foreign { .. } => {
+            return Ok(None);
+        }
         Content::Text(words) => text::text_chunk(words),
         Content::Xmp(packet) => text::xmp_chunk(packet),
         Content::Comment(comment) => text::comment_chunk(comment),
