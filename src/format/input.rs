@@ -11,7 +11,7 @@ use crate::animation::delay::Delay;
 use crate::base::error::{Error, Result};
 use crate::base::options::DecodeOptions;
 use crate::base::stream::{Spool, Store, Stream};
-use crate::raw::{Matrix, RawLayout};
+use crate::raw::{Matrix, RawLayout, YuvRange};
 
 /// A file, a pipe or bytes in memory, with a name for messages.
 ///
@@ -172,7 +172,8 @@ pub struct InputOptions {
     pub(crate) decode: DecodeOptions,
     pub(crate) raw: Option<RawLayout>,
     pub(crate) delays: Vec<Delay>,
-    pub(crate) matrix: Matrix,
+    pub(crate) matrix: Option<Matrix>,
+    pub(crate) yuv_range: Option<YuvRange>,
 }
 
 impl InputOptions {
@@ -195,9 +196,16 @@ impl InputOptions {
         Self { delays, ..self }
     }
 
-    /// Sets how Y4M's colours are converted.
+    /// Sets how Y4M's colours are converted. The default is BT.601, with a note if the video is so
+    /// large that it is probably BT.709.
     #[must_use]
     pub fn with_matrix(self, matrix: Matrix) -> Self {
-        Self { matrix, ..self }
+        Self { matrix: Some(matrix), ..self }
+    }
+
+    /// Sets the range of Y4M's samples, whatever its header says. Where neither says, it is limited.
+    #[must_use]
+    pub fn with_yuv_range(self, range: YuvRange) -> Self {
+        Self { yuv_range: Some(range), ..self }
     }
 }

@@ -82,10 +82,12 @@ pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
     if !is_video(head) {
         return wrong_type(head, wanted);
     }
-    let quoted = shlex::try_quote(name).unwrap_or_default();
+    // FFmpeg takes what comes before a colon for a protocol.
+    let name = if name.contains(':') { format!("file:{name}") } else { name.into() };
+    let quoted = shlex::try_quote(&name).unwrap_or_default();
     let remedy = format!(
         "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p \
-         -f yuv4mpegpipe - | pixwring convert - -o out.gif"
+         -f yuv4mpegpipe - | pixwring convert - --matrix 601 -o out.gif"
     );
     Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
         .remedy("have it write Y4M, with `-f yuv4mpegpipe`")
@@ -120,7 +122,9 @@ fn open_unnamed(
             return Ok(Box::new(Decoded::new(input, options, needs.pixels)?));
         }
         FileType::Netpbm => Box::new(NetpbmSource::new(input.stream()?, decode)?),
-        FileType::Y4m => Box::new(Y4mSource::new(input.stream()?, options.matrix, decode)?),
+        FileType::Y4m => {
+            Box::new(Y4mSource::new(input.stream()?, options.matrix, options.yuv_range, decode)?)
+        }
         #[cfg(feature = "imports")]
         other => super::import::open(input.read_all(decode)?, other, decode)?,
         #[cfg(not(feature = "imports"))]

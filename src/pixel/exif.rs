@@ -76,6 +76,55 @@ fn write(fields: &[Field], is_little_endian: bool) -> Option<Vec<u8>> {
 
 /// `exif` made true of the reframed picture, or `None` if it cannot be parsed.
 pub(crate) fn corrected(exif: &[u8], reframing: &Reframing) -> Option<Corrected> {
+    rewritten(exif, |old| match untrue_part(old) {
+        Some(name) => Fate::Dropped(name),
+        None if is_layout(old.tag) => Fate::Unwanted,
+        None => Fate::Kept(reframed(old, reframing)),
+    })
+}
+
+/// The resolution across and down, and the number of its unit if that is given.
+#[cfg(feature = "imports")]
+pub(crate) fn resolution(exif: &[u8]) -> Option<(f64, f64, Option<u32>)> {
+    let parsed = parse(exif)?.0;
+    let value = |tag| parsed.get_field(tag, In::PRIMARY).map(|field| &field.value);
+    let number = |tag| match value(tag)? {
+        Value::Rational(values) => values.first().map(Rational::to_f64),
+        other => other.get_uint(0).map(f64::from),
+    };
+    let unit = value(Tag::ResolutionUnit).and_then(|unit| unit.get_uint(0));
+    Some((number(Tag::XResolution)?, number(Tag::YResolution)?, unit))
+}
+
+/// Whether the TIFF tag with this number says what the picture is, and not how it is stored: its names,
+/// description, camera, software, date, artist, computer, copyright, Exif, GPS and Windows' texts.
+#[cfg(feature = "imports")]
+pub(crate) fn describes_tiff(number: u16) -> bool {
+    matches!(number, 269..=272 | 285 | 305 | 306 | 315 | 316 | 33432 | 34665 | 34853 | 40091..=40095)
+}
+
+/// Exif data of the fields that describe a TIFF's first image, or `None` for a BigTIFF.
+#[cfg(feature = "imports")]
+pub(crate) fn of_tiff(file: &[u8]) -> Option<Corrected> {
+    rewritten(file, |old| match untrue_part(old) {
+        _ if old.ifd_num != In::PRIMARY => Fate::Unwanted,
+        _ if old.tag.context() == Context::Tiff && !describes_tiff(old.tag.number()) => {
+            Fate::Unwanted
+        }
+        Some(name) => Fate::Dropped(name),
+        None => Fate::Kept(old.clone()),
+    })
+}
+
+enum Fate {
+    Kept(Field),
+    /// Left out, as a part of what has this name.
+    Dropped(&'static str),
+    /// Left out, with nothing to report.
+    Unwanted,
+}
+
+fn rewritten(exif: &[u8], fate: impl Fn(&Field) -> Fate) -> Option<Corrected> {
     let (parsed, is_whole) = parse(exif)?;
     let (mut kept, mut seen) = (Vec::new(), HashSet::new());
     let mut dropped = if is_whole { Vec::new() } else { vec!["damaged fields"] };
@@ -83,10 +132,10 @@ pub(crate) fn corrected(exif: &[u8], reframing: &Reframing) -> Option<Corrected>
     let mut allowance = exif.len().saturating_mul(4);
     for old in parsed.fields() {
         allowance = allowance.checked_sub(stored_len(&old.value))?;
-        if let Some(name) = untrue_part(old) {
-            dropped.push(name);
-        } else if !is_layout(old.tag) && seen.insert(old.tag) {
-            kept.push(reframed(old, reframing));
+        match fate(old) {
+            Fate::Kept(new) if seen.insert(new.tag) => kept.push(new),
+            Fate::Dropped(name) => dropped.push(name),
+            Fate::Kept(_) | Fate::Unwanted => {}
         }
     }
     let bytes = if kept.is_empty() { with_only(1) } else { write(&kept, parsed.little_endian())? };

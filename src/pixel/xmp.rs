@@ -12,17 +12,15 @@ use super::exif::{Corrected, Reframing, fraction};
 const TIFF: &str = "http://ns.adobe.com/tiff/1.0/";
 const EXIF: &str = "http://ns.adobe.com/exif/1.0/";
 
-/// What shows the old picture or points into it: the start of a namespace, the start of a property's
-/// name, and what to call it. The first match counts.
-const UNTRUE: [(&str, &str, &str); 24] = [
-    ("http://ns.adobe.com/xap/1.0/", "Thumbnails", "thumbnail"),
-    ("http://ns.adobe.com/xap/1.0/", "PageInfo", "thumbnail"),
-    ("http://ns.adobe.com/xap/1.0/g/img/", "", "thumbnail"),
+/// The start of a namespace, the start of a property's name, and what to call such properties.
+type Part = (&'static str, &'static str, &'static str);
+
+/// What describes other images or data in the same file.
+const ATTACHMENTS: [Part; 12] = [
     ("http://ns.adobe.com/xmp/note/", "HasExtendedXMP", "link to extended XMP"),
     ("http://ns.adobe.com/hdr-gain-map/", "", "gain map description"),
     ("http://ns.apple.com/HDRGainMap/", "", "gain map description"),
     ("http://ns.apple.com/depthData/", "", "depth map"),
-    ("http://ns.apple.com/faceinfo/", "", "regions"),
     ("http://ns.google.com/photos/1.0/image/", "", "embedded original"),
     ("http://ns.google.com/photos/1.0/depthmap/", "", "depth map"),
     ("http://ns.google.com/photos/1.0/focus/", "", "depth map"),
@@ -31,11 +29,19 @@ const UNTRUE: [(&str, &str, &str); 24] = [
     ("http://ns.google.com/photos/1.0/container/", "", "list of attached images"),
     ("http://ns.google.com/photos/1.0/camera/", "MotionPhoto", "link to a video"),
     ("http://ns.google.com/photos/1.0/camera/", "MicroVideo", "link to a video"),
+];
+
+/// What else shows the old picture or points into it.
+const VIEWS: [Part; 12] = [
+    ("http://ns.adobe.com/xap/1.0/", "Thumbnails", "thumbnail"),
+    ("http://ns.adobe.com/xap/1.0/", "PageInfo", "thumbnail"),
+    ("http://ns.adobe.com/xap/1.0/g/img/", "", "thumbnail"),
     ("http://ns.google.com/photos/1.0/panorama/", "", "panorama geometry"),
     ("http://www.metadataworkinggroup.com/schemas/regions/", "", "regions"),
     ("http://ns.microsoft.com/photo/1.2/", "RegionInfo", "regions"),
     ("http://iptc.org/std/Iptc4xmpExt/", "ImageRegion", "regions"),
     ("http://ns.acdsee.com/regions/", "", "regions"),
+    ("http://ns.apple.com/faceinfo/", "", "regions"),
     (EXIF, "SubjectArea", "subject area"),
     (EXIF, "SubjectLocation", "subject area"),
     (EXIF, "MakerNote", "maker notes"),
@@ -73,34 +79,71 @@ fn properties<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = Property<'a>> {
     }))
 }
 
+fn all_properties<'a>(document: &'a Document<'a>) -> impl Iterator<Item = Property<'a>> {
+    document.descendants().filter(Node::is_element).flat_map(properties)
+}
+
+fn parse(packet: &[u8]) -> Option<Document<'_>> {
+    Document::parse(str::from_utf8(packet).ok()?.trim_end_matches('\0')).ok()
+}
+
 /// `packet` made true of the reframed picture, or `None` if it cannot be parsed.
 pub(crate) fn corrected(packet: &[u8], reframing: &Reframing) -> Option<Corrected> {
-    let text = str::from_utf8(packet).ok()?.trim_end_matches('\0');
-    let document = Document::parse(text).ok()?;
-    let all = || document.descendants().filter(Node::is_element).flat_map(properties);
+    let document = parse(packet)?;
+    let find = |wanted| all_properties(&document).find(|it| (it.namespace, it.name) == wanted);
     let resolutions: Vec<_> = RESOLUTIONS
         .iter()
         .flat_map(|&(namespace, across, down)| [(namespace, across), (namespace, down)])
-        .filter_map(|wanted| all().find(|found| (found.namespace, found.name) == wanted))
+        .filter_map(find)
         .collect();
+    edited(&document, |property| {
+        let is_picture = ENCODED_PICTURES.iter().any(|start| property.value.starts_with(start));
+        match part_of(property, &ATTACHMENTS).or_else(|| part_of(property, &VIEWS)) {
+            Some(name) => Fate::Dropped(name),
+            None if is_picture => Fate::Dropped("preview"),
+            None => reframed(property, &resolutions, reframing),
+        }
+    })
+}
 
+/// `packet` without what it says of other images or data in its file, or `None` if it cannot be parsed.
+#[cfg(feature = "imports")]
+pub(crate) fn without_attachments(packet: &[u8]) -> Option<Corrected> {
+    edited(&parse(packet)?, |it| part_of(it, &ATTACHMENTS).map_or(Fate::Kept, Fate::Dropped))
+}
+
+fn part_of(property: &Property, parts: &[Part]) -> Option<&'static str> {
+    let is_listed = |(namespace, name, _): &&Part| {
+        property.namespace.starts_with(namespace) && property.name.starts_with(name)
+    };
+    parts.iter().find(is_listed).map(|&(_, _, part)| part)
+}
+
+enum Fate {
+    Kept,
+    Becomes(String),
+    Dropped(&'static str),
+}
+
+/// What to call a number that must change and is not written as one.
+const MALFORMED: &str = "damaged fields";
+
+fn edited(document: &Document, fate: impl Fn(&Property) -> Fate) -> Option<Corrected> {
+    let text = document.input_text();
     let (mut out, mut copied, mut dropped) = (String::new(), 0, Vec::new());
-    for property in all() {
+    for property in all_properties(document) {
         if property.range.start < copied {
             continue;
         }
-        let (range, replacement) = if let Some(name) = untrue_part(&property) {
+        let mut remove = |name| {
             dropped.push(name);
-            (property.range, String::new())
-        } else {
-            match (new_value(&property, &resolutions, reframing), property.value_range) {
-                (NewValue::Same, _) => continue,
-                (NewValue::Is(value), Some(range)) => (range, value),
-                _ => {
-                    dropped.push("size or resolution");
-                    (property.range, String::new())
-                }
-            }
+            (property.range.clone(), String::new())
+        };
+        let (range, replacement) = match (fate(&property), property.value_range.clone()) {
+            (Fate::Kept, _) => continue,
+            (Fate::Becomes(value), Some(range)) => (range, value),
+            (Fate::Becomes(_), None) => remove(MALFORMED),
+            (Fate::Dropped(name), _) => remove(name),
         };
         out += text.get(copied..range.start)?;
         out += &replacement;
@@ -111,38 +154,24 @@ pub(crate) fn corrected(packet: &[u8], reframing: &Reframing) -> Option<Correcte
     Some(Corrected::new(out.into_bytes(), dropped))
 }
 
-fn untrue_part(property: &Property) -> Option<&'static str> {
-    let listed = UNTRUE.iter().find(|(namespace, name, _)| {
-        property.namespace.starts_with(namespace) && property.name.starts_with(name)
-    });
-    let is_picture = ENCODED_PICTURES.iter().any(|start| property.value.starts_with(start));
-    listed.map(|&(_, _, part)| part).or(is_picture.then_some("preview"))
-}
-
 /// A namespace, and its names for a resolution across and down.
 const RESOLUTIONS: [(&str, &str, &str); 2] = [
     (TIFF, "XResolution", "YResolution"),
     (EXIF, "FocalPlaneXResolution", "FocalPlaneYResolution"),
 ];
 
-enum NewValue {
-    Same,
-    Is(String),
-    Unknown,
-}
-
-fn new_value(property: &Property, resolutions: &[Property], reframing: &Reframing) -> NewValue {
+fn reframed(property: &Property, resolutions: &[Property], reframing: &Reframing) -> Fate {
     let resolution = |old_name: &str, scale: f64| {
         if old_name == property.name && scale == 1.0 {
-            return NewValue::Same;
+            return Fate::Kept;
         }
         let old = resolutions.iter().find(|old| old.name == old_name);
         match old.and_then(|old| parse_rational(old.value)) {
             Some(old) => {
                 let (numerator, denominator) = fraction(old * scale);
-                NewValue::Is(format!("{numerator}/{denominator}"))
+                Fate::Becomes(format!("{numerator}/{denominator}"))
             }
-            None => NewValue::Unknown,
+            None => Fate::Dropped(MALFORMED),
         }
     };
     for (namespace, across, down) in RESOLUTIONS {
@@ -153,13 +182,13 @@ fn new_value(property: &Property, resolutions: &[Property], reframing: &Reframin
             return resolution(old_names.1, reframing.scale.1);
         }
     }
-    NewValue::Is(match (property.namespace, property.name) {
+    Fate::Becomes(match (property.namespace, property.name) {
         (TIFF, "Orientation") if reframing.is_upright => "1".into(),
         (TIFF, "ImageWidth") | (EXIF, "PixelXDimension") => reframing.width.to_string(),
         (TIFF, "ImageLength" | "ImageHeight") | (EXIF, "PixelYDimension") => {
             reframing.height.to_string()
         }
-        _ => return NewValue::Same,
+        _ => return Fate::Kept,
     })
 }
 

@@ -8,13 +8,13 @@ mod misfit;
 pub(crate) mod netpbm;
 pub(crate) mod palette_file;
 pub(crate) mod read;
-mod samples;
+pub(crate) mod samples;
 pub(crate) mod write;
 pub(crate) mod y4m;
 
 pub use format::RawFormat;
 pub use layout::{FloatRange, RawLayout};
-pub use y4m::Matrix;
+pub use y4m::{Matrix, YuvRange};
 
 /// Our choice of how many bytes to read and convert at a time.
 const STRIP_BYTES: usize = 256 << 10;

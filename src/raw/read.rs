@@ -11,7 +11,6 @@ use crate::animation::source::{Remarks, Source};
 use crate::base::defect::{DefectKind, DefectLog, Strictness};
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
-use crate::base::loss::LossKind;
 use crate::base::options::DecodeOptions;
 use crate::base::stream::Stream;
 use crate::pixel::header::Header;
@@ -282,31 +281,10 @@ impl Source for RawSource {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.log.defects());
-        let FloatScale { low, high, clipped, not_numbers, has_rounded } = self.scale;
-        let (low, high) = (low as f32, high as f32);
         if self.layout.format.is_float() {
+            let (low, high) = (self.scale.low as f32, self.scale.high as f32);
             remarks.notes.push(format!("samples from {low} to {high} were scaled to 16-bit grey"));
-        }
-        let counts = [(clipped, format!("outside {low} to {high}")), (not_numbers, "NaN".into())];
-        let counts: Vec<_> = counts
-            .iter()
-            .filter(|count| count.0 > 0)
-            .map(|(count, what)| format!("{count} {what}"))
-            .collect();
-        if !counts.is_empty() {
-            let handling = match (clipped, not_numbers) {
-                (_, 0) => "they were clipped",
-                (0, _) => "they became black",
-                _ => "the first were clipped, and the others became black",
-            };
-            remarks.losses.push((
-                LossKind::Depth,
-                format!("some samples do not fit the range: {}", counts.join(", and ")),
-                handling,
-            ));
-        }
-        if has_rounded {
-            remarks.rounding = Some("the floating-point samples do not all fit in 16 bits");
+            self.scale.remark(remarks);
         }
     }
 }

@@ -1,26 +1,28 @@
 //! Turns a row of a raw format into pixels, and back.
 
 use super::format::{Coding, RawFormat};
+use crate::animation::source::Remarks;
+use crate::base::loss::LossKind;
 use crate::pixel::convert::{map_pixels, rescale};
 use crate::pixel::packed::{pack, unpack};
 
 /// Scales floating-point samples, and counts those that do not fit.
 #[derive(Clone, Copy)]
-pub(super) struct FloatScale {
+pub(crate) struct FloatScale {
     pub(super) low: f64,
     pub(super) high: f64,
     pub(super) clipped: u64,
     pub(super) not_numbers: u64,
     /// Whether any sample would not come back as it was.
-    pub(super) has_rounded: bool,
+    pub(crate) has_rounded: bool,
 }
 
 impl FloatScale {
-    pub(super) fn new(low: f32, high: f32) -> Self {
+    pub(crate) fn new(low: f32, high: f32) -> Self {
         Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0, has_rounded: false }
     }
 
-    fn level_of(&mut self, sample: f32) -> u16 {
+    pub(crate) fn level_of(&mut self, sample: f32) -> u16 {
         let sample = f64::from(sample);
         self.not_numbers += u64::from(sample.is_nan());
         self.clipped += u64::from(sample < self.low || sample > self.high);
@@ -28,6 +30,33 @@ impl FloatScale {
         let level = ((sample - self.low) / (self.high - self.low) * 65535.0 + 0.5) as u16;
         self.has_rounded |= f64::from(self.sample_of(level)) != sample;
         level
+    }
+
+    /// Reports the samples that were clipped or rounded.
+    pub(crate) fn remark(&self, remarks: &mut Remarks) {
+        let Self { low, high, clipped, not_numbers, has_rounded } = *self;
+        let (low, high) = (low as f32, high as f32);
+        let counts = [(clipped, format!("outside {low} to {high}")), (not_numbers, "NaN".into())];
+        let counts: Vec<_> = counts
+            .iter()
+            .filter(|count| count.0 > 0)
+            .map(|(count, what)| format!("{count} {what}"))
+            .collect();
+        if !counts.is_empty() {
+            let handling = match (clipped, not_numbers) {
+                (_, 0) => "they were clipped",
+                (0, _) => "they became black",
+                _ => "the first were clipped, and the others became black",
+            };
+            remarks.losses.push((
+                LossKind::Depth,
+                format!("some samples do not fit the range: {}", counts.join(", and ")),
+                handling,
+            ));
+        }
+        if has_rounded {
+            remarks.rounding = Some("the floating-point samples do not all fit in 16 bits");
+        }
     }
 
     fn sample_of(&self, level: u16) -> f32 {

@@ -9,6 +9,7 @@ mod lossy;
 mod manuals;
 mod optimize;
 mod output_file;
+mod panics;
 mod paths;
 mod progress;
 mod reading;
@@ -100,6 +101,10 @@ fn arguments() -> Vec<OsString> {
 }
 
 fn main() -> ExitCode {
+    panics::shown_only_if_fatal(run)
+}
+
+fn run() -> ExitCode {
     let cli = Cli::parse_from(arguments());
     let (terminal, threads) = (Terminal { quiet: cli.quiet }, cli.threads.unwrap_or(0));
     let result = match cli.command {

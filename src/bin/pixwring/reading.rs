@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pixwring::convert::read_palette;
-use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
+use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
 use pixwring::{DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
 
 use crate::status::{Result, usage};
@@ -91,6 +91,9 @@ pub struct ReadArgs {
     /// How Y4M's colours are converted [default: 601]
     #[arg(long, value_name = "601|709", value_parser = values::matrix)]
     matrix: Option<Matrix>,
+    /// Whether Y4M's samples run from 16 to 235 or from 0 to 255 [default: as its header says, or limited]
+    #[arg(long, value_name = "limited|full", value_parser = values::yuv_range)]
+    yuv_range: Option<YuvRange>,
     #[command(flatten)]
     guards: GuardArgs,
 }
@@ -121,10 +124,15 @@ impl ReadArgs {
         {
             return usage("--range is for grayf32le samples, and there are none; leave it out");
         }
-        let options = InputOptions::default()
+        let mut options = InputOptions::default()
             .with_decoding(self.guards.decoding())
-            .with_delays(self.fps.into_iter().chain(self.delay.iter().copied()).collect())
-            .with_matrix(self.matrix.unwrap_or_default());
+            .with_delays(self.fps.into_iter().chain(self.delay.iter().copied()).collect());
+        if let Some(matrix) = self.matrix {
+            options = options.with_matrix(matrix);
+        }
+        if let Some(range) = self.yuv_range {
+            options = options.with_yuv_range(range);
+        }
         match &self.raw {
             Some((layout, format)) => Ok(options.with_raw(self.complete(layout.clone(), *format)?)),
             None => Ok(options),

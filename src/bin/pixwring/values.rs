@@ -7,7 +7,7 @@ use std::time::Duration;
 use pixwring::convert::{OutputPixels, Strip};
 use pixwring::png::Filter;
 use pixwring::quantize::Dither;
-use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout};
+use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
 use pixwring::textbook::{Predictor, WhenFull};
 use pixwring::{Delay, Effort};
 
@@ -236,6 +236,10 @@ pub fn strip(text: &str) -> Parsed<Strip> {
 pub fn matrix(text: &str) -> Parsed<Matrix> {
     let number = text.trim().trim_start_matches(['b', 't', 'B', 'T', '.']);
     one_of(number, &[("601", Matrix::Bt601), ("709", Matrix::Bt709)])
+}
+
+pub fn yuv_range(text: &str) -> Parsed<YuvRange> {
+    one_of(text, &[("limited", YuvRange::Limited), ("full", YuvRange::Full)])
 }
 
 pub fn quality(text: &str) -> Parsed<u8> {

@@ -14,6 +14,16 @@ pub enum Matrix {
     Bt709,
 }
 
+/// Which of a video's sample values are black and white.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum YuvRange {
+    /// In 8 bits, luma runs from 16 to 235 and chroma from 16 to 240, as in most video.
+    Limited,
+    /// Samples use every value, as in JPEG.
+    Full,
+}
+
 /// How chroma is sampled along one axis.
 #[derive(Clone, Copy)]
 struct Sampling {
@@ -90,10 +100,10 @@ impl Converter {
         width: usize,
         height: usize,
         matrix: Matrix,
-        is_full_range: bool,
+        range: YuvRange,
     ) -> Self {
         let (unit, most) = ((1 << (planes.bits - 8)) as f32, ((1 << planes.bits) - 1) as f32);
-        let (black, luma_span, chroma_span) = if is_full_range {
+        let (black, luma_span, chroma_span) = if range == YuvRange::Full {
             (0.0, most, most)
         } else {
             (16.0 * unit, 219.0 * unit, 224.0 * unit)
@@ -129,6 +139,18 @@ impl Converter {
         let (full_planes, (width, height)) =
             (1 + usize::from(self.planes.has_alpha), self.chroma_size());
         (full_planes * self.width * self.height + 2 * width * height) * self.planes.sample_bytes()
+    }
+
+    /// Whether any luma of `frame` is below black or above white in the limited range.
+    pub(super) fn exceeds_limited_range(&self, frame: &[u8]) -> bool {
+        let (len, shift) = (self.width * self.height, self.planes.bits - 8);
+        let is_outside = |luma: u16| !(16 << shift..=235 << shift).contains(&luma);
+        // A fold has no early exit, and so vectorises.
+        if self.planes.sample_bytes() == 1 {
+            frame[..len].iter().fold(false, |found, &luma| found | is_outside(luma.into()))
+        } else {
+            frame.as_chunks().0[..len].iter().any(|&luma| is_outside(u16::from_le_bytes(luma)))
+        }
     }
 
     /// Loads as many samples as `out` holds, from sample `start` of the frame on.

@@ -13,11 +13,14 @@ use crate::base::options::DecodeOptions;
 use crate::base::stream::Stream;
 use crate::pixel::header::Header;
 use crate::pixel::view::ImageView;
-pub use color::Matrix;
 use color::{Converter, Planes};
+pub use color::{Matrix, YuvRange};
 
 /// Our choice: no line of tags needs more.
 const MAX_LINE: u64 = 4096;
+
+/// Players take video for BT.709 if it is this wide or this high, and does not say otherwise.
+const HIGH_DEFINITION: (u32, u32) = (1280, 720);
 
 pub(crate) struct Y4mSource {
     stream: Stream,
@@ -26,13 +29,21 @@ pub(crate) struct Y4mSource {
     delay: Delay,
     converter: Converter,
     log: DefectLog,
+    /// Whether the range was taken to be limited, and no sample has yet spoken against that.
+    is_range_assumed: bool,
+    notes: Vec<String>,
     frames: u64,
     stored: Vec<u8>,
     pixels: Vec<u8>,
 }
 
 impl Y4mSource {
-    pub(crate) fn new(mut stream: Stream, matrix: Matrix, options: &DecodeOptions) -> Result<Self> {
+    pub(crate) fn new(
+        mut stream: Stream,
+        matrix: Option<Matrix>,
+        range: Option<YuvRange>,
+        options: &DecodeOptions,
+    ) -> Result<Self> {
         let line = stream
             .read_line(MAX_LINE)?
             .ok_or_else(|| Error::corrupt(0, "the Y4M header line has no end"))?;
@@ -65,7 +76,22 @@ impl Y4mSource {
                 .at(0)
                 .remedy("have FFmpeg write `-pix_fmt yuv444p`")
         })?;
-        let is_full_range = line.split_ascii_whitespace().any(|word| word == "XCOLORRANGE=FULL");
+        let range = range.or(line.split_ascii_whitespace().find_map(|word| match word {
+            "XCOLORRANGE=FULL" => Some(YuvRange::Full),
+            "XCOLORRANGE=LIMITED" => Some(YuvRange::Limited),
+            _ => None,
+        }));
+        let mut notes = Vec::new();
+        if matrix.is_none()
+            && planes.format().has_color()
+            && (width >= HIGH_DEFINITION.0 || height >= HIGH_DEFINITION.1)
+        {
+            notes.push(
+                "Y4M does not name its colour matrix, so BT.601 was assumed; video of this size is \
+                 usually BT.709, which needs --matrix 709"
+                    .into(),
+            );
+        }
         options.limits.check_canvas(width, height)?;
         options
             .limits
@@ -79,10 +105,12 @@ impl Y4mSource {
                 planes,
                 width as usize,
                 height as usize,
-                matrix,
-                is_full_range,
+                matrix.unwrap_or_default(),
+                range.unwrap_or(YuvRange::Limited),
             ),
             log: DefectLog::new(options.strictness),
+            is_range_assumed: range.is_none(),
+            notes,
             frames: 0,
             stored: Vec::new(),
             pixels: Vec::new(),
@@ -126,6 +154,14 @@ impl Source for Y4mSource {
         }
         self.frames += 1;
         self.limits.check_frames(self.header.width, self.header.height, self.frames)?;
+        if self.is_range_assumed && self.converter.exceeds_limited_range(&self.stored) {
+            self.is_range_assumed = false;
+            self.notes.push(
+                "the Y4M does not name its range, so it was taken as limited, and samples outside \
+                 that were clipped; if it is full range, give --yuv-range full"
+                    .into(),
+            );
+        }
         self.converter.convert(&self.stored, &mut self.pixels);
         Ok(true)
     }
@@ -143,5 +179,6 @@ impl Source for Y4mSource {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.log.defects());
+        remarks.notes.extend_from_slice(&self.notes);
     }
 }
