@@ -14,6 +14,7 @@ use crate::animation::delay::Delay;
 use crate::animation::stored::{Blend, Disposal, Placement};
 use crate::base::defect::DefectKind;
 use crate::base::error::{Error, Result};
+use crate::base::limits::area;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
@@ -75,6 +76,10 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
 
     let [width, height] = [4, 7].map(|at| little_endian(&extended, at, 3).unwrap_or(0) + 1);
     findings.check_size(width, height, PixelFormat::Rgba8.bytes_per_pixel())?;
+    if findings.metadata.orientation.is_some() {
+        // The canvas, a copy to turn, and the result.
+        findings.options.limits.check_memory(area(width, height, 3 * 4), "turning the frames")?;
+    }
     if frames.is_empty() {
         return Err(undecodable(FileType::WebP, "the animation has no whole frame"));
     } else if is_cut {

@@ -88,3 +88,16 @@ fn cmyk_and_ycck_are_a_reported_loss_and_leave_no_profile_of_inks() {
         folder.pipe(&file, "convert - --exact -o out.png").ends(3, &["CMYK"]);
     }
 }
+
+#[test]
+fn a_strict_reading_refuses_a_progressive_jpeg_that_lacks_its_last_scan() {
+    let mut head = flat(8, 1, &[], &[]);
+    let frame = head.windows(2).position(|marker| marker == [0xFF, 0xC0]).unwrap();
+    head[frame + 1] = 0xC2;
+    head.truncate(head.windows(2).position(|marker| marker == [0xFF, 0xDA]).unwrap());
+    let scan = |first, last| [segment(0xDA, &[1, 1, 0, first, last, 0]), vec![0]].concat();
+    assert_eq!(samples(&[&head[..], &scan(0, 0), &scan(1, 63), &END].concat()), [128; 64 * 8]);
+    let (folder, cut) = (Folder::new(), [&head[..], &scan(0, 0), &END].concat());
+    folder.pipe(&cut, "convert - --strict -o out.png").ends(3, &["ends before the scans"]);
+    folder.pipe(&cut, "convert - -o out.png").ends(0, &[]);
+}

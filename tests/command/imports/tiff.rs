@@ -200,3 +200,23 @@ fn pages_and_masks_are_a_loss_in_either_kind_of_tiff_and_previews_are_not() {
         Folder::new().pipe(&with_preview, "convert - --exact -o out.png").ends(0, &[]);
     }
 }
+
+#[test]
+fn a_decoders_panic_is_status_3_for_that_file_and_a_batch_goes_on() {
+    // Counting the strips of three such planes overflows, which panics where overflow is checked.
+    let endless = Page::new(1, 1, &[0]).with_bytes(257, 4, 1, &[0xFF; 4]);
+    let folder = Folder::with(&["photo.png"]);
+    folder.write("bad.tif", endless.with(278, 1).with(PLANAR, 2).file());
+    folder.write("good.tif", Page::new(1, 1, &[1, 2, 3]).file());
+    let cause = if cfg!(debug_assertions) { "decoder failed" } else { "cannot be decoded" };
+    for arguments in [
+        "convert bad.tif -o out.png",
+        "convert bad.tif good.tif --out-dir out --to png",
+        "compare bad.tif",
+        "diff photo.png bad.tif",
+    ] {
+        let run = folder.run(arguments).ends(3, &["bad.tif", cause]);
+        assert!(!run.stderr.contains("panic"), "{}", run.stderr);
+    }
+    assert!(folder.path("out/good.png").exists());
+}

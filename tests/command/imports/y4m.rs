@@ -121,7 +121,8 @@ fn the_line_printed_for_a_video_gives_its_colours_whatever_its_matrix_and_range(
              -colorspace {tag} -color_range {range} -c:v ffv1 file:take:1.mkv"
         );
         Run::of(&mut folder.command(&ffmpeg, &arguments), &[]).clean();
-        let line = printed_line(folder.run("convert take:1.mkv -o out.gif"));
+        let flags = if range == "pc" { "--matrix 709" } else { "" };
+        let line = printed_line(folder.run(&format!("convert take:1.mkv {flags} -o out.gif")));
         let run = Run::of(folder.command("sh", "-c").arg(line), &[]).ends(0, &[]);
         assert!(!run.stderr.contains("--matrix"), "{}", run.stderr);
         let shown = &show_valid(&folder.read("out.gif")).frames[0].0[..3];

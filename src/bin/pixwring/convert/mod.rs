@@ -119,7 +119,14 @@ fn with_own_arguments(failure: Failure, inputs: &[PathBuf]) -> Failure {
     let piped = |word: std::ffi::OsString| {
         if word == *video { "-".into() } else { word.to_string_lossy().into_owned() }
     };
-    let words: Vec<_> = std::env::args_os().skip(1).map(piped).collect();
+    let mut words: Vec<_> = std::env::args_os().skip(1).map(piped).collect();
+    // FFmpeg's half of the line settles the matrix, whatever was said of the video's own.
+    if let Some(at) = words.iter().position(|word| word == "--matrix") {
+        words.drain(at..words.len().min(at + 2));
+    }
+    words.retain(|word| !word.starts_with("--matrix="));
+    let last_flag = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    words.splice(last_flag..last_flag, ["--matrix".into(), "601".into()]);
     shlex::try_join(words.iter().map(String::as_str))
         .map_or(failure, |ours| Failure::BadFile(format!("{ffmpeg} | pixwring {ours}")))
 }

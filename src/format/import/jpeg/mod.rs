@@ -6,6 +6,8 @@
 
 mod segments;
 
+use std::collections::HashMap;
+
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::bytestream::ZCursor;
@@ -54,10 +56,15 @@ pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
         let Some(first_scan) = check_markers(&file, log)? else {
             return decode(&file, false, pixels).map_err(explain);
         };
+        let is_progressive = headers.info().is_some_and(|info| info.sof.is_progressive());
+        if is_progressive && !has_every_bit(&file) {
+            let fault = "the progressive JPEG ends before the scans that would complete it";
+            log.quirk(DefectKind::Truncated, file.len() as u64, fault, "it may look blurred")?;
+        }
         // This takes a second decoding, and a quirk is worth that only where it is an error. A progressive
         // scan can end in bits that are no code, and so proves nothing by being read without them.
         if findings.options.strictness == Strictness::Strict
-            && headers.info().is_some_and(|info| !info.sof.is_progressive())
+            && !is_progressive
             && decode(&fenced(&file, SURPLUS_BYTES), true, pixels).is_ok()
         {
             let fault = "the JPEG has more coded data than pixels, which is a sign of damage";
@@ -112,6 +119,19 @@ fn check_markers(jpeg: &[u8], log: &mut DefectLog) -> Result<Option<u64>> {
     let fault = "the JPEG ends before its end marker";
     log.damage(DefectKind::Truncated, jpeg.len() as u64, fault, "what is missing is grey")?;
     Ok(None)
+}
+
+/// Whether the scans of a progressive JPEG bring every coefficient of each component to its lowest bit.
+fn has_every_bit(jpeg: &[u8]) -> bool {
+    let mut finished = HashMap::<u8, u64>::new();
+    for scan in segments(jpeg).filter(|segment| segment.marker == START_OF_SCAN) {
+        let [_, components @ .., first @ 0..64, last @ 0..64, bits] = scan.data else { continue };
+        let band = (u64::MAX << first) & (u64::MAX >> (63 - last));
+        for &id in components.iter().step_by(2) {
+            *finished.entry(id).or_default() |= if bits & 0x0F == 0 { band } else { 0 };
+        }
+    }
+    finished.values().all(|&coefficients| coefficients == u64::MAX)
 }
 
 /// A copy without stray bytes, with a fence after all coded data, and with the last scan `cut` bytes short.

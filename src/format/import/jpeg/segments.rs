@@ -47,7 +47,7 @@ fn mentions(bytes: &[u8], word: &[u8]) -> bool {
 
 /// Gathers all but the profile, which the decoder has put together already if it could.
 pub(super) fn gather(jpeg: &[u8], metadata: &mut Gathered) {
-    let (mut lists_images, mut trailer) = (false, &[][..]);
+    let (mut has_profile, mut lists_images, mut trailer) = (false, false, &[][..]);
     for Segment { marker, data, range, .. } in segments(jpeg) {
         match marker {
             0xE0 if data.starts_with(b"JFIF\0") => read_jfif(data, metadata),
@@ -65,11 +65,7 @@ pub(super) fn gather(jpeg: &[u8], metadata: &mut Gathered) {
                 Some(packet) => metadata.xmp = Some(packet.into()),
                 None => metadata.drop("application data"),
             },
-            0xE2 if data.starts_with(b"ICC_PROFILE\0") => {
-                if metadata.profile.is_none() {
-                    metadata.drop_look("damaged colour profile");
-                }
-            }
+            0xE2 if data.starts_with(b"ICC_PROFILE\0") => has_profile = true,
             0xE2 if data.starts_with(b"MPF\0") => lists_images = true,
             // It only announces the gain map, which follows the end marker.
             0xE2 if data.starts_with(ISO_GAIN_MAP) => {}
@@ -90,6 +86,9 @@ pub(super) fn gather(jpeg: &[u8], metadata: &mut Gathered) {
             END_OF_IMAGE => trailer = &jpeg[range.end..],
             _ => {}
         }
+    }
+    if has_profile && metadata.profile.is_none() {
+        metadata.drop_look("damaged colour profile");
     }
     name_trailer(trailer, lists_images, metadata);
 }
@@ -134,5 +133,40 @@ fn name_trailer(trailer: &[u8], lists_images: bool, metadata: &mut Gathered) {
     }
     if has_video {
         metadata.drop("motion photo's video");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pixel::metadata::Content;
+
+    /// What is named as dropped from a file of one segment and a trailer, and whether it changes the look.
+    fn dropped(marker: u8, data: &[u8], trailer: &[u8]) -> Vec<(&'static str, bool)> {
+        let start = [0xFF, 0xD8, 0xFF, marker, 0, data.len() as u8 + 2];
+        let mut gathered = Gathered::default();
+        gather(&[&start, data, &[0xFF, END_OF_IMAGE], trailer].concat(), &mut gathered);
+        let name = |content: &Content| match *content {
+            Content::Foreign { name, changes_look } => Some((name, changes_look)),
+            _ => None,
+        };
+        gathered.into_upright(1, 1).contents().filter_map(name).collect()
+    }
+
+    #[test]
+    fn whatever_no_output_can_hold_is_named() {
+        for (marker, data, name) in [
+            (0xEB, &b"JP\0\x01\0\0\0\x01....jumb....jumdc2pa"[..], "C2PA signature"),
+            (0xED, b"Photoshop 3.0\x008BIM\x04\x04", "IPTC data"),
+            (0xE1, b"http://ns.adobe.com/xmp/extension/\0", "extended XMP"),
+            (0xE1, b"Exif\0\0nonsense", "damaged Exif data"),
+            (0xEC, b"Ducky", "application data"),
+        ] {
+            assert_eq!(dropped(marker, data, b""), [(name, false)]);
+        }
+        assert_eq!(dropped(0xE2, b"MPF\0", b"\xFF\xD8"), [("second image (MPF)", false)]);
+        assert_eq!(dropped(0xE2, b"MPF\0", ISO_GAIN_MAP), [("HDR gain map", true)]);
+        assert_eq!(dropped(COMMENT, b"", b"....ftypmp42"), [("motion photo's video", false)]);
+        assert_eq!(dropped(0xEE, b"Adobe", &[0; 9]), []);
     }
 }
