@@ -10,26 +10,33 @@ fn row<'a>(table: &'a Value, name: &str) -> &'a Value {
 }
 
 #[test]
-fn every_row_is_the_size_of_what_convert_writes() {
+fn every_row_is_the_size_of_what_convert_or_compress_writes() {
     let folder = Folder::with(&["photo-64x48.rgb", "bounce.gif", "bounce.apng", "deep.png"]);
     folder.run("convert deep.png --text Title=Stripped -o titled.png").clean();
     for input in ["photo-64x48.rgb --raw 64x48:rgb24", "bounce.gif", "bounce.apng", "titled.png"] {
         let table = &folder.run(&format!("compare {input} --json")).ends(0, &[]).json_lines()[0];
-        assert_eq!(table["rows"].as_array().unwrap().len(), 15);
-        for (name, flags) in [
-            ("raw", "raw --pixels same"),
-            ("gif", "gif"),
-            ("png", "png"),
-            ("png-paeth", "png --filter paeth"),
-            ("png-effort-9", "png --effort 9"),
-            ("png-optimized", "png --optimize"),
-            ("gif-optimized", "gif --optimize"),
-        ] {
-            let written = folder
-                .run(&format!("convert {input} --strip --to {flags} -o -"))
-                .ends(0, &[])
-                .stdout;
-            assert_eq!(row(table, name)["bytes"], written.len(), "{input}: {name}");
+        let rows = table["rows"].as_array().unwrap();
+        assert_eq!(rows.len(), 15);
+        for row in rows {
+            let name = row["name"].as_str().unwrap();
+            let convert = |flags: &str| {
+                folder
+                    .run(&format!("convert {input} --strip --to {flags} -o -"))
+                    .ends(0, &[])
+                    .stdout
+            };
+            let written = match name.split('-').collect::<Vec<_>>()[..] {
+                ["raw"] => convert("raw --pixels same"),
+                [format @ ("png" | "gif")] => convert(format),
+                [format, "optimized"] => convert(&format!("{format} --optimize")),
+                ["png", "effort", level] => convert(&format!("png --effort {level}")),
+                ["png", filter] => convert(&format!("png --filter {filter}")),
+                _ => {
+                    let raw = convert("raw --pixels same");
+                    folder.pipe(&raw, &format!("compress - --method {name} -o -")).clean()
+                }
+            };
+            assert_eq!(row["bytes"], written.len(), "{input}: {name}");
         }
     }
 }

@@ -196,13 +196,28 @@ fn a_given_palette_is_used_in_its_order_and_a_full_one_has_no_room_for_holes() {
 fn a_palette_that_is_only_transparent_cannot_draw_a_still_or_a_frame() {
     let only_clear = Palette::new(&[[0; 4]]).unwrap();
     let options = with(QuantizeOptions::default().with_palette(only_clear));
-    let header = Header::new(2, 1, PixelFormat::Rgba8);
+    let header = Header::new(2, 1, PixelFormat::Rgba8).with_plays(0);
+    let clear = ImageView::new(2, 1, PixelFormat::Rgba8, &[0; 8]).unwrap();
+    let animate = |frames: &[ImageView<'_>]| {
+        let mut encoder = gif::Encoder::new(Vec::new(), &header, &options)?;
+        frames.iter().try_for_each(|&frame| encoder.write_frame(frame, Delay::from_millis(100)))?;
+        encoder.finish()
+    };
+    // The palette serves for transparent frames, so a refusal below is that of the frame with colour.
+    assert_eq!(show_valid(&animate(&[clear, clear]).unwrap()).pictures()[0], [0; 8]);
     for pixels in [[9, 9, 9, 255, 9, 9, 9, 255], [9, 9, 9, 255, 0, 0, 0, 0]] {
         let image = ImageView::new(2, 1, PixelFormat::Rgba8, &pixels).unwrap();
-        assert_eq!(gif::encode(image, &options).unwrap_err().kind(), ErrorKind::Argument);
-        let mut encoder = gif::Encoder::new(Vec::new(), &header, &options).unwrap();
-        let result = encoder.write_frame(image, Delay::from_millis(100));
-        assert_eq!(result.unwrap_err().kind(), ErrorKind::Argument);
+        for result in [
+            gif::encode(image, &options),
+            animate(&[image, clear]),
+            animate(&[clear, clear, image]),
+        ] {
+            let error = result.unwrap_err();
+            assert!(
+                error.kind() == ErrorKind::Argument && error.cause().contains("palette"),
+                "{error}"
+            );
+        }
     }
 }
 
