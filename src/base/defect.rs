@@ -59,11 +59,11 @@ defect_kinds! {
     BadAdler = "bad-adler",
     /// A Deflate match reaches past the window that the zlib header declares.
     WindowTooSmall = "window-too-small",
-    /// A PNG chunk is not where the specification puts it.
+    /// A chunk or extension is not where the specification puts it.
     MisplacedChunk = "misplaced-chunk",
     /// A chunk or block that may occur once occurs again.
     Duplicate = "duplicate",
-    /// A metadata chunk or extension is malformed.
+    /// A metadata chunk, an extension or a field that changes no pixel is malformed.
     BadMetadata = "bad-metadata",
     /// Metadata was skipped because it is over the limit.
     MetadataTooLarge = "metadata-too-large",
@@ -83,6 +83,8 @@ defect_kinds! {
     MissingEndCode = "missing-end-code",
     /// A byte or chunk of unknown meaning stands where a known one is required.
     UnknownBlock = "unknown-block",
+    /// A file that is marked as GIF87a uses what only GIF89a has.
+    WrongVersion = "wrong-version",
 }
 
 /// One way in which a file departs from its specification.

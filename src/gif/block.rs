@@ -31,6 +31,8 @@ pub(crate) enum Token<'a> {
         is_87a: bool,
         width: u32,
         height: u32,
+        /// The flags, the background's index and the aspect ratio.
+        fields: [u8; 3],
         table: &'a [u8],
     },
     Extension {
@@ -38,6 +40,7 @@ pub(crate) enum Token<'a> {
     },
     Image {
         rect: Rect,
+        flags: u8,
         is_interlaced: bool,
         table: &'a [u8],
         min_code_size: u8,
@@ -101,6 +104,7 @@ fn screen<'a>(feed: &mut Feed<'a>) -> Option<Token<'a>> {
         is_87a: bytes[4] == b'7',
         width: u16_at(bytes, 6),
         height: u16_at(bytes, 8),
+        fields: [bytes[10], bytes[11], bytes[12]],
         table: &bytes[13..],
     })
 }
@@ -115,6 +119,7 @@ fn block<'a>(feed: &mut Feed<'a>) -> Option<Token<'a>> {
             let rect = Rect { x, y, width, height };
             Token::Image {
                 rect,
+                flags,
                 is_interlaced: flags & INTERLACED != 0,
                 table: &bytes[10..],
                 min_code_size,

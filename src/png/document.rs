@@ -164,13 +164,16 @@ impl Document {
     }
 
     /// The same frames at the same depth, compressed afresh. The document's metadata is written
-    /// unless `options` has some of its own.
+    /// unless `options` has some of its own. What no PNG may hold, such as a profile that is not one, is
+    /// left out.
     pub fn encode(&self, options: &EncodeOptions) -> Result<Vec<u8>> {
         let mut options = options.clone();
         options.storage.bits = options.storage.bits.or(self.header.storage.bits);
         options.storage.color_key = self.header.storage.color_key;
         if options.metadata.is_empty() {
-            options.metadata = self.metadata.clone();
+            let is_valid = |content| super::form::departure(content, &self.metadata).is_none();
+            let valid = self.metadata.entries.iter().filter(|entry| is_valid(&entry.content));
+            options.metadata.entries = valid.cloned().collect();
         }
         let mut writer = Writer::new(Vec::new(), &self.header, &options, Default::default())?;
         if let Some(image) = &self.default_image {

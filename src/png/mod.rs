@@ -20,6 +20,7 @@ pub(crate) mod control;
 mod document;
 pub(crate) mod form;
 pub(crate) mod ihdr;
+mod language;
 pub(crate) mod read;
 pub(crate) mod streams;
 mod text;

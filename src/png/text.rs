@@ -2,6 +2,7 @@
 
 use super::ancillary::{split_at_nul, split_keyword};
 use super::chunk::Kind;
+use super::{form, language};
 use crate::base::effort::Effort;
 use crate::deflate::decoder::inflate_up_to;
 use crate::deflate::inflate::Status;
@@ -19,10 +20,13 @@ pub(super) enum Unreadable {
 }
 
 /// Parses chunks, and counts what it inflates.
+#[derive(Default)]
 pub(super) struct Parser {
     /// The most bytes that the chunk may inflate to.
     pub(super) room: usize,
     pub(super) inflated: usize,
+    /// What was wrong with a chunk that could be read all the same, and what was done about it.
+    pub(super) quirks: Vec<(&'static str, &'static str)>,
 }
 
 impl Parser {
@@ -34,7 +38,11 @@ impl Parser {
         let (keyword, rest) = split_keyword(data).ok_or(Unreadable::Malformed)?;
         let text = match (&kind.0, rest) {
             (b"iCCP", [0, stream @ ..]) => {
-                return Ok(Content::IccProfile { name: keyword, profile: self.inflate(stream)? });
+                let profile = self.inflate(stream)?;
+                if form::profile_len(&profile).is_some_and(|len| len < profile.len()) {
+                    self.quirks.push(("holds more bytes than its profile declares", ""));
+                }
+                return Ok(Content::IccProfile { name: keyword, profile });
             }
             (b"tEXt", text) => Text { keyword, text: from_latin1(text), ..Text::default() },
             (b"zTXt", [0, stream @ ..]) => Text {
@@ -43,7 +51,12 @@ impl Parser {
                 is_compressed: true,
                 translation: None,
             },
-            (b"iTXt", [0, _, rest @ ..]) => self.parse_international(keyword, rest, false)?,
+            (b"iTXt", [0, method, rest @ ..]) => {
+                if *method != 0 {
+                    self.quirks.push(("names an unknown compression method", "it is not needed"));
+                }
+                self.parse_international(keyword, rest, false)?
+            }
             (b"iTXt", [1, 0, rest @ ..]) => self.parse_international(keyword, rest, true)?,
             _ => return Err(Unreadable::Malformed),
         };
@@ -65,9 +78,24 @@ impl Parser {
         let utf8 = |bytes: Vec<u8>| String::from_utf8(bytes).map_err(|_| Unreadable::Malformed);
         let (language, rest) = split_at_nul(rest).ok_or(Unreadable::Malformed)?;
         let (translated, text) = split_at_nul(rest).ok_or(Unreadable::Malformed)?;
-        let translation = Some((utf8(language.into())?, utf8(translated.into())?));
+        let (language, translated) = (utf8(language.into())?, utf8(translated.into())?);
+        let translation = Some((self.language_tag(language), translated));
         let text = utf8(if is_compressed { self.inflate(text)? } else { text.into() })?;
         Ok(Text { keyword, text, translation, is_compressed })
+    }
+
+    /// `tag` if it is one. The name of a locale, such as `en_US`, gives the tag that was meant.
+    fn language_tag(&mut self, tag: String) -> String {
+        if language::is_tag(&tag) {
+            return tag;
+        }
+        let (fault, hyphenated) = ("has a malformed language tag", tag.replace('_', "-"));
+        if language::is_tag(&hyphenated) {
+            self.quirks.push((fault, "its underscores are read as hyphens"));
+            return hyphenated;
+        }
+        self.quirks.push((fault, "the text is kept without it"));
+        String::new()
     }
 
     /// Letters beyond ASCII take two bytes once they are a `String`, and count as two.
@@ -78,13 +106,14 @@ impl Parser {
     }
 
     fn inflate(&mut self, mut stream: &[u8]) -> Result<Vec<u8>, Unreadable> {
-        let mut out = Vec::new();
-        let status = inflate_up_to(
-            &mut FramedInflater::new(Framing::Zlib, true),
-            &mut stream,
-            &mut out,
-            self.room,
-        );
+        let (mut inflater, mut out) = (FramedInflater::new(Framing::Zlib, true), Vec::new());
+        let status = inflate_up_to(&mut inflater, &mut stream, &mut out, self.room);
+        if !stream.is_empty() {
+            self.quirks.push(("has bytes after its compressed data", "they are ignored"));
+        }
+        if inflater.has_left_its_window() {
+            self.quirks.push(("has a match that reaches past the window it declares", ""));
+        }
         self.inflated = out.len();
         out.shrink_to_fit();
         match status {
@@ -109,7 +138,9 @@ fn deflate(data: &[u8]) -> Vec<u8> {
     compress(data, Framing::Zlib, Effort::default())
 }
 
+/// Any padding after the profile is left out.
 pub(super) fn profile_chunk(name: &str, profile: &[u8]) -> (Kind, Vec<u8>) {
+    let profile = form::profile_len(profile).map_or(profile, |len| &profile[..len]);
     (Kind(*b"iCCP"), with_keyword(name, &[&[0], &deflate(profile)]))
 }
 

@@ -6,6 +6,7 @@ use super::read::{self, Reader, Scope};
 use super::write::scanlines;
 use super::{EncodeOptions, Encoder};
 use crate::animation::stored::{Pixels, Reader as _, Step};
+use crate::base::defect::Strictness;
 use crate::base::error::Result;
 use crate::base::feed::Feed;
 use crate::base::options::DecodeOptions;
@@ -44,7 +45,9 @@ impl Workspace {
     pub fn decode(&mut self, file: &[u8], options: &DecodeOptions) -> Result<&Image> {
         let mut buffers = std::mem::take(&mut self.reading);
         buffers.out = self.image.take().map(Image::into_bytes).unwrap_or_default();
-        let mut reader = Reader::new(options, Pixels::Expand, Scope::DefaultImage);
+        let is_strict = options.strictness == Strictness::Strict;
+        let scope = if is_strict { Scope::CheckedImage } else { Scope::DefaultImage };
+        let mut reader = Reader::new(options, Pixels::Expand, scope);
         reader.spare = buffers;
         let mut feed = Feed::whole(file);
         while reader.step(&mut feed)? != Step::End {}

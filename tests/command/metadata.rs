@@ -1,10 +1,10 @@
 //! What `convert` does with metadata.
 
 use crate::Folder;
-use crate::support::build::{Gif, Png, chunk_names, chunks, zlib};
+use crate::support::build::{Gif, Png, chunk_names, chunks, profile, zlib};
 
 fn laden_png() -> Vec<u8> {
-    let profile = [&b"Wide\0\0"[..], &zlib(&[&[0; 16][..], b"RGB ", &[7; 200]].concat())].concat();
+    let profile = [&b"Wide\0\0"[..], &zlib(&profile(b"RGB "))].concat();
     let exif = b"II*\0\x08\0\0\0\x02\0\x0F\x01\x02\0\x04\0\0\0Cam\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0";
     let early = Png::new(1, 1, 8, 2)
         .chunk(b"iCCP", &profile)

@@ -12,6 +12,7 @@ mod pixels;
 mod png_peers;
 mod quantize;
 mod streaming;
+mod strict;
 mod suites;
 #[path = "../support/mod.rs"]
 mod support;

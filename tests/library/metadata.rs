@@ -4,12 +4,8 @@ use std::io::Cursor;
 
 use pixwring::{Decoder, ErrorKind, ImageView, Metadata, PixelFormat, gif};
 
-use crate::support::build::{Gif, Png, chunk_names, chunks, zlib};
+use crate::support::build::{Gif, Png, chunk_names, chunks, profile, zlib};
 use crate::support::show_valid;
-
-pub fn profile(space: &[u8; 4]) -> Vec<u8> {
-    [&[0; 16][..], space, &[7; 300]].concat()
-}
 
 fn metadata_of(file: &[u8]) -> Metadata {
     let mut decoder =

@@ -201,7 +201,7 @@ fn metadata_stays_true_of_the_reduced_pixels_or_stops_the_reduction() {
         data(&result, "PLTE").unwrap()[3 * usize::from(data(&result, "bKGD").unwrap()[0])..][..3],
         [1, 2, 3]
     );
-    let profile = [&b"name\0\0"[..], &zlib(&[&[0; 16][..], b"RGB ", &[0; 112]].concat())].concat();
+    let profile = [&b"name\0\0"[..], &zlib(&crate::support::build::profile(b"RGB "))].concat();
     let result = reduced(&[(b"iCCP", &profile)]);
     assert_eq!((layout(&result)[1], data(&result, "iCCP")), (3, Some(profile)));
     assert_eq!(layout(&reduced(&[(b"cICP", &[1, 1, 0, 0])]))[0], 8);

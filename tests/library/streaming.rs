@@ -29,7 +29,7 @@ fn sound_files() -> Vec<Vec<u8>> {
     let metadata = pixwring::Metadata::default()
         .with_text("Title", "Windows")
         .unwrap()
-        .with_icc_profile(vec![7; 200]);
+        .with_icc_profile(crate::support::build::profile(b"RGB "));
     files.push(
         png::encode(
             screen.view(),

@@ -4,7 +4,7 @@ use pixwring::DefectKind::{self, *};
 use pixwring::Strictness::{Lenient, Standard, Strict};
 use pixwring::{DecodeOptions, Decoder, ErrorKind};
 
-use crate::support::build::{Gif, Png, picture, zlib};
+use crate::support::build::{Gif, Png, picture, profile, zlib};
 use crate::support::{Random, show, show_valid};
 
 /// What is to become of a file. The pictures are as [`picture`] spells them, with `|` between frames.
@@ -33,6 +33,10 @@ fn head() -> Png {
 /// `ROWS` in a stored block, so that it can be cut at a known place.
 fn stored_stream() -> Vec<u8> {
     [&[0x78, 0x01, 1, 6, 0, !6, !0], &ROWS[..], &zlib(&ROWS)[zlib(&ROWS).len() - 4..]].concat()
+}
+
+fn iccp(profile: &[u8]) -> Vec<u8> {
+    [b"name\0\0", &zlib(profile)[..]].concat()
 }
 
 pub fn png_cases() -> Vec<(&'static str, Vec<u8>, Outcome)> {
@@ -175,6 +179,11 @@ pub fn png_cases() -> Vec<(&'static str, Vec<u8>, Outcome)> {
             Reported(BadTransparency, "0.23"),
         ),
         ("tRNS before the palette", with_chunk(b"tRNS", &[0]), Reported(BadTransparency, all)),
+        (
+            "colour profile on grey",
+            white_with(0, 1, b"iCCP", &iccp(&profile(b"RGB "))),
+            Reported(BadMetadata, "3"),
+        ),
         ("tRNS beside alpha", white_with(4, 2, b"tRNS", &[0, 255]), Reported(BadTransparency, "3")),
     ]
 }
@@ -259,6 +268,12 @@ pub fn gif_cases() -> Vec<(&'static str, Vec<u8>, Outcome)> {
     let (screen, all) = (|| Gif::new(2, 2), "0123");
     let first = || screen().image(canvas, &[0, 1, 2, 3]);
     let codes = |size, codes: &[u32]| screen().image_of_codes(canvas, size, codes).end();
+    let controlled = |gif: Gif| gif.control(0, 5, None).image(canvas, &[0, 1, 2, 3]).end();
+    let with_byte = |at: usize, byte| {
+        let mut file = first().end();
+        file[at] = byte;
+        file
+    };
     let without_palette = Gif([&screen().0[..10], &[0, 0, 0]].concat());
     vec![
         ("unknown version", [b"GIF90a", &first().end()[6..]].concat(), Refused("version")),
@@ -358,7 +373,48 @@ pub fn gif_cases() -> Vec<(&'static str, Vec<u8>, Outcome)> {
             first().application(b"NETSCAPE", &[1, 0, 0]).end(),
             Reported(BadMetadata, all),
         ),
+        (
+            "application name of NULs",
+            first().application(&[0; 11], b"x").end(),
+            Reported(BadMetadata, all),
+        ),
+        ("control in GIF87a", as_87a(controlled(screen())), Reported(WrongVersion, all)),
+        (
+            "comment in GIF87a",
+            as_87a(first().extension(0xFE, b"x").end()),
+            Reported(WrongVersion, all),
+        ),
+        (
+            "looping in GIF87a",
+            as_87a(first().application(b"NETSCAPE2.0", &[1, 0, 0]).end()),
+            Reported(WrongVersion, all),
+        ),
+        ("aspect ratio in GIF87a", as_87a(with_byte(12, 49)), Reported(WrongVersion, all)),
+        ("sort flag in GIF87a", as_87a(with_byte(10, 0x89)), Reported(WrongVersion, all)),
+        ("two controls", controlled(screen().control(0, 5, Some(0))), Reported(Duplicate, all)),
+        ("control of nothing", first().control(0, 5, None).end(), Reported(MisplacedChunk, all)),
+        (
+            "reserved bits of a control",
+            screen().control(0x20, 5, None).image(canvas, &[0, 1, 2, 3]).end(),
+            Reported(BadMetadata, all),
+        ),
+        (
+            "reserved bits of an image",
+            with_byte(screen().0.len() + 9, 0x10),
+            Reported(BadMetadata, all),
+        ),
+        ("background past the palette", with_byte(11, 4), Reported(BadMetadata, all)),
+        ("short plain text", first().extension(0x01, b"text").end(), Reported(BadMetadata, all)),
+        ("plain text past the palette", plain_text(first(), 4).end(), Reported(BadMetadata, all)),
     ]
+}
+
+fn plain_text(gif: Gif, color: u8) -> Gif {
+    gif.bytes(&[0x21, 0x01, 12, 0, 0, 0, 0, 2, 0, 2, 0, 1, 1, color, 0]).bytes(b"\x04text\0")
+}
+
+fn as_87a(file: Vec<u8>) -> Vec<u8> {
+    [b"GIF87a", &file[6..]].concat()
 }
 
 fn check(cases: Vec<(&str, Vec<u8>, Outcome)>) {
@@ -420,6 +476,18 @@ fn apng_deviations_are_reported_or_recovered() {
 #[test]
 fn gif_deviations_are_reported_recovered_or_refused() {
     check(gif_cases());
+}
+
+#[test]
+fn plain_text_uses_up_a_control_and_gif87a_may_have_extensions_of_its_own() {
+    let image = |gif: Gif| gif.image([0, 0, 2, 2], &[0, 1, 2, 3]);
+    let text = |gif: Gif| plain_text(gif.control(0, 5, None), 3);
+    for file in [
+        text(image(text(Gif::new(2, 2)).control(0, 5, None))).end(),
+        as_87a(image(Gif::new(2, 2).extension(0x2A, b"private")).end()),
+    ] {
+        assert_eq!(show_valid(&file).pictures(), [picture("0123")]);
+    }
 }
 
 #[test]

@@ -73,6 +73,20 @@ impl Png {
     }
 }
 
+/// The least that has the structure of an ICC profile: a header for this colour space, and one tag.
+pub fn profile(space: &[u8; 4]) -> Vec<u8> {
+    let mut profile = vec![0; 128];
+    profile
+        .extend([1, u32::from_be_bytes(*b"cprt"), 144, 176].map(u32::to_be_bytes).as_flattened());
+    profile.resize(320, 7);
+    for (at, field) in
+        [(0, &320u32.to_be_bytes()), (12, b"mntr"), (16, space), (20, b"XYZ "), (36, b"acsp")]
+    {
+        profile[at..at + 4].copy_from_slice(field);
+    }
+    profile
+}
+
 /// The type and data of each chunk.
 pub fn chunks(mut file: &[u8]) -> Vec<(String, Vec<u8>)> {
     let mut found = Vec::new();

@@ -1,9 +1,10 @@
 //! The one GIF reader: a machine that takes bytes as they come, and gives the lexer's tokens their
-//! meaning. `image` decodes the pixels.
+//! meaning. `image` decodes the pixels, and `form` checks the rules that do not bear on them.
 
+mod form;
 mod image;
 
-use super::block::{APPLICATION, GRAPHIC_CONTROL, Lexer, Token};
+use super::block::{GRAPHIC_CONTROL, Lexer, Token};
 use super::extension::{self, Control};
 use super::frame::Frame;
 use crate::animation::stored::{self, Blend, Findings, Pixels, Placement, Step};
@@ -18,6 +19,7 @@ use crate::pixel::header::Header;
 use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
+use form::Form;
 use image::ImageReader;
 
 /// The extensions that steer an animation fit in this, and are read even if metadata is not.
@@ -40,7 +42,7 @@ pub(crate) struct Reader {
     found: Findings,
     lexer: Lexer,
     stage: Stage,
-    is_87a: bool,
+    form: Form,
     global: Option<Palette>,
     /// The sub-blocks of the current extension.
     blocks: Vec<u8>,
@@ -117,7 +119,7 @@ impl Reader {
             found,
             lexer: Lexer::default(),
             stage: Stage::Blocks,
-            is_87a: false,
+            form: Form::default(),
             global: None,
             blocks: Vec::new(),
             control: None,
@@ -132,7 +134,7 @@ impl Reader {
     }
 
     pub(crate) fn is_87a(&self) -> bool {
-        self.is_87a
+        self.form.is_87a
     }
 
     pub(crate) fn into_findings(self) -> Findings {
@@ -147,8 +149,9 @@ impl Reader {
     fn read_token(&mut self, token: Token<'_>, offset: u64) -> Result<()> {
         let palette = |table: &[u8]| (!table.is_empty()).then(|| Palette::of_rgb(table));
         match token {
-            Token::Screen { is_87a, width, height, table } => {
-                (self.is_87a, self.global) = (is_87a, palette(table));
+            Token::Screen { is_87a, width, height, fields, table } => {
+                self.form.screen(is_87a, fields, table.len() / 3, &mut self.found.log)?;
+                self.global = palette(table);
                 (self.found.header.width, self.found.header.height) = (width, height);
                 self.found
                     .options
@@ -160,7 +163,8 @@ impl Reader {
                 self.blocks.clear();
                 self.stage = Stage::Extension { label, offset, is_too_large: false };
             }
-            Token::Image { rect, is_interlaced, table, min_code_size } => {
+            Token::Image { rect, flags, is_interlaced, table, min_code_size } => {
+                self.form.image(flags, offset, &mut self.found.log)?;
                 let control = self.control.take().unwrap_or_default();
                 let frame = Frame {
                     rect,
@@ -191,6 +195,7 @@ impl Reader {
             },
             Token::Trailer => {
                 self.stage = Stage::AfterTrailer;
+                self.form.trailer(&mut self.found.log)?;
                 if !self.has_image {
                     self.complete_header(offset)?;
                     self.found.log.quirk(
@@ -219,6 +224,9 @@ impl Reader {
     }
 
     fn read_extension(&mut self, label: u8, offset: u64, is_too_large: bool) -> Result<()> {
+        if !self.form.extension(label, &self.blocks, offset, &mut self.found.log)? {
+            return Ok(());
+        }
         if label == GRAPHIC_CONTROL {
             return self.read_control(offset);
         }
@@ -226,10 +234,6 @@ impl Reader {
             self.found.header.plays =
                 extension::parse_plays(&self.blocks).unwrap_or(self.found.header.plays);
             return Ok(());
-        }
-        if label == APPLICATION && self.blocks.first() != Some(&11) {
-            let fault = "an application extension's name does not have 11 bytes";
-            return self.found.log.quirk(DefectKind::BadMetadata, offset, fault, "it is ignored");
         }
         let fits = !is_too_large && self.blocks.len() < self.found.metadata_room();
         self.found.spend_on_metadata(self.blocks.len());

@@ -1,5 +1,7 @@
 //! Makes sense of the chunks that describe the pixels, and of metadata.
 
+use std::collections::BTreeSet;
+
 use super::expand::Expander;
 use crate::animation::stored::Findings;
 use crate::base::defect::DefectKind;
@@ -24,13 +26,18 @@ pub(super) struct Chunks {
     palette: Option<Palette>,
     key: Option<[u16; 3]>,
     /// The chunks that were used and may not repeat.
-    used: Vec<Kind>,
+    used: Vec<Chunk>,
+    suggested_palette_names: BTreeSet<String>,
     pub(super) has_pixels: bool,
 }
 
 impl Chunks {
     pub(super) fn palette_len(&self) -> usize {
         self.palette.as_ref().map_or(0, Palette::len)
+    }
+
+    fn used(&self, kind: Kind) -> Option<&Chunk> {
+        self.used.iter().find(|chunk| chunk.kind == kind)
     }
 
     fn is_indexed(&self) -> bool {
@@ -49,7 +56,7 @@ impl Chunks {
         Ok(Expander::new(
             self.ihdr,
             palette,
-            self.used.contains(&Kind(*b"tRNS")),
+            self.used(Kind(*b"tRNS")).is_some(),
             self.key,
             keep_indices,
         ))
@@ -86,8 +93,8 @@ impl Chunks {
                 IGNORED,
             );
         }
-        if let Some(early) =
-            self.used.iter().find(|&&kind| ancillary::place(kind) == Some(Place::AfterPalette))
+        if let Some(Chunk { kind: early, .. }) =
+            self.used.iter().find(|used| ancillary::place(used.kind) == Some(Place::AfterPalette))
         {
             log.quirk(
                 DefectKind::MisplacedChunk,
@@ -127,7 +134,7 @@ impl Chunks {
                 IGNORED,
             );
         }
-        if self.used.contains(&kind) {
+        if self.used(kind).is_some() {
             return found.log.quirk(
                 DefectKind::Duplicate,
                 offset,
@@ -151,10 +158,15 @@ impl Chunks {
         }
         let is_used = match &kind.0 {
             b"tRNS" => self.read_transparency(offset, &data, found)?,
+            b"sPLT" => self.read_suggested_palette(chunk, data, found)?,
+            b"sTER" if !form::is_stereo_width(self.ihdr.width) => {
+                let fault = "the image's width is not that of the stereo pair that sTER declares";
+                found.log.quirk(DefectKind::BadMetadata, offset, fault, IGNORED).map(|()| false)?
+            }
             _ => self.read_metadata(chunk, data, found)?,
         };
         if is_used && !ancillary::may_repeat(kind) {
-            self.used.push(kind);
+            self.used.push(chunk);
         }
         Ok(())
     }
@@ -199,9 +211,30 @@ impl Chunks {
         report(fault, IGNORED).map(|()| false)
     }
 
+    fn read_suggested_palette(
+        &mut self,
+        chunk: Chunk,
+        mut data: Vec<u8>,
+        found: &mut Findings,
+    ) -> Result<bool> {
+        let name = ancillary::split_keyword(&data).map(|(name, _)| name);
+        if name.as_ref().is_some_and(|name| self.suggested_palette_names.contains(name)) {
+            let fault = "there is a second sPLT chunk of the same name";
+            found.log.quirk(DefectKind::Duplicate, chunk.offset, fault, IGNORED)?;
+            return Ok(false);
+        }
+        if form::sort_suggested_palette(&mut data) {
+            let fault = "the sPLT chunk's colours are not in order of frequency";
+            found.log.quirk(DefectKind::BadMetadata, chunk.offset, fault, "they are sorted")?;
+        }
+        let is_used = self.read_metadata(chunk, data, found)?;
+        self.suggested_palette_names.extend(name.filter(|_| is_used));
+        Ok(is_used)
+    }
+
     fn read_metadata(&self, chunk: Chunk, data: Vec<u8>, found: &mut Findings) -> Result<bool> {
         let Chunk { kind, offset, .. } = chunk;
-        let mut parser = Parser { room: found.metadata_room(), inflated: 0 };
+        let mut parser = Parser { room: found.metadata_room(), ..Parser::default() };
         let content = if Parser::handles(kind) {
             parser.parse(kind, &data)
         } else if form::is_well_formed(kind, &data, self.ihdr, self.palette_len()) {
@@ -213,6 +246,10 @@ impl Chunks {
         found.spend_on_metadata(parser.inflated.max(chunk.len as usize));
         match content {
             Ok(content) => {
+                for (fault, handling) in parser.quirks {
+                    let fault = format_args!("the {kind} chunk {fault}");
+                    found.log.quirk(DefectKind::BadMetadata, offset, fault, handling)?;
+                }
                 found.add_metadata(content, self.has_pixels);
                 return Ok(true);
             }
@@ -227,5 +264,28 @@ impl Chunks {
             }
         }
         Ok(false)
+    }
+
+    /// Checks the chunks against the header and each other, once all that precede the pixels are known.
+    pub(super) fn check_agreement(&self, found: &mut Findings) -> Result<()> {
+        let has_color = self.ihdr.format().has_color();
+        for content in found.metadata.contents() {
+            let (kind, suits_pixels) = match content {
+                Content::IccProfile { profile, .. } => {
+                    (*b"iCCP", form::has_color_space(profile, has_color))
+                }
+                Content::Chunk { kind, .. } => (*kind, true),
+                _ => continue,
+            };
+            let fault = match form::departure(content, &found.metadata) {
+                Some(fault) => fault,
+                None if suits_pixels => continue,
+                None if has_color => "the image is in colour, and its profile is not for RGB",
+                None => "the image is grey, and its profile is not",
+            };
+            let offset = self.used(Kind(kind)).map_or(0, |chunk| chunk.offset);
+            found.log.quirk(DefectKind::BadMetadata, offset, fault, "")?;
+        }
+        Ok(())
     }
 }

@@ -47,6 +47,7 @@ impl Reader {
         let (ihdr, offset) = (self.chunks.ihdr, self.chunk.offset);
         self.chunks.has_pixels = true;
         let expander = self.chunks.expander(offset, self.pixels != Pixels::Expand)?;
+        self.chunks.check_agreement(&mut self.found)?;
         let placement = self.sequence.start_default_image(offset, ihdr, &mut self.found.log)?;
         let mut header = Header::new(ihdr.width, ihdr.height, expander.format);
         header.palette =

@@ -31,6 +31,8 @@ use sequence::Sequence;
 pub(crate) enum Scope {
     /// The default image as a whole, and nothing else.
     DefaultImage,
+    /// The same, with the metadata read for the sake of its defects.
+    CheckedImage,
     /// Everything, with each frame kept until [`Reader::take_frame`].
     WholeFrames,
     /// Everything, with each strip dropped at the next step.
@@ -254,6 +256,7 @@ impl Reader {
             b"PLTE" | b"tRNS" => up_to(MAX_PALETTE_BYTES),
             _ if chunk.kind.is_critical() => self.skip_critical(chunk)?,
             _ if self.scope == Scope::DefaultImage => Route::Discard,
+            b"acTL" | b"fcTL" | b"fdAT" if self.scope == Scope::CheckedImage => Route::Discard,
             b"acTL" => up_to(8),
             b"fcTL" | b"fdAT" if !self.sequence.wants(chunk.offset, &mut self.found.log)? => {
                 Route::Discard
