@@ -41,9 +41,16 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: cargo install --locked --path . --root dist
-      - run: cp LICENSE-MIT LICENSE-APACHE README.md dist/bin
+      # An artifact keeps no permissions, so the binary goes up in an archive that does.
+      - name: Archive
         shell: bash
+        run: |
+          name="pixwring-$RUNNER_OS-$RUNNER_ARCH"
+          mv dist/bin "$name"
+          cp LICENSE-MIT LICENSE-APACHE README.md "$name"
+          tar -czf "$name.tar.gz" "$name"
       - uses: actions/upload-artifact@v4
         with:
           name: pixwring-${{ runner.os }}-${{ runner.arch }}
-          path: dist/bin
+          path: pixwring-*.tar.gz
+          if-no-files-found: error
