@@ -47,6 +47,10 @@ impl PaletteType {
 
 /// Reads a palette, keeping its order and its duplicates. The type comes from the content.
 ///
+/// Text may be GIMP's, JASC's or Paint.NET's, or a list of colours as CSS writes them, in hexadecimal or
+/// as three numbers. A line that is neither colours nor a comment is an error. A short file that could be
+/// either text or RGB triples goes by the extension of its name.
+///
 /// An indexed PNG or a GIF gives its own palette. Any other PNG gives its colours in the order in
 /// which they first occur.
 ///
@@ -66,7 +70,7 @@ pub fn read_palette(mut input: Input) -> Result<Palette> {
                 .stream()?
                 .read_up_to(MAX_FILE, &mut file)
                 .map_err(Error::from)
-                .and_then(|()| palette_file::parse(&file))
+                .and_then(|()| palette_file::parse(&file, input.name()))
         }
     };
     palette.map_err(|error| error.in_file(input.name()))

@@ -8,6 +8,8 @@ mod lzw;
 mod metadata;
 #[cfg(feature = "jobs")]
 mod optimize;
+#[cfg(feature = "jobs")]
+mod palettes;
 mod pixels;
 mod png_peers;
 mod quantize;
