@@ -33,7 +33,11 @@ fn every_row_is_the_size_of_what_convert_or_compress_writes() {
                 ["png", filter] => convert(&format!("png --filter {filter}")),
                 _ => {
                     let raw = convert("raw --pixels same");
-                    folder.pipe(&raw, &format!("compress - --method {name} -o -")).clean()
+                    let mut flags = name.replace('+', " --predict ");
+                    if flags != name {
+                        flags += &format!(" --raw {}", table["raw"].as_str().unwrap());
+                    }
+                    folder.pipe(&raw, &format!("compress - --method {flags} -o -")).clean()
                 }
             };
             assert_eq!(row["bytes"], written.len(), "{input}: {name}");

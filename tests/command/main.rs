@@ -1,5 +1,7 @@
 //! The `pixwring` command, run as a user runs it.
 
+#[cfg(unix)]
+mod access;
 mod animation;
 mod browser;
 mod compare;
@@ -12,6 +14,7 @@ mod imports;
 mod inspect;
 mod lossy;
 mod metadata;
+mod names;
 mod netpbm;
 mod optimize;
 mod raw;

@@ -10,6 +10,7 @@ use pixwring::textbook::{
 };
 use pixwring::{Effort, ErrorKind, Limits};
 
+use crate::access::Access;
 use crate::paths::is_among;
 use crate::progress::Progress;
 use crate::status::{Result, Status, usage};
@@ -158,7 +159,8 @@ impl Files {
         let (name, progress) =
             (input.name().to_owned(), Progress::of_bytes(input.size()?, terminal));
         let mut reader = progress.watch(input.into_reader()?);
-        let (mut writer, pending) = output_file::create(&self.output)?;
+        let access = Access::of_inputs(slice::from_ref(&self.file));
+        let (mut writer, pending) = output_file::create(&self.output, &access)?;
         job(&mut reader, &mut writer).map_err(|error| {
             if error.kind() == ErrorKind::Argument { error } else { error.in_file(&name) }
         })?;

@@ -6,6 +6,7 @@ use pixwring::diff::{DiffOptions, Difference, Mismatch, Reason, diff};
 use pixwring::png;
 use serde_json::{Value, json};
 
+use crate::access::Access;
 use crate::output_file;
 use crate::paths::check_picture;
 use crate::reading::{self, ReadArgs};
@@ -59,7 +60,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         (Some(path), Some(picture)) => {
             let file =
                 png::encode(picture.view(), &png::EncodeOptions::default().with_threads(threads))?;
-            output_file::stage(path, &file)?.commit()?;
+            output_file::stage(path, &file, &Access::of_inputs(&paths))?.commit()?;
         }
         (Some(path), None) => {
             terminal.warn(&format!("{} is not written, since the sizes differ", path.display()))

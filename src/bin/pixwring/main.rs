@@ -1,10 +1,12 @@
 //! The `pixwring` command: arguments, files and printing. All the work is done by the library.
 
+mod access;
 mod compare;
 mod compress;
 mod convert;
 mod diff;
 mod inspect;
+mod interrupt;
 mod lossy;
 mod manuals;
 mod optimize;
@@ -84,9 +86,11 @@ enum Command {
     Man,
 }
 
+/// The arguments, with their wildcards expanded on Windows, whose shells leave that to each program.
+///
 /// Gives a bare `--strip` its value, so that it cannot take the file name after it for one.
 fn arguments() -> Vec<OsString> {
-    let mut arguments: Vec<_> = std::env::args_os().collect();
+    let mut arguments: Vec<_> = wild::args_os().collect();
     for index in
         0..arguments.iter().position(|argument| argument == "--").unwrap_or(arguments.len())
     {
@@ -106,6 +110,8 @@ fn main() -> ExitCode {
 
 fn run() -> ExitCode {
     let cli = Cli::parse_from(arguments());
+    access::read_umask();
+    interrupt::watch();
     let (terminal, threads) = (Terminal { quiet: cli.quiet }, cli.threads.unwrap_or(0));
     let result = match cli.command {
         Command::Convert(args) => convert::run(&args, threads, terminal),

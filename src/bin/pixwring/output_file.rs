@@ -6,28 +6,14 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use pixwring::{Error, Result};
 use tempfile::TempPath;
 
+use crate::access::Access;
+use crate::interrupt::unfinished;
 use crate::paths::follow_links;
-
-/// The temporary files that exist, for an interrupt to remove.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    static HANDLER: Once = Once::new();
-    // This fails if the signals are ignored, as under `nohup`, and then there is nothing to do.
-    HANDLER.call_once(|| {
-        _ = ctrlc::try_set_handler(|| {
-            let paths = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
-            paths.iter().for_each(|path| _ = fs::remove_file(path));
-            std::process::exit(130);
-        });
-    });
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::terminal::Terminal;
 
 pub fn write_error(error: io::Error, name: &str) -> Error {
     let remedy = match error.kind() {
@@ -72,12 +58,17 @@ pub struct Pending {
     name: String,
     /// The temporary file and where it goes, unless the output is written directly.
     rename: Option<(TempPath, PathBuf)>,
+    /// What could not be kept of the permissions and attributes.
+    warnings: Vec<String>,
 }
 
 impl Pending {
     /// Its writer must have been flushed.
     pub fn commit(self) -> Result<()> {
         let Some((temporary, path)) = self.rename else { return Ok(()) };
+        for warning in &self.warnings {
+            Terminal { quiet: false }.warn(&format!("{}: {warning}", self.name));
+        }
         let mut unfinished = unfinished();
         if let Some(index) = unfinished.iter().rposition(|other| *other == *temporary) {
             unfinished.swap_remove(index);
@@ -91,19 +82,17 @@ pub fn name_of(path: &Path) -> String {
     if path == "-" { "standard output".into() } else { path.display().to_string() }
 }
 
-/// Opens `path`, or standard output for `-`.
-pub fn create(path: &Path) -> Result<(Writer, Pending)> {
+/// Opens `path`, or standard output for `-`. `access` is that of the files that it is made from.
+pub fn create(path: &Path, access: &Access) -> Result<(Writer, Pending)> {
     let name = name_of(path);
-    let (inner, rename) = open(path).map_err(|error| write_error(error, &name))?;
-    Ok((
-        Writer { inner: BufWriter::with_capacity(128 << 10, inner), name: name.clone() },
-        Pending { name, rename },
-    ))
+    let mut pending = Pending { name: name.clone(), rename: None, warnings: Vec::new() };
+    let inner = open(path, access, &mut pending).map_err(|error| write_error(error, &name))?;
+    Ok((Writer { inner: BufWriter::with_capacity(128 << 10, inner), name }, pending))
 }
 
 /// Writes a small file, which still has to be committed.
-pub fn stage(path: &Path, bytes: &[u8]) -> Result<Pending> {
-    let (mut writer, pending) = create(path)?;
+pub fn stage(path: &Path, bytes: &[u8], access: &Access) -> Result<Pending> {
+    let (mut writer, pending) = create(path, access)?;
     writer.write_all(bytes)?;
     writer.flush()?;
     Ok(pending)
@@ -111,8 +100,15 @@ pub fn stage(path: &Path, bytes: &[u8]) -> Result<Pending> {
 
 /// Writes a whole file in the place of any that is there. Then it is on the disk before it has the name,
 /// so that not even a loss of power loses both. `times` gives it another file's timestamps.
-pub fn replace(path: &Path, bytes: &[u8], times: Option<&fs::Metadata>) -> Result<()> {
-    let pending = stage(path, bytes)?;
+///
+/// Returns warnings of the permissions and attributes that could not be kept.
+pub fn replace(
+    path: &Path,
+    bytes: &[u8],
+    access: &Access,
+    times: Option<&fs::Metadata>,
+) -> Result<Vec<String>> {
+    let mut pending = stage(path, bytes, access)?;
     if let Some((temporary, target)) = &pending.rename {
         let settle = |file: File| {
             if let Some(times) = times {
@@ -130,17 +126,16 @@ pub fn replace(path: &Path, bytes: &[u8], times: Option<&fs::Metadata>) -> Resul
             .and_then(settle)
             .map_err(|error| write_error(error, &pending.name))?;
     }
-    pending.commit()
+    let warnings = std::mem::take(&mut pending.warnings);
+    pending.commit().map(|()| warnings)
 }
 
-type Opened = (Box<dyn Write>, Option<(TempPath, PathBuf)>);
-
-fn open(path: &Path) -> io::Result<Opened> {
+fn open(path: &Path, access: &Access, pending: &mut Pending) -> io::Result<Box<dyn Write>> {
     if path == "-" {
         if io::stdout().is_terminal() {
             return Err(io::Error::other("it is a terminal; redirect it, or name a file"));
         }
-        return Ok((Box::new(io::stdout()), None));
+        return Ok(Box::new(io::stdout()));
     }
     let existing = fs::metadata(path).ok();
     // Such a name stands for a file that is open already, perhaps for appending.
@@ -148,7 +143,7 @@ fn open(path: &Path) -> io::Result<Opened> {
         .iter()
         .any(|prefix| path.starts_with(prefix));
     if is_descriptor || existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return Ok((Box::new(File::options().write(true).append(is_descriptor).open(path)?), None));
+        return Ok(Box::new(File::options().write(true).append(is_descriptor).open(path)?));
     }
     if existing.is_some() {
         // Renaming could replace a file that may not be written to, so ask first.
@@ -156,21 +151,14 @@ fn open(path: &Path) -> io::Result<Opened> {
     }
     let path = follow_links(path)?;
     let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let replaced = existing.map(|_| path.as_path());
+    access.prepare(&mut builder, replaced);
     let mut unfinished = unfinished();
     let (file, temporary) =
         builder.prefix(".pixwring-").tempfile_in(path.parent().unwrap_or(&path))?.into_parts();
     unfinished.push(temporary.to_path_buf());
-    if let Some(metadata) = existing {
-        // Only root may give a file away, and anyone else keeps what they can.
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            _ = fchown(&file, Some(metadata.uid()), Some(metadata.gid()))
-                .or_else(|_| fchown(&file, None, Some(metadata.gid())));
-        }
-        file.set_permissions(metadata.permissions())?;
-    }
-    Ok((Box::new(file), Some((temporary, path))))
+    drop(unfinished);
+    pending.warnings = access.grant(&file, replaced)?;
+    pending.rename = Some((temporary, path));
+    Ok(Box::new(file))
 }

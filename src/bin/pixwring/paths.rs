@@ -35,6 +35,41 @@ pub fn is_among(output: &Path, others: &[PathBuf]) -> bool {
     others.iter().any(|other| identity(other) == output)
 }
 
+/// What tells one file from another, under whatever name or link.
+#[derive(PartialEq, Eq, Hash)]
+enum FileId {
+    #[cfg(unix)]
+    Inode(u64, u64),
+    Path(PathBuf),
+}
+
+impl FileId {
+    fn of(path: &Path) -> Self {
+        #[cfg(unix)]
+        if let Ok(file) = fs::metadata(if path == "-" { Path::new("/dev/stdin") } else { path })
+            && file.is_file()
+        {
+            use std::os::unix::fs::MetadataExt;
+            return Self::Inode(file.dev(), file.ino());
+        }
+        Self::Path(identity(path))
+    }
+}
+
+/// Files that no output may replace, for outputs whose names are not known beforehand.
+pub struct Protected<'a>(HashMap<FileId, &'a Path>);
+
+impl<'a> Protected<'a> {
+    pub fn new(paths: impl IntoIterator<Item = &'a Path>) -> Self {
+        Self(paths.into_iter().map(|path| (FileId::of(path), path)).collect())
+    }
+
+    /// The one that `output` would replace.
+    pub fn find(&self, output: &Path) -> Option<&'a Path> {
+        self.0.get(&FileId::of(output)).copied()
+    }
+}
+
 /// Checks where a PNG that is drawn of `inputs` is to go.
 pub fn check_picture(path: &Path, inputs: &[PathBuf], flag: &str) -> Result<()> {
     if path == "-" || is_among(path, inputs) {

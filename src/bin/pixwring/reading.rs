@@ -75,7 +75,7 @@ pub struct ReadArgs {
     flip: bool,
     /// The colours of raw indices, or else those that the output must use: RGB triples, .gpl, .pal, PNG or GIF
     #[arg(long, value_name = "FILE")]
-    palette: Option<PathBuf>,
+    pub palette: Option<PathBuf>,
     /// The raw index that is transparent
     #[arg(long, value_name = "N", requires_all = ["palette", "raw"])]
     transparent: Option<u8>,

@@ -110,7 +110,7 @@ struct CodeArgs {
     length: Option<usize>,
 }
 
-/// A file of UTF-8, without any byte order mark.
+/// The text of a file, which is UTF-8 unless a byte order mark says otherwise.
 fn read_text(path: &Path) -> Result<String> {
     let (input, mut bytes) = (reading::input(path), Vec::new());
     let name = input.name().to_owned();
@@ -123,13 +123,14 @@ fn read_text(path: &Path) -> Result<String> {
     if bytes.len() as u64 > MAX_FILE {
         return Err(refusal("the file is far too long to trace; trace a part of it".into()));
     }
-    let text = String::from_utf8(bytes).map_err(|error| {
-        refusal(format!(
-            "at byte {}: the file is not UTF-8 text; save it as UTF-8",
-            error.utf8_error().valid_up_to()
-        ))
-    })?;
-    Ok(text.strip_prefix('\u{feff}').unwrap_or(&text).into())
+    let (text, encoding, is_lossy) = encoding_rs::UTF_8.decode(&bytes);
+    if is_lossy {
+        let (at, encoding) = (encoding_rs::Encoding::utf8_valid_up_to(&bytes), encoding.name());
+        return Err(refusal(format!(
+            "at byte {at}: the file is not {encoding} text; save it as UTF-8"
+        )));
+    }
+    Ok(text.into_owned())
 }
 
 /// The value itself, or what is in the file that it names after `@`.

@@ -11,6 +11,7 @@ use pixwring::{Image, ImageView, PixelFormat, png};
 use serde_json::{Value, json};
 
 use super::{chart, text};
+use crate::access::Access;
 use crate::output_file::{self, Pending, Writer};
 use crate::status::Result;
 use crate::terminal::{count, escape};
@@ -69,8 +70,8 @@ fn section(name: &str, about: String, rows: &[Row], entropies: &[Row]) -> Value 
 
 impl Page {
     /// Opens the output at once, so that a bad path is found before the work and not after it.
-    pub fn create(path: &Path) -> Result<Self> {
-        let (writer, pending) = output_file::create(path)?;
+    pub fn create(path: &Path, access: &Access) -> Result<Self> {
+        let (writer, pending) = output_file::create(path, access)?;
         Ok(Self { writer, pending, files: Vec::new(), failures: Vec::new() })
     }
 

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use pixwring::Effort;
 use pixwring::compare::{Coding, CompareOptions, Totals, compare_watched};
 
+use crate::access::Access;
 use crate::paths::is_among;
 use crate::progress::Progress;
 use crate::reading::{self, ReadArgs};
@@ -107,7 +108,7 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         Some(path) if path != "-" && is_among(path, &files) => {
             return usage("the page would replace an input; give --html another name");
         }
-        Some(path) => Some(html::Page::create(path)?),
+        Some(path) => Some(html::Page::create(path, &Access::of_inputs(&files))?),
         None => None,
     };
     if args.csv {

@@ -8,6 +8,7 @@ use pixwring::{Input, InputOptions};
 use rayon::prelude::*;
 
 use super::{extension, tell, write_whole};
+use crate::access::Access;
 use crate::output_file::write_error;
 use crate::paths::check_collisions;
 use crate::status::{Result, Status, usage};
@@ -64,8 +65,14 @@ impl Batch {
         let folder = output.parent().unwrap_or(output);
         fs::create_dir_all(folder)
             .map_err(|error| write_error(error, &folder.display().to_string()))?;
-        let (report, pending) =
-            write_whole(vec![Input::from_path(input)], &self.reading, &self.writing, output)?;
+        let access = Access::of_inputs(std::slice::from_ref(input));
+        let (report, pending) = write_whole(
+            vec![Input::from_path(input)],
+            &self.reading,
+            &self.writing,
+            output,
+            &access,
+        )?;
         pending.commit()?;
         tell(&report, output, self.terminal);
         Ok(())

@@ -6,20 +6,22 @@ mod editing;
 mod order;
 mod pattern;
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use pixwring::convert::{self, OutputOptions, OutputPixels, PaletteType, Report};
 use pixwring::{Input, InputOptions};
 
+use crate::access::Access;
 use crate::output_file::{self, Pending};
-use crate::paths::is_among;
+use crate::paths::{Protected, is_among};
 use crate::progress::Progress;
 use crate::reading;
 use crate::status::{Failure, Result, Status, usage};
 use crate::terminal::Terminal;
 use args::extension;
 pub use args::{Args, EXAMPLES};
-use pattern::Pattern;
+use pattern::{Output, Pattern};
 
 pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let output_type = args.output_type()?;
@@ -44,6 +46,8 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
              an animation"
         ));
     }
+    let (target, access) = (Output::parse(output)?, Access::of_inputs(&args.inputs));
+    let output = if let Output::File(path) = &target { path } else { output };
     let is_taken = |path: &PathBuf| {
         is_among(path, std::slice::from_ref(output))
             || (path != "-" && is_among(path, &args.inputs))
@@ -59,20 +63,24 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     }
     let (inputs, progress) = (reading::inputs(&paths)?, Progress::of_frames(terminal));
     let writing = writing.with_progress(progress.mover());
-    let (report, mut pending) = match Pattern::parse(output)? {
-        Some(pattern) => {
-            write_frames(inputs, &reading, &writing, &pattern, args.frame.unwrap_or(0))?
+    let (report, mut pending) = match &target {
+        Output::Frames(pattern) => {
+            write_frames(inputs, &reading, &writing, pattern, args, &access)?
         }
-        None => write_whole(inputs, &reading, &writing, output)
+        Output::File(path) => write_whole(inputs, &reading, &writing, path, &access)
             .map(|(report, pending)| (report, vec![pending]))
             .map_err(|failure| with_own_arguments(failure, &args.inputs))?,
     };
+    let files = pending.len() as u64;
     if let Some(path) = &args.palette_out {
-        pending.push(write_palette(&report, path, terminal)?);
+        pending.push(write_palette(&report, path, &access, terminal)?);
     }
     drop(progress);
     pending.into_iter().rev().try_for_each(Pending::commit)?;
     tell(&report, output, terminal);
+    if let Output::Frames(pattern) = &target {
+        terminal.note(&pattern.describe(args.frame.unwrap_or(0), files));
+    }
     if args.palette_out.is_none() && report.raw_format.is_some_and(|format| format.needs_palette())
     {
         terminal.note(
@@ -87,26 +95,46 @@ fn write_whole(
     reading: &InputOptions,
     writing: &OutputOptions,
     path: &Path,
+    access: &Access,
 ) -> Result<(Report, Pending)> {
-    let (writer, pending) = output_file::create(path)?;
+    let (writer, pending) = output_file::create(path, access)?;
     let report = convert::convert(inputs, reading, writing, writer)?;
     Ok((report, pending))
 }
 
+/// How many frames there are shows only as they are read, so each name is checked as it comes up. No file
+/// is in its place before all have been written.
 fn write_frames(
     inputs: Vec<Input>,
     reading: &InputOptions,
     writing: &OutputOptions,
     pattern: &Pattern,
-    first: u64,
+    args: &Args,
+    access: &Access,
 ) -> Result<(Report, Vec<Pending>)> {
-    let mut all = Vec::new();
+    let palettes = [&args.reading.palette, &args.palette_out].into_iter().flatten();
+    let protected = Protected::new(args.inputs.iter().chain(palettes).map(PathBuf::as_path));
+    let (mut all, mut clash) = (Vec::new(), None);
     let report = convert::split(inputs, reading, writing, |frame| {
-        let (writer, pending) = output_file::create(&pattern.path(first + frame))?;
+        let path = pattern.path(args.frame.unwrap_or(0) + frame);
+        if let Some(other) = protected.find(&path) {
+            clash = Some((path, other));
+            return Err(io::Error::from(io::ErrorKind::AlreadyExists).into());
+        }
+        let (writer, pending) = output_file::create(&path, access)?;
         all.push(pending);
         Ok(writer)
-    })?;
-    Ok((report, all))
+    });
+    if let Some((path, other)) = clash {
+        let role = if args.inputs.iter().any(|input| input == other) { "input" } else { "palette" };
+        return usage(format!(
+            "the frame {} would replace the {role} {}, so nothing is written; give -o another name \
+             or folder",
+            path.display(),
+            other.display()
+        ));
+    }
+    Ok((report?, all))
 }
 
 /// The error for a video ends in an example of this command. Puts in the one that was really given.
@@ -131,7 +159,12 @@ fn with_own_arguments(failure: Failure, inputs: &[PathBuf]) -> Failure {
         .map_or(failure, |ours| Failure::BadFile(format!("{ffmpeg} | pixwring {ours}")))
 }
 
-fn write_palette(report: &Report, path: &Path, terminal: Terminal) -> Result<Pending> {
+fn write_palette(
+    report: &Report,
+    path: &Path,
+    access: &Access,
+    terminal: Terminal,
+) -> Result<Pending> {
     let Some(palette) = &report.palette else {
         return usage(
             "--palette-out is for raw indices, and these pixels are not; add --pixels index8",
@@ -152,7 +185,7 @@ fn write_palette(report: &Report, path: &Path, terminal: Terminal) -> Result<Pen
             path.display()
         )),
     }
-    Ok(output_file::stage(path, &convert::write_palette(palette, palette_type)?)?)
+    Ok(output_file::stage(path, &convert::write_palette(palette, palette_type)?, access)?)
 }
 
 fn tell(report: &Report, output: &Path, terminal: Terminal) {

@@ -1,8 +1,16 @@
-//! Output names with a place for the frame's number, as in `frame-%03d.png`.
+//! Output names with a place for the frame's number, as in `frame-%03d.png`. In any output's
+//! name `%%` is one percent sign. Its folder is taken as it is written.
 
 use std::path::{Path, PathBuf};
 
 use crate::status::{Result, usage};
+use crate::terminal::count;
+
+/// What `-o` names.
+pub enum Output {
+    File(PathBuf),
+    Frames(Pattern),
+}
 
 pub struct Pattern {
     folder: PathBuf,
@@ -24,22 +32,50 @@ fn placeholder(text: &str) -> Option<(usize, &str)> {
     }
 }
 
-impl Pattern {
-    /// `None` if the file's name has no such place.
-    pub fn parse(path: &Path) -> Result<Option<Self>> {
-        let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-        let mut places =
-            name.match_indices('%').filter_map(|(at, _)| Some((at, placeholder(&name[at..])?)));
-        match (places.next(), places.next()) {
-            (None, _) => Ok(None),
-            (Some((at, (digits, after))), None) => Ok(Some(Self {
-                folder: path.with_file_name(""),
-                before: name[..at].into(),
-                digits,
-                after: after.into(),
-            })),
-            _ => usage(format!("{name} has two places for the frame's number; leave one")),
+impl Output {
+    pub fn parse(path: &Path) -> Result<Self> {
+        let Some(name) = path.file_name().and_then(|name| name.to_str()) else {
+            return Ok(Self::File(path.into()));
+        };
+        let (mut text, mut place, mut rest) = (String::new(), None, name);
+        while let Some(at) = rest.find('%') {
+            text += &rest[..at];
+            if let Some((digits, after)) = placeholder(&rest[at..]) {
+                if place.replace((std::mem::take(&mut text), digits)).is_some() {
+                    return usage(format!(
+                        "{name} has two places for the frame's number; leave one, and write %% for \
+                         a percent sign"
+                    ));
+                }
+                rest = after;
+            } else {
+                text.push('%');
+                rest = rest[at..].strip_prefix("%%").unwrap_or(&rest[at + 1..]);
+            }
         }
+        text += rest;
+        Ok(match place {
+            Some((before, digits)) => Self::Frames(Pattern {
+                folder: path.with_file_name(""),
+                before,
+                digits,
+                after: text,
+            }),
+            None if text == name => Self::File(path.into()),
+            None => Self::File(path.with_file_name(text)),
+        })
+    }
+}
+
+impl Pattern {
+    /// A note of the files that were written, for someone who may not have meant a pattern.
+    pub fn describe(&self, first: u64, frames: u64) -> String {
+        let name = |frame| self.path(frame).display().to_string();
+        let names = match frames {
+            0 | 1 => format!("{}; for a percent sign in a name, write %%", name(first)),
+            _ => format!("{} to {}", name(first), name(first + (frames - 1))),
+        };
+        format!("wrote {}: {names}", count(frames, "frame"))
     }
 
     pub fn path(&self, frame: u64) -> PathBuf {

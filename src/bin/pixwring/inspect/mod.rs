@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use pixwring::inspect::{InspectOptions, Inspection, inspect};
 use pixwring::{Blend, Disposal, png};
 
+use crate::access::Access;
 use crate::output_file;
 use crate::paths::check_picture;
 use crate::reading::{self, GuardArgs};
@@ -52,7 +53,8 @@ pub fn run(args: &Args, terminal: Terminal) -> Result<Status> {
         let name = input.name().to_owned();
         let found = inspect(input, &options)?;
         if let Some((path, map)) = args.heatmap.as_ref().zip(found.heat_map.as_ref()) {
-            output_file::stage(path, &png::encode(map.view(), &Default::default())?)?.commit()?;
+            let file = png::encode(map.view(), &Default::default())?;
+            output_file::stage(path, &file, &Access::of_inputs(&args.files))?.commit()?;
         }
         if args.json {
             print_json(&json::describe(&name, &found, args.verbose))

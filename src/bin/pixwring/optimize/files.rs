@@ -10,7 +10,7 @@ use super::Args;
 use super::job::Job;
 use crate::paths::{check_collisions, identity};
 use crate::reading;
-use crate::status::{Failure, Result, Status, usage};
+use crate::status::{Result, Status, usage};
 use crate::terminal::Terminal;
 use crate::walk;
 
@@ -29,10 +29,10 @@ fn read_list(path: &Path) -> Result<Vec<PathBuf>> {
         .into_reader()?
         .read_to_end(&mut list)
         .map_err(|error| pixwring::Error::from(error).in_file(&name))?;
-    if list.starts_with(b"\xff\xfe") || list.starts_with(b"\xfe\xff") {
-        return Err(Failure::BadFile(format!("{name}: the list is UTF-16; save it as UTF-8")));
+    // Without a byte order mark it stays bytes, since a name on Unix need not be text.
+    if encoding_rs::Encoding::for_bom(&list).is_some() {
+        list = encoding_rs::UTF_8.decode(&list).0.into_owned().into();
     }
-    let list = list.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&list);
     let separators: &[u8] = if list.contains(&0) { b"\0" } else { b"\r\n" };
     // A listed name is a file's, even if it is a dash.
     let paths =
@@ -62,8 +62,19 @@ fn is_named_as_image(path: &Path) -> bool {
     })
 }
 
+/// In oxipng and OptiPNG, `-o` takes a level.
+fn is_level(output: &Path) -> bool {
+    matches!(output.as_os_str().as_encoded_bytes(), [b'0'..=b'9'] | b"max")
+}
+
 /// The status says whether every folder could be listed.
 pub fn list(args: &Args, terminal: Terminal) -> Result<(Vec<Job>, Status)> {
+    if let Some(level) = args.output.as_deref().filter(|output| is_level(output)) {
+        let level = level.display();
+        terminal.note(&format!(
+            "-o names the output, here a file called {level}; how hard to search is --effort 0 to 9"
+        ));
+    }
     reading::inputs(&args.paths.iter().chain(&args.files_from).cloned().collect::<Vec<_>>())?;
     let listed = args.files_from.as_deref().map(read_list).transpose()?.unwrap_or_default();
     let (exclusions, mut status) = (exclusions(&args.exclude)?, Status::Done);

@@ -9,6 +9,7 @@ use pixwring::{DecodeOptions, Error, summarize};
 
 use super::Args;
 use super::budget::Budget;
+use crate::access::Access;
 use crate::output_file::{self, write_error};
 use crate::progress::Progress;
 use crate::reading;
@@ -139,7 +140,9 @@ impl Worker<'_> {
             fs::create_dir_all(folder)
                 .map_err(|error| write_error(error, &folder.display().to_string()))?;
         }
-        output_file::replace(&job.output, bytes, metadata.as_ref().filter(|_| self.args.preserve))?;
+        let access = Access::of_inputs(std::slice::from_ref(&job.input));
+        let times = metadata.as_ref().filter(|_| self.args.preserve);
+        done.warnings.extend(output_file::replace(&job.output, bytes, &access, times)?);
         done.was_written = true;
         Ok(done)
     }
