@@ -35,7 +35,8 @@ fn every_row_is_the_size_of_what_convert_or_compress_writes() {
                     let raw = convert("raw --pixels same");
                     let mut flags = name.replace('+', " --predict ");
                     if flags != name {
-                        flags += &format!(" --raw {}", table["raw"].as_str().unwrap());
+                        let pixels = table["pixels"].as_str().unwrap();
+                        flags += &format!(" --raw {}x{}:{pixels}", table["width"], table["height"]);
                     }
                     folder.pipe(&raw, &format!("compress - --method {flags} -o -")).clean()
                 }
