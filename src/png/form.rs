@@ -160,6 +160,11 @@ pub(crate) fn departure(content: &Content, all: &Metadata) -> Option<&'static st
         Content::IccProfile { profile, .. } if profile_len(profile).is_none() => {
             Some("the colour profile does not have the structure of an ICC profile")
         }
+        Content::IccProfile { profile, .. }
+            if !has_color_space(profile, true) && !has_color_space(profile, false) =>
+        {
+            Some("the colour profile is for neither RGB nor grey")
+        }
         Content::Chunk { kind, data, .. } => match kind {
             b"mDCV" if all.cicp().is_none() => Some("the mDCV chunk has no cICP chunk beside it"),
             b"gAMA" if contradicts_srgb(data, &SRGB_GAMMA) => {

@@ -86,7 +86,7 @@ fn comments_and_profiles_cross_between_the_formats() {
     let metadata = pixwring::gif::Document::decode(&gif).unwrap().metadata().clone();
     assert_eq!(
         (metadata.comments().collect::<Vec<_>>(), metadata.icc_profile().map(<[u8]>::len)),
-        (vec![&b"Title: Old"[..], b"Author: Late"], Some(220))
+        (vec![&b"Title: Old"[..], b"Author: Late"], Some(320))
     );
 
     let commented = Gif::new(1, 1).image([0, 0, 1, 1], &[0]).extension(0xFE, b"hello").end();

@@ -41,7 +41,7 @@ fn versions_and_padded_counters_go_part_by_part() {
 fn a_pattern_that_would_replace_an_input_is_refused_and_writes_nothing() {
     let (folder, animation) = (Folder::new(), fixture("bounce.apng"));
     folder.write("f-1.png", &animation);
-    folder.write("sub/p-2.png", fixture("art.png"));
+    folder.write("sub/p-2.png", "#000\n#fff\n");
     for (arguments, role) in [
         ("f-1.png -o f-%d.png", "input f-1.png"),
         ("./f-1.png -o sub/../f-%01d.png", "input ./f-1.png"),
@@ -52,9 +52,7 @@ fn a_pattern_that_would_replace_an_input_is_refused_and_writes_nothing() {
         folder.run(&format!("convert {arguments}")).ends(2, &["would replace", role]);
         assert_eq!(folder.names(), ["f-1.png", "sub"]);
     }
-    assert!(
-        folder.read("f-1.png") == animation && folder.read("sub/p-2.png") == fixture("art.png")
-    );
+    assert!(folder.read("f-1.png") == animation && folder.read("sub/p-2.png") == b"#000\n#fff\n");
     // A name that the frames do not reach is safe.
     folder.write("f-8.png", &animation);
     folder.run("convert f-8.png -o f-%d.png").ends(0, &["wrote 8 frames: f-0.png to f-7.png"]);

@@ -77,7 +77,7 @@ fn a_comment_in_an_older_encoding_is_passed_over() {
 fn alpha_is_last_in_css_and_first_in_paint_net() {
     for text in [
         "#ff000080\n#0000",
-        "rgba(255, 0, 0, 0.5), transparent",
+        "rgba(255, 0, 0, 0.5)\ntransparent",
         "; Paint.NET Palette File\n80FF0000\n00000000",
         "GIMP Palette\nChannels: RGBA\n255 0 0 128 Red\n0 0 0 0",
     ] {
@@ -130,6 +130,8 @@ fn text_of_a_length_that_triples_could_have_is_refused_and_not_taken_for_them() 
         ("colors", &unmarked[..], "UTF-8"),
         ("colors", b"rouge\nbleu\r\n", "line 1"),
         ("colors", b"#ff0000,#00gg00", "line 1"),
+        ("colors", b"rgba(255, 0, 0, 0.5), transparent", "line 1"),
+        ("colors", b"white pinkey", "line 1"),
         ("colors.txt", b"rouge bleu vert", "line 1"),
         ("colors", b"# no colors\n", "0 colours"),
     ] {

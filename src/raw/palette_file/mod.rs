@@ -70,7 +70,10 @@ fn is_text(text: &str, is_lossy: bool, len: usize, name: &str) -> bool {
     let digits = text.bytes().filter(u8::is_ascii_hexdigit).count();
     let marks = text.matches(['#', ',', '\n', '\r']).count();
     let is_mostly_numbers = digits >= 6 && marks > 0 && 2 * (digits + marks) > text.len();
-    (has_color && text.contains('#')) || (!is_lossy && (ends_line || is_mostly_numbers))
+    let opens_with_color = has_color && text.starts_with('#');
+    opens_with_color
+        || token::mentions_color(text)
+        || (!is_lossy && (ends_line || is_mostly_numbers))
 }
 
 fn parse_riff(chunks: &[u8]) -> Result<Vec<[u8; 4]>> {

@@ -90,6 +90,17 @@ pub(super) fn tokens(line: &str) -> Result<Vec<Token>, Remedy> {
     }
 }
 
+/// Whether `text` has a word for a colour that is too long to be there by chance, whatever is around it.
+pub(super) fn mentions_color(text: &str) -> bool {
+    let mut words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '#');
+    let is_color = |word: &str| {
+        word.len() >= if word.starts_with('#') { 7 } else { 4 }
+            && !is_hex(word)
+            && csscolorparser::parse(word).is_ok()
+    };
+    words.any(is_color) || ["rgb(", "rgba(", "hsl(", "hsla("].iter().any(|call| text.contains(call))
+}
+
 fn is_hex(digits: &str) -> bool {
     digits.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
