@@ -12,6 +12,12 @@ type Rows = Vec<Vec<u8>>;
 
 /// Rows end at a semicolon, a line's end or a closing bracket, and must be equally long.
 fn parse_rows(text: &str) -> Result<Rows> {
+    // A spreadsheet in many locales puts a semicolon between the numbers of each line.
+    let is_table = text.trim().contains(['\n', '\r'])
+        && text
+            .split([';', '\n', '\r'])
+            .all(|cell| cell.trim().bytes().all(|byte| byte.is_ascii_digit()));
+    let text = if is_table { text.replace(';', " ") } else { text.into() };
     let lines = text.split([';', '\n', '\r', ']', ')']).map(|line| List::parse(line)?.bytes());
     let mut rows = Rows::new();
     for row in lines {

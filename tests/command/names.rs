@@ -114,6 +114,16 @@ fn a_level_given_to_the_output_flag_gets_a_note_that_names_effort() {
 }
 
 #[test]
+fn rows_to_trace_may_be_a_spreadsheets_lines_with_semicolons() {
+    let folder = Folder::new();
+    folder.write("rows.csv", "10;20\r\n12;25\r\n");
+    assert_eq!(
+        folder.run("trace filter --rows @rows.csv").clean(),
+        folder.run("trace filter --rows 10,20;12,25").clean()
+    );
+}
+
+#[test]
 fn a_list_of_files_and_a_text_to_trace_may_be_utf_16_as_powershell_saves_them() {
     let utf16 = |text: &str| -> Vec<u8> {
         format!("\u{feff}{text}\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -121,10 +131,11 @@ fn a_list_of_files_and_a_text_to_trace_may_be_utf_16_as_powershell_saves_them() 
     let folder = Folder::new();
     folder.write("café.png", fixture("art.png"));
     let run =
-        folder.pipe(&utf16("café.png"), "optimize --files-from - --effort 1 --dry-run --json");
+        folder.pipe(&utf16("café.png  "), "optimize --files-from - --effort 1 --dry-run --json");
     assert_eq!(run.ends(0, &[]).json_lines()[0]["file"], "café.png");
     assert_eq!(
         folder.pipe(&utf16("été"), "trace lz78 --file -").clean(),
         folder.run("trace lz78 --text été").clean()
     );
+    folder.pipe(&utf16("été "), "trace lz78 --file -").ends(0, &["ends in spaces"]);
 }

@@ -164,6 +164,25 @@ fn the_same_chunks_pass_where_they_follow_the_rules() {
 
 #[cfg(feature = "jobs")]
 #[test]
+fn converting_a_file_with_a_breach_writes_one_without_it() {
+    use pixwring::convert::{OutputOptions, OutputType, convert};
+
+    let pngs = breaches().into_iter().map(|(chunks, _)| image_with(WIDTH, &chunks));
+    let gifs = crate::tolerance::gif_cases().into_iter().map(|(_, file, _)| file);
+    for file in pngs.chain(gifs.filter(|file| show(file, Standard).is_ok())) {
+        for output_type in [OutputType::Png, OutputType::Gif] {
+            let (input, mut written) =
+                (pixwring::Input::from_bytes("in", file.clone()), Vec::new());
+            convert([input], &Default::default(), &OutputOptions::new(output_type), &mut written)
+                .unwrap();
+            let defects = show(&written, Standard).unwrap().defects;
+            assert_eq!(defects, [], "{output_type:?} of {}", file.escape_ascii());
+        }
+    }
+}
+
+#[cfg(feature = "jobs")]
+#[test]
 fn a_breach_does_not_stop_the_optimiser() {
     for (chunks, _) in breaches() {
         let file = image_with(16 * WIDTH, &chunks);

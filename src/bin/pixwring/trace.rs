@@ -145,10 +145,14 @@ impl Args {
     fn text(&self, terminal: Terminal) -> Result<Option<String>> {
         let Some(path) = &self.file else { return Ok(self.text.clone()) };
         let text = read_text(path)?;
-        let Some(line) = text.strip_suffix("\r\n").or(text.strip_suffix('\n')) else {
-            return Ok(Some(text));
-        };
-        terminal.note("the line ending at the end of the file is not taken as part of the text");
+        let line = text.strip_suffix("\r\n").or(text.strip_suffix(['\n', '\r'])).unwrap_or(&text);
+        if line.len() < text.len() {
+            terminal
+                .note("the line ending at the end of the file is not taken as part of the text");
+        }
+        if line.ends_with(char::is_whitespace) {
+            terminal.note("the text ends in spaces or blank lines, which are traced as part of it");
+        }
         Ok(Some(line.into()))
     }
 

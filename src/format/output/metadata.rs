@@ -5,6 +5,7 @@ use crate::animation::source::Remarks;
 use crate::gif::extension::is_signature;
 use crate::pixel::exif;
 use crate::pixel::metadata::{Content, Entry, Metadata};
+use crate::png::form::departure;
 use crate::png::write::metadata::profile_suits;
 
 /// How much metadata to leave out.
@@ -25,8 +26,10 @@ pub(crate) const COLOR_CHUNKS: [&[u8; 4]; 6] =
 
 /// Those of `entries` that are neither stripped nor replaced.
 pub(super) fn carried(entries: &[Entry], options: &OutputOptions) -> Vec<Entry> {
+    let all = Metadata { entries: entries.into() };
     let carry = |entry: &Entry| match (options.strip, &*entry.content) {
         (_, content) if options.added.supersedes(content) => None,
+        (_, content) if options.output_type.is_png() && departure(content, &all).is_some() => None,
         (Strip::None, _) | (Strip::Safe, Content::IccProfile { .. }) => Some(entry.clone()),
         (Strip::Safe, Content::Chunk { kind, .. }) if COLOR_CHUNKS.contains(&kind) => {
             Some(entry.clone())
@@ -68,6 +71,10 @@ pub(super) fn warn_of_losses(
         );
     }
     let mut warn = |warning: String| remarks.warnings.push(warning);
+    if output.is_png() && options.strip != Strip::All {
+        let faults = input.contents().filter_map(|content| departure(content, input));
+        faults.for_each(|fault| warn(format!("{fault}, so it is left out")));
+    }
     if let Some(profile) = kept.icc_profile() {
         let is_early = input
             .contents()

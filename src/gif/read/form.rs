@@ -70,11 +70,10 @@ impl Form {
             (GRAPHIC_CONTROL, _) => return self.control(blocks, offset, log).map(|()| true),
             (PLAIN_TEXT, [12, fields @ ..]) => {
                 let mut colors = fields.iter().take(12).skip(10);
-                if colors.any(|&index| usize::from(index) >= self.global_colors) {
-                    let fault = "a plain text extension has a colour that the global palette lacks";
-                    log.quirk(DefectKind::BadMetadata, offset, fault, "")?;
+                if colors.all(|&index| usize::from(index) < self.global_colors) {
+                    return Ok(true);
                 }
-                return Ok(true);
+                "a plain text extension has a colour that the global palette lacks"
             }
             (PLAIN_TEXT, _) => "a plain text extension's first block does not have 12 bytes",
             (APPLICATION, [11, name @ ..]) => {

@@ -127,7 +127,12 @@ fn continues_list(text: &str, before: &[Token]) -> bool {
 fn is_hash_comment(text: &str, starts_line: bool) -> Result<bool, Remedy> {
     let word = first_word(text);
     if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
-        return if is_near_color(word) { Err(COLOR_OR_COMMENT) } else { Ok(true) };
+        // A spreadsheet writes its errors as #N/A or #REF!.
+        let is_cell_error = word == "N/A"
+            || (word.ends_with(['!', '?'])
+                && word.starts_with(char::is_uppercase)
+                && !word.contains(char::is_lowercase));
+        return if is_cell_error || is_near_color(word) { Err(COLOR_OR_COMMENT) } else { Ok(true) };
     }
     let next = first_word(text[word.len()..].trim_start());
     let has_digit = word.contains(|letter: char| letter.is_ascii_digit());
@@ -189,11 +194,19 @@ fn classify(word: &str, previous: Option<&Token>) -> Result<Token, Remedy> {
         }
     }
     let has_digit = word.contains(|letter: char| letter.is_ascii_digit());
+    if let Ok(number) = word.parse::<f64>()
+        && has_digit
+        && (word.len() < 5 || !is_hex(word))
+    {
+        // NumPy writes 255 as 2.55e+02, but 1.0 may be the top of a range from 0 to 1.
+        let is_sample = word.contains('.') && number != 1.0 && f64::from(number as u8) == number;
+        return Ok(Token::Number(word.parse().ok().or(is_sample.then_some(number as u8))));
+    }
     if word.starts_with("0x") || (has_digit && word.len() >= 5 && is_near_color(word)) {
         return Err(NOT_A_COLOR);
     }
-    if has_digit && word.trim_end_matches('%').parse::<f32>().is_ok() {
-        return Ok(Token::Number(word.parse().ok()));
+    if has_digit && word.ends_with('%') {
+        return Ok(Token::Number(None));
     }
     Ok(css(word, Notation::Name).filter(|_| !is_hex(word)).unwrap_or(Token::Word))
 }

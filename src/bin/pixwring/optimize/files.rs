@@ -33,11 +33,18 @@ fn read_list(path: &Path) -> Result<Vec<PathBuf>> {
     if encoding_rs::Encoding::for_bom(&list).is_some() {
         list = encoding_rs::UTF_8.decode(&list).0.into_owned().into();
     }
-    let separators: &[u8] = if list.contains(&0) { b"\0" } else { b"\r\n" };
-    // A listed name is a file's, even if it is a dash.
-    let paths =
+    let is_lines = !list.contains(&0);
+    let separators: &[u8] = if is_lines { b"\r\n" } else { b"\0" };
+    let path = |name: &[u8]| {
+        // Spaces around a name are part of it only if there is such a file.
+        let is_exact = !is_lines || path_of(name).exists();
+        let name = if is_exact { name } else { name.trim_ascii() };
+        // A listed name is a file's, even if it is a dash.
+        path_of(if name == b"-" { b"./-" } else { name })
+    };
+    let names =
         list.split(|byte| separators.contains(byte)).filter(|name| !name.trim_ascii().is_empty());
-    Ok(paths.map(|name| path_of(if name == b"-" { b"./-" } else { name })).collect())
+    Ok(names.map(path).collect())
 }
 
 fn exclusions(patterns: &[String]) -> Result<Gitignore> {
