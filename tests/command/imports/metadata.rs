@@ -80,10 +80,10 @@ fn a_resolution_reaches_the_png_and_turns_with_the_picture() {
 
 #[test]
 fn a_tiff_and_a_bmp_keep_their_profiles() {
-    let profile = [&[7; 16][..], b"RGB ", &[7; 480]].concat();
+    let profile = crate::support::build::profile(b"RGB ");
     let page = Page::new(1, 1, &[0; 3]);
     let [as_bytes, as_undefined] =
-        [1, 7].map(|kind| page.clone().with_bytes(34675, kind, 500, &profile).file());
+        [1, 7].map(|kind| page.clone().with_bytes(34675, kind, profile.len(), &profile).file());
     for file in [as_bytes, as_undefined, bmp([0, 0], &profile)] {
         let png = Folder::new().pipe(&file, "convert - --to png -o -").clean();
         let reader = png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap();
