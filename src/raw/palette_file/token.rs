@@ -64,7 +64,7 @@ pub(super) fn tokens(line: &str) -> Result<Vec<Token>, Remedy> {
         let after_first = &rest[first.len_utf8()..];
         let is_comment = match first {
             ';' => tokens.is_empty() || (follows_space && !continues_list(after_first, &tokens)),
-            '#' => is_hash_comment(after_first, tokens.is_empty())?,
+            '#' => is_hash_comment(after_first, tokens.last())?,
             _ => rest.starts_with("//"),
         };
         if is_comment {
@@ -124,7 +124,7 @@ fn continues_list(text: &str, before: &[Token]) -> bool {
 
 /// Whether `text`, which follows a `#`, is a comment. Where it may be a colour with a slip in it, taking it
 /// for a comment would shift every later index, so it is refused.
-fn is_hash_comment(text: &str, starts_line: bool) -> Result<bool, Remedy> {
+fn is_hash_comment(text: &str, previous: Option<&Token>) -> Result<bool, Remedy> {
     let word = first_word(text);
     if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
         // A spreadsheet writes its errors as #N/A or #REF!.
@@ -146,9 +146,15 @@ fn is_hash_comment(text: &str, starts_line: bool) -> Result<bool, Remedy> {
             && classify(next, None) == Ok(Token::Word);
         return if is_prose { Err(COLOR_OR_COMMENT) } else { Ok(false) };
     }
-    let is_alone = starts_line && next.is_empty();
-    let has_color_shape = [3, 6, 8].contains(&word.len()) || css(word, Notation::Name).is_some();
-    if is_near_color(word) || (is_alone && (has_digit || is_hex(word) || has_color_shape)) {
+    // No words follow it, and it stands where a colour would.
+    let is_item = next.is_empty() && previous.is_none_or(|token| !matches!(token, Token::Color(_)));
+    let has_color_shape =
+        is_hex(word) || [3, 6, 8].contains(&word.len()) || css(word, Notation::Name).is_some();
+    if (has_digit && is_hex(&word[..1]))
+        || is_near_color(word)
+        || (is_item && has_color_shape)
+        || (next.starts_with('#') && next.len() > 1)
+    {
         return Err(COLOR_OR_COMMENT);
     }
     Ok(true)
@@ -202,7 +208,8 @@ fn classify(word: &str, previous: Option<&Token>) -> Result<Token, Remedy> {
         let is_sample = word.contains('.') && number != 1.0 && f64::from(number as u8) == number;
         return Ok(Token::Number(word.parse().ok().or(is_sample.then_some(number as u8))));
     }
-    if word.starts_with("0x") || (has_digit && word.len() >= 5 && is_near_color(word)) {
+    let is_slip = (word.len() >= 5 && is_near_color(word)) || (word.len() == 3 && is_hex(word));
+    if word.starts_with("0x") || (has_digit && is_slip) {
         return Err(NOT_A_COLOR);
     }
     if has_digit && word.ends_with('%') {
