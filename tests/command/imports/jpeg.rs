@@ -57,17 +57,19 @@ fn a_missing_or_empty_restart_interval_is_damage() {
     let (folder, block) = (Folder::new(), 0b0011_1111);
     let file = |coded: &[u8]| flat(3, 1, &segment(0xDD, &[0, 1]), coded);
     assert_eq!(samples(&file(&[block, 0xFF, 0xD0, block, 0xFF, 0xD1, block])), [128; 24 * 8]);
-    let (missing, empty) = ([block, 0xFF, 0xD1, block], [block, 0xFF, 0xD0, 0xFF, 0xD1, block]);
-    folder.pipe(&file(&missing), "convert - -o out.png").ends(3, &["restart marker"]);
+    let (missing, empty) = ([block, 0xFF, 0xD0, block], [block, 0xFF, 0xD0, 0xFF, 0xD1, block]);
+    folder.pipe(&file(&missing), "convert - -o out.png").ends(3, &["1 of its 2 restart markers"]);
     folder.pipe(&file(&empty), "convert - -o out.png").ends(3, &["cut short"]);
 }
 
 #[test]
-fn spare_bytes_in_a_jpeg_are_refused_only_by_a_strict_reading() {
+fn harmless_departures_in_a_jpeg_are_refused_only_by_a_strict_reading() {
     let stray = [&segment(0xFE, b"note")[..], b"stray bytes"].concat();
-    for (file, fault) in
-        [(flat(4, 1, &stray, &[0]), "stray bytes"), (flat(4, 1, &[], &[0; 20]), "more coded data")]
-    {
+    for (file, fault) in [
+        (flat(4, 1, &stray, &[0]), "stray bytes"),
+        (flat(4, 1, &[], &[0; 20]), "more coded data"),
+        (flat(4, 1, &segment(0xDD, &[0, 2]), &[0x0F, 0xFF, 0xD7, 0x0F]), "out of turn"),
+    ] {
         let folder = Folder::new();
         let run = folder.pipe(&file, "convert - --pixels gray --to raw -o -").ends(0, &[]);
         assert_eq!(run.stdout, [128; 32 * 8]);

@@ -4,9 +4,8 @@
 //! which a fence of one bits follows each run of coded data. No Huffman code is all ones (ITU-T T.81, annex C): a
 //! whole scan stops short of the fence, and one that is cut or garbled runs into it and fails.
 
+mod scans;
 mod segments;
-
-use std::collections::HashMap;
 
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::errors::DecodeErrors;
@@ -15,18 +14,17 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::{FileType, Findings, decoded, undecodable, unsupported};
-use crate::base::defect::{DefectKind, DefectLog, Strictness};
+use crate::base::defect::{DefectKind, Strictness};
 use crate::base::error::{Error, Result};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
+use scans::{DAMAGED, check_markers, has_every_bit};
 use segments::{END_OF_IMAGE, FIRST_RESTART, LAST_RESTART, START_OF_SCAN, segments};
 
 /// More one bits than two of the longest codes with their values. Coded data follows each 0xFF with a zero.
 const FENCE: [[u8; 2]; 8] = [[0xFF, 0]; 8];
 /// Our choice: a scan with this many bytes to spare is not merely padded.
 const SURPLUS_BYTES: usize = 8;
-
-const DAMAGED: &str = "part of the picture is grey or garbled";
 
 pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
     let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
@@ -87,51 +85,6 @@ fn explain(error: DecodeErrors) -> Error {
         DecodeErrors::Unsupported(_) => unsupported(FileType::Jpeg, error),
         _ => undecodable(FileType::Jpeg, error),
     }
-}
-
-/// Reports what the order of the markers shows. Unless that is damage, says where the first scan is.
-fn check_markers(jpeg: &[u8], log: &mut DefectLog) -> Result<Option<u64>> {
-    let (mut first_scan, mut next_restart) = (None, None);
-    for segment in segments(jpeg) {
-        let offset = segment.range.start as u64;
-        if next_restart.is_none() && !segment.before.is_empty() {
-            let fault = "stray bytes stand before a JPEG marker";
-            log.quirk(DefectKind::UnknownBlock, offset, fault, "they are skipped")?;
-        }
-        next_restart = match segment.marker {
-            END_OF_IMAGE => return Ok(first_scan),
-            START_OF_SCAN => {
-                first_scan.get_or_insert(segment.range.end as u64);
-                Some(FIRST_RESTART)
-            }
-            FIRST_RESTART..=LAST_RESTART
-                if next_restart.is_some_and(|due| due != segment.marker) =>
-            {
-                let fault = "a restart marker of the JPEG is out of turn, so data is missing";
-                return log
-                    .damage(DefectKind::CorruptPixels, offset, fault, DAMAGED)
-                    .map(|()| None);
-            }
-            marker @ FIRST_RESTART..=LAST_RESTART => Some(FIRST_RESTART + (marker + 1) % 8),
-            _ => None,
-        };
-    }
-    let fault = "the JPEG ends before its end marker";
-    log.damage(DefectKind::Truncated, jpeg.len() as u64, fault, "what is missing is grey")?;
-    Ok(None)
-}
-
-/// Whether the scans of a progressive JPEG bring every coefficient of each component to its lowest bit.
-fn has_every_bit(jpeg: &[u8]) -> bool {
-    let mut finished = HashMap::<u8, u64>::new();
-    for scan in segments(jpeg).filter(|segment| segment.marker == START_OF_SCAN) {
-        let [_, components @ .., first @ 0..64, last @ 0..64, bits] = scan.data else { continue };
-        let band = (u64::MAX << first) & (u64::MAX >> (63 - last));
-        for &id in components.iter().step_by(2) {
-            *finished.entry(id).or_default() |= if bits & 0x0F == 0 { band } else { 0 };
-        }
-    }
-    finished.values().all(|&coefficients| coefficients == u64::MAX)
 }
 
 /// A copy without stray bytes, with a fence after all coded data, and with the last scan `cut` bytes short.
