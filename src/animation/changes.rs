@@ -2,7 +2,6 @@
 
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
-use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
@@ -32,45 +31,80 @@ pub(crate) fn changed_rect(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
     Rect { x, y: top, width: end - x, height: bottom - top + 1 }
 }
 
-/// `new` with all that is as in `old` left transparent, if drawing that over `old` gives `new` to the
-/// byte and is likely to compress better. Scattered holes cost more than they save unless they are most
-/// of the image, so at most a quarter may have changed.
-pub(crate) fn only_changes(old: ImageView<'_>, new: ImageView<'_>) -> Option<Image> {
-    if let Some(palette) = new.palette() {
-        return only_changed_indices(old, new, palette);
+/// Whether so little has changed that leaving the rest transparent is likely to compress better. Among
+/// filtered samples, scattered transparent pixels cost more than they save unless they are most of the image.
+/// Indices are not filtered, so there they pay much sooner.
+pub(crate) fn is_sparse(old: ImageView<'_>, new: ImageView<'_>) -> bool {
+    fn changes_at_most<const N: usize>(
+        old: ImageView<'_>,
+        new: ImageView<'_>,
+        most: usize,
+    ) -> bool {
+        let spend = |left: usize, (old, new): (&[u8], &[u8])| {
+            let pairs = old.as_chunks::<N>().0.iter().zip(new.as_chunks::<N>().0);
+            left.checked_sub(pairs.filter(|(old, new)| old != new).count())
+        };
+        old.rows().zip(new.rows()).try_fold(most, spend).is_some()
     }
-    if new.format() != PixelFormat::Rgba8 {
-        return None;
+    let area = new.bounds().area();
+    match new.format() {
+        PixelFormat::Indexed8 => changes_at_most::<1>(old, new, 3 * area / 4),
+        PixelFormat::Rgba8 => changes_at_most::<4>(old, new, area / 4),
+        _ => false,
     }
-    let (mut sparse, mut allowed) =
-        (Vec::with_capacity(new.bounds().area()), new.bounds().area() / 4);
-    for (old, new) in old.rows().zip(new.rows()) {
-        let pairs = || old.as_chunks::<4>().0.iter().zip(new.as_chunks::<4>().0);
-        allowed = allowed.checked_sub(pairs().filter(|(old, new)| old != new).count())?;
-        if pairs().any(|(old, new)| old != new && new[3] < 255) {
-            return None;
-        }
-        sparse.extend(pairs().map(|(old, &new)| if *old == new { [0; 4] } else { new }));
-    }
-    Some(Image::from_parts(new.width(), new.height(), new.format(), sparse.into_flattened(), None))
 }
 
-/// Indices are not filtered, so among them holes pay much sooner.
-fn only_changed_indices(
+/// `new`, which is indexed or RGBA, with the pixel `transparent` wherever it is as in `old`. Blending that
+/// over `old` gives `new` to the byte. `None` if a pixel that has changed is not opaque.
+pub(crate) fn only_changes(
     old: ImageView<'_>,
     new: ImageView<'_>,
-    palette: &Palette,
+    transparent: &[u8],
 ) -> Option<Image> {
-    let hole = palette.transparent_index()?;
-    let pairs = || old.rows().flatten().zip(new.rows().flatten());
-    let changed = || pairs().filter(|(old, new)| old != new).map(|(_, &new)| new);
-    if 4 * changed().count() > 3 * new.bounds().area()
-        || changed().any(|index| palette.table()[usize::from(index)][3] < 255)
-    {
-        return None;
+    fn replace<const N: usize>(
+        old: ImageView<'_>,
+        new: ImageView<'_>,
+        transparent: [u8; N],
+        is_opaque: impl Fn(&[u8; N]) -> bool,
+    ) -> Option<Vec<u8>> {
+        let mut sparse = Vec::with_capacity(new.bounds().area());
+        for (old, new) in old.rows().zip(new.rows()) {
+            let pairs = || old.as_chunks::<N>().0.iter().zip(new.as_chunks::<N>().0);
+            if pairs().any(|(old, new)| old != new && !is_opaque(new)) {
+                return None;
+            }
+            sparse.extend(pairs().map(|(old, &new)| if *old == new { transparent } else { new }));
+        }
+        Some(sparse.into_flattened())
     }
-    let sparse = pairs().map(|(old, &new)| if *old == new { hole } else { new }).collect();
-    Some(Image::from_parts(new.width(), new.height(), new.format(), sparse, Some(palette.clone())))
+    let bytes = match (transparent, new.palette()) {
+        (&[index], Some(palette)) => {
+            replace(old, new, [index], |&[index]| palette.table()[usize::from(index)][3] == 255)
+        }
+        _ if new.format().is_16_bit() => {
+            replace::<8>(old, new, transparent.try_into().ok()?, |pixel| pixel[6..] == [255; 2])
+        }
+        _ => replace::<4>(old, new, transparent.try_into().ok()?, |pixel| pixel[3] == 255),
+    }?;
+    Some(Image::from_parts(new.width(), new.height(), new.format(), bytes, new.palette().cloned()))
+}
+
+/// Gives `sparse`, which is [`only_changes`] of the two, its colour back in each unchanged stretch that
+/// only carries on the changed pixel before it. Such a stretch then breaks no run.
+pub(crate) fn mend_runs(sparse: &mut Image, old: ImageView<'_>, new: ImageView<'_>) {
+    let size = new.format().bytes_per_pixel();
+    for y in 0..new.height() {
+        let (old, new, out) = (old.row(y), new.row(y), sparse.row_mut(y));
+        let mut at = 0;
+        while at < new.len() {
+            let pairs = old[at..].chunks_exact(size).zip(new[at..].chunks_exact(size));
+            let end = at + size * pairs.take_while(|(old, new)| old == new).count();
+            if at > 0 && end < new.len() && new[at - size..end - size] == new[at..end] {
+                out[at..end].copy_from_slice(&new[at..end]);
+            }
+            at = end + size;
+        }
+    }
 }
 
 /// The pixels of 8-bit RGBA.
@@ -78,21 +112,23 @@ pub(crate) fn pixels(row: &[u8]) -> &[[u8; 4]] {
     row.as_chunks().0
 }
 
-/// The smallest rectangle around the RGBA pixels that are opaque in `old` and transparent in `new`.
+/// The smallest rectangle around the RGBA pixels that are all zeros in `new`, and not in `old`.
 pub(crate) fn vanishing(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
-    let vanishes = |(old, new): (&[u8; 4], &[u8; 4])| (*old != [0; 4]) & (*new == [0; 4]);
-    let mut rect = Rect::default();
-    for (y, (old, new)) in (0..).zip(old.rows().zip(new.rows())) {
-        let pairs = || pixels(old).iter().zip(pixels(new));
-        // A test with no early exit runs on vectors, and most rows pass it.
-        if pairs().fold(false, |any, pair| any | vanishes(pair)) {
-            let (left, right) =
-                (pairs().position(vanishes).unwrap_or(0), pairs().rposition(vanishes).unwrap_or(0));
-            rect =
-                rect.union(Rect { x: left as u32, y, width: (right - left + 1) as u32, height: 1 });
+    fn around<const N: usize>(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
+        let vanishes = |(old, new): (&[u8; N], &[u8; N])| (*old != [0; N]) & (*new == [0; N]);
+        let mut rect = Rect::default();
+        for (y, (old, new)) in (0..).zip(old.rows().zip(new.rows())) {
+            let pairs = || old.as_chunks().0.iter().zip(new.as_chunks().0);
+            // A test with no early exit runs on vectors, and most rows pass it.
+            if pairs().fold(false, |any, pair| any | vanishes(pair)) {
+                let left = pairs().position(vanishes).unwrap_or(0);
+                let width = pairs().rposition(vanishes).unwrap_or(0) - left + 1;
+                rect = rect.union(Rect { x: left as u32, y, width: width as u32, height: 1 });
+            }
         }
+        rect
     }
-    rect
+    if new.format().is_16_bit() { around::<8>(old, new) } else { around::<4>(old, new) }
 }
 
 /// How many pixels of 8-bit RGBA differ, or how many halves of deeper ones.

@@ -20,6 +20,8 @@ pub enum LossKind {
     Timing,
     /// Frames or pages were left out.
     Frames,
+    /// Nothing is missing from the file, but a common reader will show it wrongly.
+    Compatibility,
 }
 
 /// Something that an output could not hold.
@@ -65,6 +67,11 @@ impl LossLog {
             self.losses.push(Loss { kind, message: format!("{obstacle}; {handling}") });
         }
         Ok(())
+    }
+
+    /// Notes what a common reader will get wrong. The output is still exact.
+    pub(crate) fn add_for_readers(&mut self, obstacle: &str) {
+        self.extend(&[Loss { kind: LossKind::Compatibility, message: obstacle.into() }]);
     }
 
     /// Notes a rounding so slight that it matters only to an output that must be exact.

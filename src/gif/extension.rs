@@ -21,6 +21,10 @@ pub(crate) struct Control {
     pub(crate) centiseconds: u16,
     pub(crate) disposal: Disposal,
     pub(crate) transparent: Option<u8>,
+    /// Whether a key press is to end the delay. Browsers ignore it.
+    pub(crate) waits_for_input: bool,
+    /// Whether it is written even if it says nothing else.
+    pub(crate) is_explicit: bool,
 }
 
 impl Control {
@@ -37,6 +41,8 @@ impl Control {
                 centiseconds: u16::from_le_bytes([low, high]),
                 disposal,
                 transparent: (flags & 1 != 0).then_some(index),
+                waits_for_input: flags & 2 != 0,
+                is_explicit: true,
             },
             number,
         )
@@ -47,7 +53,9 @@ impl Control {
         if self == Self::default() {
             return;
         }
-        let flags = (self.disposal as u8 + 1) << 2 | u8::from(self.transparent.is_some());
+        let flags = (self.disposal as u8 + 1) << 2
+            | u8::from(self.waits_for_input) << 1
+            | u8::from(self.transparent.is_some());
         let [low, high] = self.centiseconds.to_le_bytes();
         out.extend([
             EXTENSION,

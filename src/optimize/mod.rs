@@ -77,6 +77,8 @@ struct Found {
     /// The best file with new pixel data, and a warning of what that leaves out.
     rewritten: Option<Vec<u8>>,
     dropped: Option<String>,
+    /// Which common reader cannot play that file.
+    obstacle: Option<&'static str>,
     /// Whether the result may have candidates that the input had not, or rank them otherwise. It is then
     /// optimised in its turn.
     may_gain_again: bool,
@@ -146,7 +148,7 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
     let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
     let (mut bytes, mut warnings) = match found.rewritten {
         Some(rewritten) if rewritten.len() < found.stripped.len() => {
-            (rewritten, Vec::from_iter(found.dropped))
+            (rewritten, found.dropped.into_iter().chain(found.obstacle.map(String::from)).collect())
         }
         _ => (found.stripped, Vec::new()),
     };

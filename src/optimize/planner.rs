@@ -5,9 +5,11 @@
 //! shortest path through such states, of which the cheapest few are carried on to the next frame.
 
 use super::options::{Keep, OptimizeOptions};
-use crate::animation::changes::{changed_rect, count_changes, vanishing};
+use crate::animation::backdrop::{Backdrop, Drawn, Transition};
+use crate::animation::changes::{changed_rect, count_changes};
 use crate::animation::delay::Delay;
-use crate::animation::stored::Disposal;
+use crate::animation::readers::Rules;
+use crate::animation::stored::{Blend, Disposal};
 use crate::base::error::Result;
 use crate::base::limits::area;
 use crate::format::decoder::Decoder;
@@ -18,11 +20,11 @@ use crate::pixel::view::ImageView;
 /// What a format makes of a rectangle of RGBA pixels.
 pub(super) trait Painter {
     type Painted;
-    /// Whether a frame can make an opaque pixel transparent.
-    const CAN_ERASE: bool;
 
+    fn rules(&self) -> Rules;
     /// A frame that turns `under` into `target`, if there can be one.
     fn paint(&mut self, under: ImageView<'_>, target: ImageView<'_>) -> Option<Self::Painted>;
+    fn blend(painted: &Self::Painted) -> Blend;
     /// About how large it will be.
     fn bits(&mut self, painted: &Self::Painted) -> u64;
     /// Whether the format can say this delay exactly.
@@ -34,6 +36,8 @@ pub(super) struct Planned<P> {
     pub(super) disposal: Disposal,
     pub(super) delay: Delay,
     pub(super) painted: P,
+    /// The number of the first of the input's frames that it shows.
+    pub(super) source: usize,
 }
 
 /// One way to have drawn a frame.
@@ -51,20 +55,18 @@ struct Link<P> {
 struct State {
     bits: u64,
     own_bits: u64,
-    rect: Rect,
-    under: Image,
-    is_on_cleared: bool,
+    drawn: Drawn,
 }
 
-/// What the next frame might be drawn on.
-struct Backdrop {
+/// A way to draw the next frame, before it is painted.
+struct Proposal {
     parent: usize,
     disposal: Disposal,
     disposed: Rect,
     /// The rectangle to draw, and what it holds.
     rect: Rect,
     under: Image,
-    /// How many pixels must change, if there is another backdrop to compare that with.
+    /// How many pixels must change, if there is another proposal to compare that with.
     changes: u64,
 }
 
@@ -105,11 +107,11 @@ pub(super) fn plan<P: Painter>(
     }
     let screen = Image::zeroed(width, height, format, None)?;
     let mut planner = Planner { painter, beam, screen, states: Vec::new(), links: Vec::new() };
-    let mut delays: Vec<Delay> = Vec::new();
+    let mut timings: Vec<(usize, Delay)> = Vec::new();
     while let Some(frame) = decoder.next_frame()? {
         let changed = changed_rect(planner.screen.view(), frame.pixels());
-        if let Some(last) =
-            delays.last_mut().filter(|_| changed.is_empty() && !options.keeps(Keep::Frames))
+        if let Some((_, last)) =
+            timings.last_mut().filter(|_| changed.is_empty() && !options.keeps(Keep::Frames))
             && let Some(sum) = merged::<P>(*last, frame.delay())
         {
             *last = sum;
@@ -121,26 +123,26 @@ pub(super) fn plan<P: Painter>(
         {
             return Ok(None);
         }
-        delays.push(frame.delay());
-        memory += 2 * planner.states[0].under.as_bytes().len() as u64;
+        timings.push((frame.index() as usize, frame.delay()));
+        memory += 2 * planner.states[0].drawn.under.as_bytes().len() as u64;
     }
-    Ok(Some(planner.finish(&delays)))
+    Ok(Some(planner.finish(&timings)))
 }
 
 impl<P: Painter> Planner<'_, P> {
     /// Takes the next picture, which differs from the screen within `changed`. Says whether it can be drawn.
     fn add(&mut self, picture: ImageView<'_>, changed: Rect) -> bool {
-        let backdrops = self.backdrops(picture, changed);
-        // Only a backdrop that needs about as few changes as any is worth pricing, unless none of those will do.
-        let worthwhile = backdrops
+        let proposals = self.proposals(picture, changed);
+        // Only one that needs about as few changes as any is worth pricing, unless none of those will do.
+        let worthwhile = proposals
             .first()
             .map_or(0.0, |first| (first.changes + 8) as f32 * (1.0 + (self.beam - 1) as f32 / 4.0));
         let is_contested =
-            backdrops.get(1).is_some_and(|second| second.changes as f32 <= worthwhile);
+            proposals.get(1).is_some_and(|second| second.changes as f32 <= worthwhile);
         let mut next = Vec::new();
-        for backdrop in backdrops {
-            if next.is_empty() || backdrop.changes as f32 <= worthwhile {
-                next.extend(self.draw_on(backdrop, picture, is_contested));
+        for proposal in proposals {
+            if next.is_empty() || proposal.changes as f32 <= worthwhile {
+                next.extend(self.draw(proposal, picture, is_contested));
             }
         }
         next.sort_by_key(|(state, _)| state.bits);
@@ -154,140 +156,71 @@ impl<P: Painter> Planner<'_, P> {
         !self.states.is_empty()
     }
 
-    /// Those on which `picture` can be drawn, the fewest changes first.
-    fn backdrops(&self, picture: ImageView<'_>, changed: Rect) -> Vec<Backdrop> {
-        if self.states.is_empty() {
-            // An APNG's first frame must fill the canvas, and some viewers paint a background where a GIF's does not.
-            let (rect, disposed) = (picture.bounds(), Rect::default());
-            return vec![Backdrop {
-                parent: 0,
-                disposal: Disposal::Keep,
-                disposed,
-                rect,
-                under: self.screen.clone(),
-                changes: 0,
-            }];
-        }
-        let vanished = if P::CAN_ERASE {
-            Rect::default()
-        } else {
-            vanishing(self.screen.view().crop(changed), picture.crop(changed)).moved_into(changed)
+    /// The ways to draw `picture`, the fewest changes first.
+    fn proposals(&self, picture: ImageView<'_>, changed: Rect) -> Vec<Proposal> {
+        let rules = self.painter.rules();
+        let transition = Transition::new(self.screen.view(), picture, changed, rules);
+        let propose = |parent, backdrop: Backdrop| {
+            let Backdrop { disposal, disposed, region, .. } = backdrop;
+            let (rect, under) = if disposal == Disposal::Keep {
+                (region, backdrop.pixels)
+            } else {
+                let rect = backdrop.rect_to_draw(picture.crop(region), rules);
+                (rect.moved_into(region), backdrop.pixels.view().crop(rect).to_image())
+            };
+            Proposal { parent, disposal, disposed, rect, under, changes: 0 }
         };
-        let mut all: Vec<Backdrop> = Vec::new();
+        if self.states.is_empty() {
+            return vec![propose(0, transition.opening())];
+        }
+        let mut all: Vec<Proposal> = Vec::new();
         for (parent, state) in self.states.iter().enumerate() {
             for disposal in [Disposal::Keep, Disposal::Restore, Disposal::Clear] {
-                let disposed = if disposal == Disposal::Clear {
-                    state.rect.union(vanished)
-                } else {
-                    state.rect
-                };
-                let is_pointless = match disposal {
-                    Disposal::Keep => parent > 0 || !vanished.is_empty(),
-                    // Viewers disagree about what lies under the first frame.
-                    Disposal::Restore if self.links.len() == 1 => true,
-                    // In an APNG, the `image` crate would bring back what was cleared.
-                    Disposal::Restore => P::CAN_ERASE && state.is_on_cleared,
-                    Disposal::Clear => !has_blanks(picture.crop(disposed)),
-                };
-                let Some(backdrop) = (!is_pointless)
-                    .then(|| self.backdrop(parent, disposal, disposed, picture, changed))
-                    .flatten()
-                else {
-                    continue;
-                };
                 // The states come cheapest first, so of two that leave the same, the first is the one to have.
-                if !all
-                    .iter()
-                    .any(|other| other.rect == backdrop.rect && other.under == backdrop.under)
-                {
-                    all.push(backdrop);
+                if disposal == Disposal::Keep && parent > 0 {
+                    continue;
+                }
+                let Some(backdrop) = transition.backdrop(&state.drawn, disposal) else { continue };
+                let new = propose(parent, backdrop);
+                if !all.iter().any(|old| old.rect == new.rect && old.under == new.under) {
+                    all.push(new);
                 }
             }
         }
         if all.len() > 1 {
-            all.iter_mut().for_each(|backdrop| {
-                backdrop.changes = count_changes(backdrop.under.view(), picture.crop(backdrop.rect))
-            });
-            all.sort_by_key(|backdrop| backdrop.changes);
+            for proposal in &mut all {
+                proposal.changes =
+                    count_changes(proposal.under.view(), picture.crop(proposal.rect));
+            }
+            all.sort_by_key(|proposal| proposal.changes);
         }
         all
     }
 
-    fn backdrop(
-        &self,
-        parent: usize,
-        disposal: Disposal,
-        disposed: Rect,
-        picture: ImageView<'_>,
-        changed: Rect,
-    ) -> Option<Backdrop> {
-        let region = if disposal == Disposal::Keep { changed } else { changed.union(disposed) };
-        // A repeated picture is still a frame, and the least that one can store is a pixel.
-        let or_one_pixel = |rect: Rect| if rect.is_empty() { Rect::sized(1, 1) } else { rect };
-        let region = or_one_pixel(region);
-        let (mut pixels, target) =
-            (self.screen.view().crop(region).to_image(), picture.crop(region));
-        match disposal {
-            Disposal::Keep => {}
-            Disposal::Restore => pixels.paste(
-                disposed.x - region.x,
-                disposed.y - region.y,
-                self.states[parent].under.view(),
-            ),
-            Disposal::Clear => {
-                let (within, size) =
-                    (disposed.relative_to(region), picture.format().bytes_per_pixel());
-                within.rows().for_each(|y| pixels.row_mut(y)[within.span(size)].fill(0));
-            }
-        }
-        let rect = if disposal == Disposal::Keep {
-            target.bounds()
-        } else {
-            or_one_pixel(changed_rect(pixels.view(), target))
-        };
-        let (under, target) = (pixels.view().crop(rect), target.crop(rect));
-        if !P::CAN_ERASE && disposal != Disposal::Keep && !vanishing(under, target).is_empty() {
-            return None;
-        }
-        let under = if rect == pixels.view().bounds() { pixels } else { under.to_image() };
-        Some(Backdrop {
-            parent,
-            disposal,
-            disposed,
-            rect: rect.moved_into(region),
-            under,
-            changes: 0,
-        })
-    }
-
     /// A frame that has no rival is not priced: its bits would be the same on every way from here on.
-    fn draw_on(
+    fn draw(
         &mut self,
-        backdrop: Backdrop,
+        proposal: Proposal,
         picture: ImageView<'_>,
         prices: bool,
     ) -> Option<(State, Link<P::Painted>)> {
-        let Backdrop { parent, disposal, disposed, rect, under, .. } = backdrop;
+        let Proposal { parent, disposal, disposed, rect, under, .. } = proposal;
         let painted = self.painter.paint(under.view(), picture.crop(rect))?;
         let own_bits = if prices { self.painter.bits(&painted) } else { 0 };
         let (before, mut enlarged) = (self.states.get(parent), None);
         let mut bits = before.map_or(0, |before| before.bits) + own_bits;
-        if let Some(before) = before.filter(|before| before.rect != disposed) {
-            let shown = self.screen.view().crop(disposed);
-            let mut under = shown.to_image();
-            under.paste(
-                before.rect.x - disposed.x,
-                before.rect.y - disposed.y,
-                before.under.view(),
-            );
-            let again = self.painter.paint(under.view(), shown)?;
+        if let Some(before) = before.filter(|before| before.drawn.rect != disposed) {
+            let under = before.drawn.under_all_of(disposed, self.screen.view());
+            let again = self.painter.paint(under.view(), self.screen.view().crop(disposed))?;
             if prices && before.own_bits > 0 {
                 bits = bits - before.own_bits + self.painter.bits(&again);
             }
             enlarged = Some((disposed, again));
         }
+        let after = before.map(|_| disposal);
+        let may_restore = self.painter.rules().may_restore(after, P::blend(&painted));
         Some((
-            State { bits, own_bits, rect, under, is_on_cleared: disposal == Disposal::Clear },
+            State { bits, own_bits, drawn: Drawn { rect, under, may_restore } },
             Link { rect, painted, parent, disposal, enlarged },
         ))
     }
@@ -311,28 +244,20 @@ impl<P: Painter> Planner<'_, P> {
         }
     }
 
-    fn finish(mut self, delays: &[Delay]) -> Vec<Planned<P::Painted>> {
+    fn finish(mut self, timings: &[(usize, Delay)]) -> Vec<Planned<P::Painted>> {
         let (mut frames, mut place, mut disposal, mut enlarged) =
             (Vec::new(), 0, Disposal::Keep, None);
-        for &delay in delays.iter().rev() {
+        for &(source, delay) in timings.iter().rev() {
             let link = self
                 .links
                 .pop()
                 .and_then(|mut links| links.swap_remove(place))
                 .expect("every state leads back to the start");
             let (rect, painted) = enlarged.unwrap_or((link.rect, link.painted));
-            frames.push(Planned { rect, disposal, delay, painted });
+            frames.push(Planned { rect, disposal, delay, painted, source });
             (place, disposal, enlarged) = (link.parent, link.disposal, link.enlarged);
         }
         frames.reverse();
         frames
     }
-}
-
-/// Whether any pixel may be fully transparent.
-fn has_blanks(image: ImageView<'_>) -> bool {
-    image.format().is_16_bit()
-        || image.rows().any(|row| {
-            row.as_chunks::<4>().0.iter().fold(false, |any, pixel| any | (pixel[3] == 0))
-        })
 }

@@ -2,8 +2,10 @@
 
 use super::adam7::passes;
 use super::chunk::{MAX_NUMBER, u32_at};
+use crate::animation::readers::Samples;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::packed::packed_len;
+use crate::pixel::palette::Palette;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum ColorType {
@@ -90,6 +92,11 @@ impl Ihdr {
             3 => PixelFormat::Indexed8,
             flags => PixelFormat::with(flags & 2 != 0, flags & 4 != 0, self.depth == 16),
         }
+    }
+
+    /// What readers have to cope with, given the `PLTE` of an indexed image and the `tRNS` of another.
+    pub(crate) fn samples(self, palette: Option<&Palette>, key: Option<[u16; 3]>) -> Samples<'_> {
+        Samples { format: self.format(), depth: self.depth, palette, key }
     }
 
     pub(crate) fn bits_per_pixel(self) -> u32 {

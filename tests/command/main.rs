@@ -18,6 +18,7 @@ mod names;
 mod netpbm;
 mod optimize;
 mod raw;
+mod readers;
 mod readme;
 #[cfg(unix)]
 mod report;

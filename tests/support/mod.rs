@@ -3,9 +3,11 @@
 #![allow(dead_code, reason = "each of the two test programs uses a part")]
 
 pub mod build;
+pub mod clips;
 pub mod examples;
 pub mod oracle;
 pub mod push;
+pub mod readers;
 #[path = "../../fixtures/generator/scenes.rs"]
 pub mod scenes;
 
@@ -42,12 +44,15 @@ pub fn shared(path: &str) -> Option<PathBuf> {
     found_or_skip(full.exists().then_some(full), &format!("../shared/{path}"))
 }
 
-pub fn program(name: &str) -> Option<PathBuf> {
+/// Every program of this name on the search path, in order.
+fn on_path(name: &str) -> Vec<PathBuf> {
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    found_or_skip(
-        std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file()),
-        name,
-    )
+    let paths = std::env::split_paths(&folders).map(|folder| folder.join(name));
+    paths.filter(|path| path.is_file()).collect()
+}
+
+pub fn program(name: &str) -> Option<PathBuf> {
+    found_or_skip(on_path(name).into_iter().next(), name)
 }
 
 pub fn fixture(name: &str) -> Vec<u8> {

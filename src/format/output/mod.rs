@@ -132,6 +132,7 @@ fn transfer_once(
     sink.finish(&carried(&source.metadata().entries[early..], options), &mut tally)?;
     tally.encode_time += start.elapsed();
 
+    plan.remark_on_readers(&mut tally);
     warn_of_losses(
         source.metadata(),
         early,

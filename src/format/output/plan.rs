@@ -3,9 +3,11 @@
 use std::io::Write;
 
 use super::lossy::Quantized;
-use super::options::{OutputOptions, OutputType};
+use super::options::{OutputOptions, OutputPixels, OutputType};
 use super::raw_sink::RawSink;
+use super::report::Tally;
 use super::sinks::{Sink, Uncounted};
+use crate::animation::readers::{DEEP_APNG, INTERLACED_APNG, Samples};
 use crate::base::error::Result;
 use crate::base::stream::Spool;
 use crate::pixel::format::PixelFormat;
@@ -67,19 +69,48 @@ impl Plan {
         })
     }
 
+    /// The input's depth and colour key, unless a reader could not play an animation that had them.
+    fn storage(&self) -> Storage {
+        let (Storage { bits, color_key }, format) = (self.header.storage, self.header.format);
+        if let Some(palette) = self.header.palette() {
+            let bits = bits.unwrap_or(0).max(palette.index_bits().next_power_of_two());
+            return Storage { bits: Some(bits), color_key };
+        }
+        let bits = bits.filter(|_| format == PixelFormat::Gray8 || color_key.is_some());
+        let depth = bits.unwrap_or(if format.is_16_bit() { 16 } else { 8 });
+        let samples = Samples { format, depth, palette: None, key: color_key };
+        if self.header.is_timed && samples.obstacle(true).is_some() {
+            // Two bits hold black and white as well, and an alpha channel holds any key.
+            return Storage { bits: color_key.is_none().then_some(2), color_key: None };
+        }
+        Storage { bits, color_key }
+    }
+
+    /// Says which reader cannot play the output because of what was asked for, or because of its depth.
+    pub(super) fn remark_on_readers(&self, tally: &mut Tally) {
+        let options = &self.options;
+        if !self.header.is_timed || !options.output_type.is_png() {
+            return;
+        }
+        if options.interlace {
+            tally.losses.add_for_readers(INTERLACED_APNG);
+        }
+        if self.header.format.is_16_bit() && !options.quantizing.is_lossy() {
+            match options.pixels {
+                OutputPixels::Format(_) => tally.losses.add_for_readers(DEEP_APNG),
+                _ => tally.remarks.notes.push(DEEP_APNG.into()),
+            }
+        }
+    }
+
     fn png_options(&self) -> png::EncodeOptions {
         let OutputOptions { effort, filter, interlace, threads, .. } = self.options;
-        let (Storage { bits, color_key }, format) = (self.header.storage, self.header.format);
-        let bits = match self.header.palette() {
-            Some(palette) => Some(bits.unwrap_or(0).max(palette.index_bits().next_power_of_two())),
-            None => bits.filter(|_| format == PixelFormat::Gray8 || color_key.is_some()),
-        };
         png::EncodeOptions {
             effort,
             filter,
             interlace,
             threads,
-            storage: Storage { bits, color_key },
+            storage: self.storage(),
             metadata: self.metadata.clone(),
         }
     }

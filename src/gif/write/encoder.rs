@@ -6,7 +6,7 @@ use std::io::Write;
 
 use super::options::EncodeOptions;
 use super::paint::{CLEAR, Painter, Palettes};
-use super::planner::Planner;
+use super::planner::{Concessions, Planner};
 use super::reduce::{palettes, reduce};
 use super::smallest::Smallest;
 use super::timing::{Clock, check_plays};
@@ -14,6 +14,7 @@ use super::writer::{Screen, Writer, check_size};
 use crate::animation::changes::pixels;
 use crate::animation::delay::Delay;
 use crate::animation::gather::{Gatherer, Progress};
+use crate::animation::readers::NO_TRANSPARENT_INDEX;
 use crate::base::error::Result;
 use crate::base::loss::{Loss, LossKind, LossLog};
 use crate::base::pipeline::Pipeline;
@@ -30,6 +31,9 @@ use crate::quantize::tuning::Tuning;
 ///
 /// A frame of at most 256 colours is written exactly; more are quantised and dithered. A few frames are held
 /// back, to see how long each pixel lasts. Memory does not grow with their number.
+///
+/// FFmpeg and Pillow need a transparent index in a frame before pixels turn transparent. If that frame has all
+/// 256 colours, its two closest become one, unless the output must be exact. Either way is reported as a loss.
 ///
 /// ```
 /// use pixwring::{Delay, Header, ImageView, PixelFormat, gif};
@@ -104,8 +108,10 @@ impl<W: Write> Encoder<W> {
     /// Sets how long frames from the current one on are shown. It starts at 100 ms.
     ///
     /// GIF counts in hundredths of a second, and delays are rounded so that their total stays right.
-    /// Browsers show a frame of 10 ms or less for 100 ms. Of those between 10 and 20 ms, some are dropped so
-    /// that the rest can have 20.
+    /// Browsers play no more than 50 frames a second, so of frames under 20 ms some are dropped and the rest
+    /// get 20, which keeps the speed. A delay of zero is written as it is.
+    ///
+    /// In a file, 10 ms or less stands for 100 ms. So pass a decoder's delays through [`Delay::as_shown`].
     pub fn set_delay(&mut self, delay: Delay) {
         self.delay = delay;
     }
@@ -176,6 +182,23 @@ impl<W: Write> Encoder<W> {
         }
     }
 
+    fn report(&mut self, concessions: Concessions) -> Result<()> {
+        if concessions.has_approximated {
+            self.note_quantising()?;
+        }
+        if concessions.has_merged_colors && !self.options.quantizing.is_lossy() {
+            self.losses.add(
+                LossKind::Colors,
+                "a frame has 256 colours, and also needs a transparent index for FFmpeg and Pillow",
+                "its two closest colours became one",
+            )?;
+        }
+        if concessions.lacks_transparent_index {
+            self.losses.add_for_readers(NO_TRANSPARENT_INDEX);
+        }
+        Ok(())
+    }
+
     fn add_still(&mut self, image: ImageView<'_>) -> Result<()> {
         let picture =
             reduce(image, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
@@ -206,7 +229,8 @@ impl<W: Write> Encoder<W> {
         let picture =
             reduce(frame, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
         if self.planner.is_none() {
-            self.planner = Some(Planner::new(frame.width(), frame.height(), self.painter.clone())?);
+            self.planner =
+                Some(Planner::new(&self.header, self.painter.clone(), self.options.exact)?);
         }
         self.plan(Some((picture, centiseconds)))
     }
@@ -214,12 +238,14 @@ impl<W: Write> Encoder<W> {
     /// Queues a picture, or with `None` empties the queue.
     fn plan(&mut self, next: Option<(Image, u16)>) -> Result<()> {
         let Some(planner) = &mut self.planner else { return Ok(()) };
+        if let Some((picture, _)) = &next {
+            planner.foresee(picture.view());
+        }
         let mut finished = Vec::new();
         self.queue
             .advance(next, |moment, centiseconds| finished.push(planner.add(moment, centiseconds)));
-        if planner.has_approximated {
-            self.note_quantising()?;
-        }
+        let concessions = planner.concessions;
+        self.report(concessions)?;
         finished.into_iter().try_for_each(|variants| self.write_smallest(variants))
     }
 

@@ -1,6 +1,6 @@
 //! Writing GIF, from the outside in. `encoder` takes frames, and `reduce` and `timing` fit their pixels and
 //! delays to what GIF has. `planner` decides what each frame must draw, and `paint` gives that a palette.
-//! `smallest` picks among the ways to store it, and `writer` makes the blocks.
+//! `tables` changes a frame's colour table to suit the readers, `smallest` picks among the ways to store it, and `writer` makes the blocks.
 
 pub(super) mod encoder;
 pub(super) mod options;
@@ -10,5 +10,6 @@ mod reduce;
 #[cfg(feature = "jobs")]
 pub(crate) mod rewrite;
 mod smallest;
+pub(crate) mod tables;
 pub(crate) mod timing;
 pub(crate) mod writer;

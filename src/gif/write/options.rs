@@ -10,7 +10,7 @@ pub struct EncodeOptions {
     pub(crate) effort: Effort,
     pub(crate) interlace: bool,
     pub(crate) exact: bool,
-    /// Set when delays come from a frame rate, and not from another animation.
+    /// Unset when delays come from another animation, in which 10 ms or less stands for 100.
     pub(crate) is_real_time: bool,
     pub(crate) threads: usize,
     pub(crate) metadata: Metadata,
@@ -23,7 +23,7 @@ impl Default for EncodeOptions {
             effort: Effort::default(),
             interlace: false,
             exact: false,
-            is_real_time: false,
+            is_real_time: true,
             threads: 1,
             metadata: Metadata::default(),
             quantizing: QuantizeOptions::default(),

@@ -6,6 +6,7 @@
 use std::io::{Read, Write};
 
 use super::options::EncodeOptions;
+use super::tables::mend_transparency;
 use super::timing::{Clock, FEWEST_TICKS, check_plays};
 use super::writer::{Screen, Writer};
 use crate::animation::delay::Delay;
@@ -18,6 +19,7 @@ use crate::gif::frame::Frame;
 use crate::gif::read::Reader;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Entry;
+use crate::pixel::rect::Rect;
 
 /// Our choice of how many pixels, or frames, to gather so that threads can share them.
 const BATCH_PIXELS: usize = 4 << 20;
@@ -76,7 +78,7 @@ pub(crate) fn rewrite(
                 if batch.len() == BATCH_FRAMES
                     || batch.iter().map(|frame| frame.rect.area()).sum::<usize>() >= BATCH_PIXELS
                 {
-                    writer.write_frames(&std::mem::take(&mut batch))?;
+                    write_batch(&mut writer, &mut batch, frames, &reader)?;
                 }
             }
             Step::End => {
@@ -84,7 +86,7 @@ pub(crate) fn rewrite(
                     batch.push(Frame::default());
                     batch[0].clip(width, height);
                 }
-                writer.write_frames(&batch)?;
+                write_batch(&mut writer, &mut batch, frames.max(1), &reader)?;
                 writer.write_metadata(&(changes.metadata)(
                     &found.metadata.entries[early_entries..],
                 ))?;
@@ -93,4 +95,17 @@ pub(crate) fn rewrite(
             Step::FrameStart | Step::Rows => {}
         }
     }
+}
+
+/// Writes and empties `batch`, which holds the last of the `frames` that were read so far.
+fn write_batch(
+    writer: &mut Writer<&mut dyn Write>,
+    batch: &mut Vec<Frame>,
+    frames: u64,
+    reader: &Reader,
+) -> Result<()> {
+    let Header { width, height, .. } = reader.findings().header;
+    let canvas = (batch.len() as u64 == frames).then_some(Rect::sized(width, height));
+    mend_transparency(batch, canvas, reader.global_palette());
+    writer.write_frames(&std::mem::take(batch))
 }

@@ -6,11 +6,14 @@ mod tables;
 
 use super::options::{Keep, OptimizeOptions};
 use super::{Found, planner};
+use crate::animation::readers::needs_control;
+use crate::animation::stored::Disposal;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::gif::block::{TRAILER, push_sub_blocks};
 use crate::gif::extension::Control;
+use crate::gif::write::tables::lacking_transparency;
 use crate::gif::write::writer::{self, push_image, push_screen};
 use crate::gif::{Document, Frame};
 use crate::lzw::encoder::Encoder;
@@ -32,6 +35,8 @@ struct Draft<'a> {
     plain_len: usize,
     /// The frame as the input has it, from its descriptor on.
     original: Option<&'a [u8]>,
+    /// The number of the first of the input's frames that it shows.
+    source: usize,
 }
 
 /// A whole file that lacks only its LZW.
@@ -83,6 +88,16 @@ impl Draft<'_> {
 }
 
 impl<'a> Candidate<'a> {
+    /// Leaves out each graphic control extension that no reader needs.
+    fn new(global: Option<Palette>, mut frames: Vec<Draft<'a>>) -> Self {
+        let mut after = Disposal::Keep;
+        for frame in &mut frames {
+            frame.control.is_explicit = needs_control(after);
+            after = frame.control.disposal;
+        }
+        Self { global, frames }
+    }
+
     fn as_stored(document: &'a Document, blocks: &Blocks<'a>, encoder: &mut Encoder) -> Self {
         let draft = |(place, frame): (usize, &'a Frame)| {
             // The file may end within the last frame's data, once all its pixels are there.
@@ -100,10 +115,11 @@ impl<'a> Candidate<'a> {
                 min_code_size: size,
                 plain_len,
                 original,
+                source: place,
             }
         };
         let frames = document.frames().iter().enumerate().map(draft).collect();
-        Self { global: document.global_palette().cloned(), frames }
+        Self::new(document.global_palette().cloned(), frames)
     }
 
     fn rough_len(&self) -> usize {
@@ -183,15 +199,21 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let mut encoders: Vec<_> =
         (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
     let mut candidates = vec![Candidate::as_stored(&document, &blocks, &mut encoders[0])];
+    let canvas = Rect::sized(header.width, header.height);
+    let misleads_readers = !lacking_transparency(document.frames(), Some(canvas)).is_empty();
     if !options.keeps(Keep::Palette)
-        && (options.effort > Effort::OPTIMIZING || !is_tight_still(&document))
+        && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
         && let Some(planned) = planner::plan(
             file,
             &mut paint::Indexer::new(&mut encoders[0], options.effort),
             options,
         )?
+        && let Some(fresh) = tables::settle(planned, &mut encoders, options)
     {
-        candidates.push(tables::settle(planned, &mut encoders, options));
+        if misleads_readers {
+            candidates.clear();
+        }
+        candidates.push(fresh);
     }
     // The search gains a few percent at most, so a candidate that is further behind than that is given up.
     let least = candidates.iter().map(Candidate::rough_len).min().unwrap_or(0);

@@ -1,6 +1,8 @@
 //! Indexes a frame's rectangle, and chooses which of its unchanged pixels to leave transparent.
 
 use crate::animation::delay::Delay;
+use crate::animation::readers::Rules;
+use crate::animation::stored::Blend;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
 use crate::lzw::encoder::{Encoder, run_len};
@@ -148,7 +150,14 @@ fn index(under: ImageView<'_>, target: ImageView<'_>, is_thorough: bool) -> Opti
 
 impl Painter for Indexer<'_> {
     type Painted = Indexed;
-    const CAN_ERASE: bool = false;
+
+    fn rules(&self) -> Rules {
+        Rules::GIF
+    }
+
+    fn blend(_: &Indexed) -> Blend {
+        Blend::Over
+    }
 
     fn paint(&mut self, under: ImageView<'_>, target: ImageView<'_>) -> Option<Indexed> {
         with_simd!(Cpu::best(), _ => index(under, target, self.is_thorough))

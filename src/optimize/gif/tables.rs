@@ -7,6 +7,7 @@ use foldhash::HashMap;
 
 use super::paint::{Indexed, code_size};
 use super::{Candidate, Draft, min_code_size};
+use crate::animation::readers::{needs_transparent_index, starts_as_gray_ramp};
 use crate::animation::stored::Disposal;
 use crate::base::parallel;
 use crate::gif::extension::Control;
@@ -30,8 +31,14 @@ struct Chosen {
 }
 
 impl Chosen {
-    /// Takes the simple way with unchanged pixels that is smallest.
-    fn new(frame: Planned<Indexed>, encoder: &mut Encoder, options: &OptimizeOptions) -> Self {
+    /// Takes the simple way with unchanged pixels that is smallest. `None` if the frame `needs_blank` for the
+    /// readers' sake, and no way leaves room for it.
+    fn new(
+        frame: Planned<Indexed>,
+        needs_blank: bool,
+        encoder: &mut Encoder,
+        options: &OptimizeOptions,
+    ) -> Option<Self> {
         let indexed = &frame.painted;
         let choices = indexed.choices().filter(|_| !options.stop.is_due());
         let ways = [indexed.sparse.clone()]
@@ -54,8 +61,14 @@ impl Chosen {
             // A colour that only this frame wants may need a place in a table.
             (bits_of_stream(codes, code_size(used)) + 8 * used as u64, indices, codes, is_used)
         };
-        let (_, indices, codes, is_used) =
-            ways.map(price).min_by_key(|way| way.0).expect("there is a way");
+        let has_room = |is_used: &[bool; 256]| {
+            let mut entries = indexed.colors.iter().zip(is_used);
+            is_used.contains(&false) || entries.any(|(color, &is_used)| is_used && color[3] == 0)
+        };
+        let (_, indices, codes, is_used) = ways
+            .map(price)
+            .filter(|(.., is_used)| !needs_blank || has_room(is_used))
+            .min_by_key(|&(bits, ..)| bits)?;
         let used = || {
             indexed
                 .colors
@@ -64,11 +77,12 @@ impl Chosen {
                 .filter(|&(_, is_used)| is_used)
                 .map(|(&color, _)| color)
         };
-        let colors: Vec<_> = used().filter(|color| color[3] > 0).collect();
-        // Some viewers clear to a background colour unless the frame has a transparent index.
-        let has_blank = used().any(|color| color[3] == 0)
-            || (frame.disposal == Disposal::Clear && colors.len() < 256);
-        Self { frame, indices, codes, colors, has_blank }
+        let mut colors: Vec<_> = used().filter(|color| color[3] > 0).collect();
+        if starts_as_gray_ramp(&colors) {
+            colors.swap(0, 1);
+        }
+        let has_blank = needs_blank || used().any(|color| color[3] == 0);
+        Some(Self { frame, indices, codes, colors, has_blank })
     }
 
     fn entries(&self) -> usize {
@@ -158,12 +172,14 @@ impl Chosen {
                 centiseconds,
                 disposal: self.frame.disposal,
                 transparent: blank.filter(|_| best.1),
+                ..Control::default()
             },
             local: global.is_none().then(|| Palette::of(entries)),
             min_code_size: min_code_size(&best.0),
             indices: best.0.into(),
             plain_len,
             original: None,
+            source: self.frame.source,
         }
     }
 }
@@ -202,15 +218,25 @@ fn by_importance(frames: &[Chosen]) -> Vec<Color> {
     order
 }
 
+/// `None` if a frame has no room for the transparent index that readers need.
 pub(super) fn settle(
     planned: Vec<Planned<Indexed>>,
     encoders: &mut [Encoder],
     options: &OptimizeOptions,
-) -> Candidate<'static> {
-    let frames = parallel::map(encoders, planned.into_iter(), |encoder, frame| {
-        Chosen::new(frame, encoder, options)
-    });
+) -> Option<Candidate<'static>> {
+    // A first frame with transparent pixels has its index in any case.
+    let is_ever_transparent = planned.iter().any(|frame| frame.disposal == Disposal::Clear);
+    let choose = |encoder: &mut Encoder, frame: Planned<Indexed>| {
+        let needs_blank =
+            needs_transparent_index(frame.source == 0, frame.disposal, is_ever_transparent);
+        Chosen::new(frame, needs_blank, encoder, options)
+    };
+    let frames = parallel::map(encoders, planned.into_iter(), choose);
+    let frames: Vec<_> = frames.into_iter().collect::<Option<_>>()?;
     let mut global = by_importance(&frames);
+    if starts_as_gray_ramp(&global) {
+        global.swap(0, 1);
+    }
     global.truncate(256);
     let places: Places = global.iter().copied().zip(0..).collect();
     let reaches: Vec<_> = frames.iter().map(|frame| frame.reach(&places)).collect();
@@ -231,5 +257,5 @@ pub(super) fn settle(
         frame.into_draft(is_global.then_some(&global), encoder, options)
     };
     let frames = parallel::map(encoders, frames.into_iter().zip(reaches), draft);
-    Candidate { global: Some(Palette::of(global)), frames }
+    Some(Candidate::new(Some(Palette::of(global)), frames))
 }

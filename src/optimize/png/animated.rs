@@ -1,19 +1,22 @@
 //! An APNG's frames, planned afresh in the one layout that they all must share.
 
-use super::chunks::Chunks;
+use std::collections::BTreeMap;
+
+use super::chunks::{Chunks, Head};
 use super::layout::Layout;
 use super::plane::Plane;
 use super::reduce::Facts;
 use super::{Draft, best_layouts};
-use crate::animation::changes::changed_rect;
+use crate::animation::changes::{changed_rect, mend_runs, only_changes};
 use crate::animation::delay::Delay;
+use crate::animation::readers::Rules;
 use crate::animation::stored::{Blend, Placement};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::deflate::compress::Compressor;
 use crate::format::decoder::Decoder;
 use crate::optimize::options::{Keep, OptimizeOptions};
-use crate::optimize::planner::{Painter, plan};
+use crate::optimize::planner::{Painter, Planned, plan};
 use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 use crate::png::Document;
@@ -21,7 +24,7 @@ use crate::png::Document;
 /// Packs each frame that the planner proposes, and prices it by a quick parse.
 struct Packer<'a> {
     layout: &'a Layout,
-    /// A fully transparent pixel that the layout has, as RGBA.
+    /// A fully transparent pixel that the layout has, as RGBA, if frames may be blended.
     blank: Option<Vec<u8>>,
     meter: &'a mut Compressor,
     options: &'a OptimizeOptions,
@@ -35,41 +38,6 @@ struct Packed {
 }
 
 impl Packer<'_> {
-    /// `target` with unchanged pixels transparent, if the others are opaque: only then does every viewer
-    /// blend alike. With `spares_runs`, a short stretch of one colour keeps it, and so does not break a run.
-    fn sparse(
-        &self,
-        under: ImageView<'_>,
-        target: ImageView<'_>,
-        spares_runs: bool,
-    ) -> Option<Image> {
-        let (blank, mut sparse) = (self.blank.as_ref()?, target.to_image());
-        let size = blank.len();
-        let is_opaque = |pixel: &[u8]| pixel[size - 1] & pixel[size - size / 4] == u8::MAX;
-        for y in 0..target.height() {
-            let (old, new, out) = (under.row(y), target.row(y), sparse.row_mut(y));
-            let mut at = 0;
-            while at < new.len() {
-                let pairs = old[at..].chunks_exact(size).zip(new[at..].chunks_exact(size));
-                let end = at + size * pairs.take_while(|(old, new)| old == new).count();
-                let is_run = spares_runs
-                    && at > 0
-                    && end < new.len()
-                    && new[at - size..end - size] == new[at..end];
-                if !is_run {
-                    out[at..end]
-                        .chunks_exact_mut(size)
-                        .for_each(|pixel| pixel.copy_from_slice(blank));
-                }
-                if new.get(end..end + size).is_some_and(|changed| !is_opaque(changed)) {
-                    return None;
-                }
-                at = end + size;
-            }
-        }
-        Some(sparse)
-    }
-
     fn pack(&mut self, mut image: Image, blend: Blend) -> Packed {
         if self.options.changes_hidden {
             image.blank_hidden();
@@ -81,16 +49,24 @@ impl Packer<'_> {
 
 impl Painter for Packer<'_> {
     type Painted = Packed;
-    const CAN_ERASE: bool = true;
+
+    fn rules(&self) -> Rules {
+        Rules::of_apng(self.layout.samples())
+    }
+
+    fn blend(packed: &Packed) -> Blend {
+        packed.blend
+    }
 
     fn paint(&mut self, under: ImageView<'_>, target: ImageView<'_>) -> Option<Packed> {
         let mut best = self.pack(target.to_image(), Blend::Source);
         // The first frame is also the default image, which is not blended with anything.
-        if !std::mem::take(&mut self.is_first) {
-            let mut ways: Vec<_> = [false, true]
-                .into_iter()
-                .map_while(|spares_runs| self.sparse(under, target, spares_runs))
-                .collect();
+        if !std::mem::take(&mut self.is_first)
+            && let Some(blank) = &self.blank
+            && let Some(sparse) = only_changes(under, target, blank)
+        {
+            let mut ways = vec![sparse; 2];
+            mend_runs(&mut ways[1], under, target);
             ways.dedup();
             for way in ways {
                 best =
@@ -186,30 +162,9 @@ pub(super) fn drafts(
     if options.changes_hidden {
         first.blank_hidden();
     }
-    // The first picture overrates what a palette costs, and underrates a way to leave pixels as they are.
-    let mut layouts = facts.layouts(first.view(), true, chunks, options);
-    let rank = |layout: &Layout| {
-        (layout.ihdr().bits_per_pixel() > 8, blank_of(layout, first.view()).is_none())
-    };
-    let best = layouts.iter().filter(|layout| chunks.head(layout).is_some()).map(rank).min();
-    layouts.retain(|layout| Some(rank(layout)) == best);
-
+    let layouts = facts.layouts(first.view(), true, chunks, options);
     let mut drafts = Vec::new();
-    for (layout, head) in best_layouts(
-        layouts,
-        &first,
-        chunks,
-        if options.effort.level() < 8 { 1 } else { 2 },
-        meters,
-    ) {
-        let mut packer = Packer {
-            layout: &layout,
-            blank: blank_of(&layout, first.view()),
-            meter: &mut meters[0],
-            options,
-            is_first: true,
-        };
-        let Some(planned) = plan(file, &mut packer, options)? else { break };
+    for (layout, head, planned) in best_plans(file, layouts, &first, chunks, meters, options)? {
         let hidden =
             Placement { is_hidden: true, ..Placement::still(first.width(), first.height()) };
         let mut planes: Vec<_> =
@@ -230,20 +185,63 @@ pub(super) fn drafts(
             break;
         };
         let (bits, frames): (Vec<u64>, _) = frames.into_iter().unzip();
-        drafts.push(Draft { head, frames, trial_bits: bits.iter().sum() });
+        let obstacle = layout.samples().obstacle(true);
+        drafts.push(Draft { head, frames, trial_bits: bits.iter().sum(), obstacle });
     }
     Ok(drafts)
 }
 
-/// A fully transparent pixel that `layout` can hold, in the format of `picture`.
-fn blank_of(layout: &Layout, picture: ImageView<'_>) -> Option<Vec<u8>> {
-    let size = picture.format().bytes_per_pixel();
-    match &layout.palette {
-        Some(palette) => Some(
-            palette.colors()[usize::from(palette.transparent_index()?)]
-                .map(|sample| vec![sample; size / 4])
-                .concat(),
-        ),
-        None => (layout.key.is_some() || layout.ihdr().format().has_alpha()).then(|| vec![0; size]),
+type Plan = (Layout, Head, Vec<Planned<Packed>>);
+
+/// The frames in the best of `layouts`.
+///
+/// The `first` picture can rank layouts whose frames follow the same rules. What it is worth to blend, or to
+/// start a frame anywhere, shows only once all the frames are planned.
+fn best_plans(
+    file: &[u8],
+    mut layouts: Vec<Layout>,
+    first: &Image,
+    chunks: &Chunks<'_>,
+    meters: &mut [Compressor],
+    options: &OptimizeOptions,
+) -> Result<Vec<Plan>> {
+    // One picture overrates what a palette costs, so a layout of one byte a pixel is always preferred.
+    let rank = |layout: &Layout| {
+        (layout.samples().obstacle(true).is_some(), layout.ihdr().bits_per_pixel() > 8)
+    };
+    layouts.retain(|layout| chunks.head(layout).is_some());
+    let best = layouts.iter().map(rank).min();
+    let mut families: BTreeMap<_, Vec<Layout>> = BTreeMap::new();
+    for layout in layouts.into_iter().filter(|layout| Some(rank(layout)) == best) {
+        let rules = Rules::of_apng(layout.samples());
+        families.entry((rules.may_blend, rules.starts_at_left_edge)).or_default().push(layout);
     }
+    let most = if options.effort.level() < 8 { 1 } else { 2 };
+    let mut plans: Vec<Plan> = Vec::new();
+    for family in families.into_values() {
+        for (layout, head) in best_layouts(family, first, chunks, most, meters) {
+            let blank = blank_of(&layout, first.view());
+            let mut packer =
+                Packer { layout: &layout, blank, meter: &mut meters[0], options, is_first: true };
+            let Some(planned) = plan(file, &mut packer, options)? else { return Ok(plans) };
+            plans.push((layout, head, planned));
+            plans.sort_by_cached_key(|(_, head, planned)| {
+                8 * head.len() as u64 + planned.iter().map(|frame| frame.painted.bits).sum::<u64>()
+            });
+            plans.truncate(most);
+        }
+    }
+    Ok(plans)
+}
+
+/// A fully transparent pixel of `layout`, in the format of `picture`, if its frames may be blended.
+fn blank_of(layout: &Layout, picture: ImageView<'_>) -> Option<Vec<u8>> {
+    if !Rules::of_apng(layout.samples()).may_blend {
+        return None;
+    }
+    let color = match &layout.palette {
+        Some(palette) => palette.colors()[usize::from(palette.transparent_index()?)],
+        None => [0; 4],
+    };
+    Some(color.map(|sample| vec![sample; picture.format().bytes_per_pixel() / 4]).concat())
 }

@@ -1,6 +1,7 @@
 //! One way to store some pixels, and packing them into it.
 
 use super::plane::Plane;
+use crate::animation::readers::Samples;
 use crate::filter::{Filter, plain};
 use crate::pixel::convert::{Alpha, convert_row};
 use crate::pixel::format::PixelFormat;
@@ -28,6 +29,10 @@ impl Layout {
 
     pub(super) fn ihdr(&self) -> Ihdr {
         Ihdr { color_type: self.color_type, depth: self.depth, ..Ihdr::default() }
+    }
+
+    pub(super) fn samples(&self) -> Samples<'_> {
+        self.ihdr().samples(self.palette.as_ref(), self.key)
     }
 
     /// A 16-bit colour as `bKGD` or `tRNS` would give it, if this layout has it.

@@ -40,22 +40,28 @@ struct Draft {
     frames: Vec<(Placement, Vec<u8>)>,
     /// What a quick parse makes of them.
     trial_bits: u64,
+    /// Which common reader cannot play it.
+    obstacle: Option<&'static str>,
 }
 
 impl Draft {
-    /// The input's own rows, unless they are among `others` or far behind them.
+    /// The input's own rows, unless they are among `others`, far behind them, or worse for readers.
     fn as_stored(
         chunks: &Chunks<'_>,
         others: &[Self],
         meter: &mut Compressor,
         options: &OptimizeOptions,
     ) -> Option<Self> {
+        let obstacle = chunks.own_obstacle();
+        if obstacle.is_some() && others.iter().any(|other| other.obstacle.is_none()) {
+            return None;
+        }
         let (head, frames) = (chunks.own_head(), chunks.stored_rows(&options.decoding.limits)?);
         if others.iter().any(|other| other.head == head && other.frames == frames) {
             return None;
         }
         let trial_bits = frames.iter().map(|(_, rows)| meter.measure(rows, rows.len()).bits).sum();
-        let draft = Self { head, frames, trial_bits };
+        let draft = Self { head, frames, trial_bits, obstacle };
         others.iter().all(|other| draft.rough_len() <= other.rough_len() * 9 / 8).then_some(draft)
     }
 
@@ -156,6 +162,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
             Vec::len,
         );
     }
+    found.obstacle = best.as_ref().and_then(|(_, draft)| draft.obstacle);
     (found.rewritten, found.dropped) = (best.map(|best| best.0), chunks.dropped());
     Ok(found)
 }
@@ -217,6 +224,7 @@ fn still_drafts(
             head,
             frames: vec![(placement, plane.filtered(&trial.filters))],
             trial_bits: trial.bits,
+            obstacle: None,
         });
     }
     Ok(drafts)

@@ -3,6 +3,7 @@
 use super::chunks::Chunks;
 use super::layout::Layout;
 use super::order::orders;
+use crate::animation::readers::Rules;
 use crate::base::error::Result;
 use crate::filter::Filter;
 use crate::optimize::options::{Keep, OptimizeOptions};
@@ -131,10 +132,11 @@ impl Facts {
         }
     }
 
-    /// The layouts without a palette. `wants_blank` asks for a way to be transparent even if no pixel is.
+    /// The layouts without a palette. An animation may want an alpha channel even if it is opaque, so as to
+    /// leave pixels as they are.
     fn direct_layouts(
         &self,
-        wants_blank: bool,
+        is_animated: bool,
         chunks: &Chunks<'_>,
         options: &OptimizeOptions,
     ) -> Vec<Layout> {
@@ -163,7 +165,7 @@ impl Facts {
                 .filter(|&&depth| depth >= self.depth && may_have(depth, chunks, options))
             {
                 let mut layout = Layout::new(color_type, depth);
-                if color_type == plain && (wants_blank || !self.is_opaque) {
+                if color_type == plain && !self.is_opaque {
                     let free = (0..256)
                         .filter(|&number| !self.is_taken[number])
                         .map(|number| offered_key(number, is_gray));
@@ -176,6 +178,8 @@ impl Facts {
                 let holds_alpha =
                     color_type == with_alpha || layout.key.is_some() || self.is_opaque;
                 if holds_alpha
+                    && (layout.samples().obstacle(is_animated).is_none()
+                        || chunks.has_layout(&layout))
                     && chunks.background().is_none_or(|color| layout.express(color).is_some())
                 {
                     fitting.push(layout);
@@ -184,11 +188,12 @@ impl Facts {
             // Packed samples are fewer bytes, but whole ones may match better.
             let least = fitting.first().map_or(0, |least| least.depth);
             fitting.retain(|layout| layout.depth == least || layout.depth == 8);
-            let has_plain =
-                layouts.iter().any(|layout: &Layout| layout.key.is_none() && !wants_blank);
-            layouts.extend(fitting.into_iter().filter(|_| !has_plain));
+            if layouts.iter().any(|layout: &Layout| layout.key.is_none()) {
+                fitting.retain(|layout| is_animated && Rules::of_apng(layout.samples()).may_blend);
+            }
+            layouts.extend(fitting);
         }
-        if options.changes_hidden && !self.is_opaque && !wants_blank {
+        if options.changes_hidden && !self.is_opaque && !is_animated {
             let smoothed = layouts
                 .iter()
                 .filter(|layout| layout.color_type == with_alpha)
@@ -205,11 +210,11 @@ impl Facts {
     pub(super) fn layouts(
         &self,
         sample: ImageView<'_>,
-        wants_blank: bool,
+        is_animated: bool,
         chunks: &Chunks<'_>,
         options: &OptimizeOptions,
     ) -> Vec<Layout> {
-        let (own, mut layouts) = (chunks.ihdr, self.direct_layouts(wants_blank, chunks, options));
+        let (own, mut layouts) = (chunks.ihdr, self.direct_layouts(is_animated, chunks, options));
         let may_index = !options.keeps(Keep::Palette)
             && (own.color_type == ColorType::Indexed || !options.keeps(Keep::Channels))
             && (own.format().has_color() || !chunks.pins_color());
@@ -223,7 +228,7 @@ impl Facts {
         {
             colors.push([color[0], color[1], color[2], 255]);
         }
-        if wants_blank && colors.len() < 256 && !colors.iter().any(|color| color[3] == 0) {
+        if is_animated && colors.len() < 256 && !colors.iter().any(|color| color[3] == 0) {
             colors.push([0; 4]);
         }
         if colors.len() <= 256 {

@@ -6,15 +6,16 @@ use std::io::Write;
 use super::options::EncodeOptions;
 use super::scanlines::Buffers;
 use super::writer::Writer;
-use crate::animation::changes::{changed_rect, only_changes};
+use crate::animation::changes::{changed_rect, is_sparse, only_changes};
 use crate::animation::delay::Delay;
 use crate::animation::gather::{Gatherer, Progress};
+use crate::animation::readers::Rules;
 use crate::animation::stored::{Blend, Placement};
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
-use crate::pixel::rect::Rect;
+use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 
 /// Writes a PNG row by row, or an APNG frame by frame.
@@ -42,6 +43,7 @@ pub struct Encoder<W> {
     gatherer: Gatherer,
     delay: Delay,
     previous: Option<Image>,
+    rules: Rules,
 }
 
 impl<W: Write> Encoder<W> {
@@ -63,8 +65,10 @@ impl<W: Write> Encoder<W> {
         options: &EncodeOptions,
         buffers: Buffers,
     ) -> Result<Self> {
+        let writer = Writer::new(writer, header, options, buffers)?;
         Ok(Self {
-            writer: Writer::new(writer, header, options, buffers)?,
+            rules: Rules::of_apng(writer.samples(header)),
+            writer,
             header: header.clone(),
             streams_rows: !header.is_timed && !options.interlace,
             progress: Progress::default(),
@@ -109,11 +113,13 @@ impl<W: Write> Encoder<W> {
             self.previous = (self.header.frame_count != Some(1)).then(|| frame.to_image());
             return self.writer.write_frame(&whole, frame);
         };
-        // A repeated frame is still a frame, and the least that one can store is a pixel.
-        let rect = Some(changed_rect(previous.view(), frame))
-            .filter(|rect| !rect.is_empty())
-            .unwrap_or(Rect::sized(1, 1));
-        let sparse = only_changes(previous.view().crop(rect), frame.crop(rect));
+        let rect = self.rules.frame_rect(changed_rect(previous.view(), frame));
+        let (old, new) = (previous.view().crop(rect), frame.crop(rect));
+        let sparse = match self.header.palette().and_then(Palette::transparent_index) {
+            _ if !self.rules.may_blend || !is_sparse(old, new) => None,
+            Some(index) => only_changes(old, new, &[index]),
+            None => only_changes(old, new, &[0; 4]),
+        };
         previous.paste(rect.x, rect.y, frame.crop(rect));
         match sparse {
             Some(sparse) => self

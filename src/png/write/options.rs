@@ -43,7 +43,7 @@ impl EncodeOptions {
     }
 
     /// Sets whether to interlace with Adam7, which makes the file larger and lets a coarse picture
-    /// show while it loads. The encoder must then hold a whole frame.
+    /// show while it loads. The encoder must then hold a whole frame. Pillow cannot play an interlaced APNG.
     #[must_use]
     pub fn with_interlace(self, interlace: bool) -> Self {
         Self { interlace, ..self }
@@ -52,7 +52,7 @@ impl EncodeOptions {
     /// Packs indexed or 8-bit grey pixels into 1, 2 or 4 bits each.
     ///
     /// Encoding fails if that cannot hold them: a palette must be short enough, and a grey must be
-    /// one of the evenly spaced levels from 0 to 255.
+    /// one of the evenly spaced levels from 0 to 255. FFmpeg cannot play an APNG of 1-bit grey.
     #[must_use]
     pub fn with_bit_depth(self, bits: u8) -> Self {
         Self { storage: Storage { bits: Some(bits), ..self.storage }, ..self }

@@ -13,7 +13,7 @@ pub(super) struct Packer {
     pub(super) ihdr: Ihdr,
     pub(super) format: PixelFormat,
     /// If set, the alpha channel is dropped: it only marks the pixels of this colour.
-    key: Option<[u16; 3]>,
+    pub(super) key: Option<[u16; 3]>,
 }
 
 impl Packer {

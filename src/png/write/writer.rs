@@ -6,6 +6,7 @@ use super::metadata::{self, Planned};
 use super::options::EncodeOptions;
 use super::pack::Packer;
 use super::scanlines::{Buffers, Emit, Scanlines};
+use crate::animation::readers::Samples;
 use crate::animation::stored::Placement;
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
@@ -81,6 +82,11 @@ impl<W: Write> Writer<W> {
         let planned = metadata::plan(entry, self.scanlines.packer.ihdr, 0)?;
         self.metadata.extend(planned.filter(|chunk| chunk.place == Place::Anywhere));
         Ok(())
+    }
+
+    /// How it stores the pixels that `header` describes.
+    pub(super) fn samples<'a>(&self, header: &'a Header) -> Samples<'a> {
+        self.scanlines.packer.ihdr.samples(header.palette(), self.scanlines.packer.key)
     }
 
     pub(crate) fn has_begun(&self) -> bool {

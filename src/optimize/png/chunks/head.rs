@@ -2,6 +2,7 @@
 //! made true of the others.
 
 use super::{Chunks, Head, Kept, chunk};
+use crate::animation::readers::INTERLACED_APNG;
 use crate::optimize::png::layout::Layout;
 use crate::png::ancillary::{self, Place};
 use crate::png::chunk::{SIGNATURE, u16_at};
@@ -16,6 +17,20 @@ impl Chunks<'_> {
                 .map(|channel| 257 * u16::from(palette.table()[usize::from(data[0])][channel])),
             None => [0, 2, 4].map(|at| (u16_at(data, at % data.len()) & most) * (u16::MAX / most)),
         })
+    }
+
+    /// Whether the input stores its pixels in this way already, so that no reader is worse off for it.
+    pub(in crate::optimize::png) fn has_layout(&self, layout: &Layout) -> bool {
+        self.ihdr.layout() == layout.ihdr().layout() && self.key.is_some() == layout.key.is_some()
+    }
+
+    /// Which reader cannot play the input's own frames, if it is an animation.
+    pub(in crate::optimize::png) fn own_obstacle(&self) -> Option<&'static str> {
+        self.plays?;
+        if self.ihdr.is_interlaced {
+            return Some(INTERLACED_APNG);
+        }
+        self.ihdr.samples(self.palette.as_ref(), self.key).obstacle_in(&self.placements)
     }
 
     /// Whether the depth has to stay, as it does where black and white are not the least and the most.

@@ -66,6 +66,7 @@ pub(super) struct Chunks<'a> {
     /// What the decoder made of the kept chunks that bear on the layout.
     metadata: Metadata,
     palette: Option<Palette>,
+    key: Option<[u16; 3]>,
     /// An animation's plays, and the placement of each stored frame.
     plays: Option<u32>,
     placements: Vec<Placement>,
@@ -121,6 +122,7 @@ impl<'a> Chunks<'a> {
             trailing: if strip == Strip::None { &file[end..] } else { &[] },
             metadata,
             palette: header.palette().cloned(),
+            key: header.storage.color_key,
             plays: header.is_timed.then_some(header.plays),
             placements: hidden
                 .into_iter()
