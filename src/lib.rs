@@ -53,6 +53,7 @@ pub mod image_0_25;
 #[cfg(feature = "jobs")]
 pub mod inspect;
 pub mod lzw;
+mod metadata;
 #[cfg(feature = "jobs")]
 pub mod optimize;
 mod pixel;

@@ -21,7 +21,7 @@ impl Progress {
     /// Counts `rows` if they fit, and says whether they complete a frame.
     pub(crate) fn advance(&mut self, header: &Header, rows: ImageView<'_>) -> Result<bool> {
         self.check_sound()?;
-        if header.frame_count.is_some_and(|count| self.frames == count.into()) {
+        if header.frame_count.is_some_and(|count| self.frames == u64::from(count)) {
             return Err(Error::argument(format!(
                 "the header's {} frames are already written",
                 self.frames

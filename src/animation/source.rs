@@ -1,5 +1,7 @@
 //! Where the jobs get composed frames from: any file, or another source with some change made.
 
+use std::collections::BTreeSet;
+
 use super::rows::Rows;
 use crate::base::defect::Defect;
 use crate::base::error::Result;
@@ -7,6 +9,9 @@ use crate::base::loss::LossKind;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
+
+/// Among [`Remarks::passed_over`], the image that viewers without APNG show in place of an animation.
+pub(crate) const DEFAULT_IMAGE: &str = "default image";
 
 /// What a source has to say besides its pixels.
 #[derive(Clone, Default)]
@@ -19,15 +24,19 @@ pub(crate) struct Remarks {
     pub(crate) rounding: Option<&'static str>,
     pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
+    /// The names of what the file holds and its metadata does not.
+    pub(crate) passed_over: BTreeSet<&'static str>,
 }
 
 impl Remarks {
-    pub(crate) fn absorb(&mut self, Self { defects, losses, rounding, warnings, notes }: Self) {
+    pub(crate) fn absorb(&mut self, other: Self) {
+        let Self { defects, losses, rounding, warnings, notes, passed_over } = other;
         self.defects.extend(defects);
         self.losses.extend(losses);
         self.rounding = self.rounding.or(rounding);
         self.warnings.extend(warnings);
         self.notes.extend(notes);
+        self.passed_over.extend(passed_over);
     }
 
     pub(crate) fn add_defects(&mut self, defects: &[Defect]) {

@@ -1,6 +1,8 @@
 //! What the readers of both formats have in common: each is a machine that is fed bytes and yields
 //! the frames of a file as they are stored.
 
+use std::collections::BTreeSet;
+
 use super::delay::Delay;
 use crate::base::defect::{DefectKind, DefectLog};
 use crate::base::error::Result;
@@ -101,6 +103,8 @@ pub(crate) struct Findings {
     /// Of the current frame.
     pub(crate) placement: Placement,
     pub(crate) metadata: Metadata,
+    /// The names of what the file holds and [`Metadata`] does not.
+    pub(crate) passed_over: BTreeSet<&'static str>,
     pub(crate) log: DefectLog,
     metadata_bytes: u64,
 }
@@ -112,6 +116,7 @@ impl Findings {
             header: Header::new(0, 0, PixelFormat::Rgba8),
             placement: Placement::still(0, 0),
             metadata: Metadata::default(),
+            passed_over: BTreeSet::new(),
             log: DefectLog::new(options.strictness),
             metadata_bytes: 0,
         }

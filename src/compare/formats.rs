@@ -15,10 +15,10 @@ use crate::filter::Filter;
 use crate::format::decoder::Decoder;
 use crate::format::input::{Input, InputOptions};
 use crate::format::open::{Needs, open, open_all};
-use crate::format::output::metadata::Strip;
 use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};
 use crate::format::output::{Destination, transfer};
 use crate::inspect::{InspectOptions, inspect};
+use crate::metadata::selection::Strip;
 use crate::optimize::{OptimizeOptions, optimize};
 use crate::raw::RawLayout;
 

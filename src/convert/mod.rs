@@ -24,11 +24,11 @@ use std::io::Write;
 use crate::base::error::Result;
 pub use crate::edit::edits::{Edits, Resampling};
 use crate::format::input::{Input, InputOptions};
-pub use crate::format::output::metadata::Strip;
 pub use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};
 pub use crate::format::output::report::Report;
 use crate::format::output::{Destination, transfer};
 pub use crate::format::palette::{PaletteType, read_palette, write_palette};
+pub use crate::metadata::selection::Strip;
 use shrink::Shrinking;
 
 /// Writes one input, or several as the frames of one animation, to `out`.

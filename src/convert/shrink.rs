@@ -34,6 +34,7 @@ impl Shrinking {
         let options = OptimizeOptions::default()
             .with_effort(writing.effort)
             .with_keep(&keep)
+            .with_keep_chunks(&writing.selection.chunks)
             .with_limits(limits)
             .with_threads(writing.threads);
         // The order of a new palette matters to a PNG as much as its Deflate does.

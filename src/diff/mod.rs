@@ -18,6 +18,7 @@ mod pixels;
 mod playback;
 mod report;
 
+pub use crate::metadata::table::Appearance;
 pub use report::{Difference, Mismatch, Reason};
 
 use std::time::Duration;
@@ -29,6 +30,7 @@ use crate::edit::retime::retimed;
 use crate::format::input::{Input, InputOptions};
 use crate::format::open::{Needs, open};
 use crate::format::sniff::FileType;
+use crate::metadata::appearance::differences;
 use pixels::Errors;
 use playback::Playback;
 
@@ -131,6 +133,7 @@ pub(crate) fn diff_sources(
     let sizes = [0, 1].map(|side| (sources[side].header().width, sources[side].header().height));
     let is_deep = sources.iter().any(|source| source.header().format.is_16_bit());
     let mut found = Difference::new(sizes, if is_deep { 65535 } else { 255 });
+    found.appearance = differences(sources[0].metadata(), sources[1].metadata());
     if sizes[0] != sizes[1] {
         found.reasons.push(Reason::Size);
         return Ok(found);

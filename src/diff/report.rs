@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::base::defect::Defect;
+use crate::metadata::table::Appearance;
 use crate::pixel::image::Image;
 
 /// How two files differ. Each pair holds the first file's value, then the second's.
@@ -35,6 +36,9 @@ pub struct Difference {
     pub psnr: Option<f64>,
     /// The first frame that differs, or else the last, in pale grey with the differing pixels red.
     pub picture: Option<Image>,
+    /// The ways in which their metadata would make equal pixels look different. These do not count as a
+    /// difference, and are found even if the sizes differ.
+    pub appearance: Vec<Appearance>,
     /// Each file's defects.
     pub defects: [Vec<Defect>; 2],
 }
@@ -55,6 +59,7 @@ impl Difference {
             max_value,
             psnr: None,
             picture: None,
+            appearance: Vec::new(),
             defects: Default::default(),
         }
     }

@@ -126,6 +126,22 @@ impl Edits {
         self.speed.is_some() || self.shortest_delay.is_some()
     }
 
+    pub(crate) fn change_geometry(&self) -> bool {
+        self.crop.is_some() || self.width.is_some() || self.height.is_some()
+    }
+
+    /// The new pixels for each old one, across and down, of a picture of the size `old` that became `new`.
+    /// `None` if it was neither cropped nor resized.
+    pub(crate) fn scale(&self, old: Rect, new: Rect) -> Option<(f64, f64)> {
+        let crop = self.crop.unwrap_or(old);
+        let [across, down] = [(new.width, crop.width), (new.height, crop.height)]
+            .map(|(new, old)| f64::from(new) / f64::from(old));
+        // A shape that is kept to within the rounding of a side counts as kept, and the longer side says how.
+        let is_alike = (across - down).abs() * f64::from(crop.width.min(crop.height)) < 1.0;
+        let both = if crop.width >= crop.height { across } else { down };
+        (crop != old || new != old).then_some(if is_alike { (both, both) } else { (across, down) })
+    }
+
     /// `is_real_time` says whether short delays are meant as they stand, and not as browsers take them.
     pub(crate) fn apply<'a>(
         &self,

@@ -8,3 +8,4 @@ mod reshape;
 mod resize;
 pub(crate) mod retime;
 pub(crate) mod sequence;
+pub(crate) mod upright;

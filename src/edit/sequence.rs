@@ -4,7 +4,7 @@ use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::pixel::exif;
+use crate::metadata::appearance::ColorSpace;
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
 
@@ -21,6 +21,9 @@ pub(crate) struct Sequence<'a> {
     frames_before: u64,
     frames_seen: u64,
     remarks: Remarks,
+    /// Whether it has said that a part has other metadata, and that a part has other colours.
+    has_noted: bool,
+    has_warned: bool,
 }
 
 impl<'a> Sequence<'a> {
@@ -36,13 +39,10 @@ impl<'a> Sequence<'a> {
             frames_before: 0,
             frames_seen: 0,
             remarks: Remarks::default(),
+            has_noted: false,
+            has_warned: false,
         }
     }
-}
-
-/// The metadata that changes how pixels look.
-fn look(metadata: &Metadata) -> impl PartialEq {
-    (metadata.icc_profile(), metadata.cicp(), metadata.exif().and_then(exif::orientation))
 }
 
 impl Source for Sequence<'_> {
@@ -52,6 +52,12 @@ impl Source for Sequence<'_> {
 
     fn advance(&mut self) -> Result<bool> {
         while !self.current.advance()? {
+            if *self.current.metadata() != self.metadata
+                && !std::mem::replace(&mut self.has_noted, true)
+            {
+                let note = "only the metadata that comes before the first input's pixels is used";
+                self.remarks.notes.push(note.into());
+            }
             let Some((name, next)) = self.parts.next().transpose()? else { return Ok(false) };
             let (ours, theirs) = (&mut self.header, next.header());
             if (theirs.width, theirs.height) != (ours.width, ours.height) {
@@ -65,12 +71,12 @@ impl Source for Sequence<'_> {
             }
             ours.storage.bits =
                 ours.storage.bits.zip(theirs.storage.bits).map(|(ours, theirs)| ours.max(theirs));
-            if look(next.metadata()) != look(&self.metadata) && self.remarks.warnings.is_empty() {
-                let warning = format!(
-                    "{name} has another colour profile or orientation than the first input, whose \
-                     metadata is used for all"
-                );
-                self.remarks.warnings.push(warning);
+            if ColorSpace::of(next.metadata()) != ColorSpace::of(&self.metadata)
+                && !std::mem::replace(&mut self.has_warned, true)
+            {
+                self.remarks.warnings.push(format!(
+                    "{name} has another colour profile than the first input, whose metadata is used for all"
+                ));
             }
             std::mem::replace(&mut self.current, next).remark(&mut self.remarks);
             self.frames_before = self.frames_seen;

@@ -5,11 +5,13 @@ use super::input::{Input, InputOptions};
 use super::sniff::{FileType, is_video, wrong_type};
 use super::summary::count_first;
 use crate::animation::rows::Rows;
-use crate::animation::source::{Remarks, Source, forward_to_inner};
+use crate::animation::source::{DEFAULT_IMAGE, Remarks, Source, forward_to_inner};
 use crate::animation::stored::Pixels;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stream::Stream;
-use crate::edit::{lookahead::Lookahead, retime::retimed, sequence::Sequence};
+use crate::edit::{
+    lookahead::Lookahead, retime::retimed, sequence::Sequence, upright::turned_upright,
+};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
@@ -23,11 +25,14 @@ pub(crate) struct Needs {
     pub(crate) pixels: Pixels,
     /// Whether the header must say if there is more than one frame, even if that means reading ahead.
     pub(crate) still_or_not: bool,
+    /// Whether a PNG is to be turned as its Exif orientation says, as an imported file always is.
+    pub(crate) upright: bool,
 }
 
 impl Needs {
     /// Only the pictures.
-    pub(crate) const PICTURES: Self = Self { pixels: Pixels::Expand, still_or_not: false };
+    pub(crate) const PICTURES: Self =
+        Self { pixels: Pixels::Expand, still_or_not: false, upright: false };
 }
 
 /// Opens `inputs` as one animation, or the only one as what it is, with the delays that were asked for.
@@ -119,7 +124,12 @@ fn open_unnamed(
     }
     let source: Box<dyn Source> = match recognise(input)? {
         FileType::Png | FileType::Gif => {
-            return Ok(Box::new(Decoded::new(input, options, needs.pixels)?));
+            let decoded = Box::new(Decoded::new(input, options, needs.pixels)?);
+            return if needs.upright {
+                turned_upright(decoded, &decode.limits)
+            } else {
+                Ok(decoded)
+            };
         }
         FileType::Netpbm => Box::new(NetpbmSource::new(input.stream()?, decode)?),
         FileType::Y4m => {
@@ -206,6 +216,8 @@ impl Source for Decoded {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.decoder.defects());
+        remarks.passed_over.extend(&self.decoder.player().findings().passed_over);
+        remarks.passed_over.extend(self.default_image().map(|_| DEFAULT_IMAGE));
     }
 }
 

@@ -77,11 +77,8 @@ pub fn read_palette(mut input: Input) -> Result<Palette> {
 }
 
 fn of_image(input: &mut Input) -> Result<Palette> {
-    let mut source = open(
-        input,
-        &InputOptions::default(),
-        Needs { pixels: Pixels::Native, still_or_not: false },
-    )?;
+    let mut source =
+        open(input, &InputOptions::default(), Needs { pixels: Pixels::Native, ..Needs::PICTURES })?;
     if let Some(palette) = source.header().palette() {
         return Ok(palette.clone());
     }

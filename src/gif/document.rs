@@ -1,7 +1,7 @@
 //! A GIF as it is stored.
 
 use super::EncodeOptions;
-use super::extension::Control;
+use super::extension::{Control, aspect_of};
 use super::frame::Frame;
 use super::read::Reader;
 use super::write::writer::{Screen, Writer};
@@ -30,6 +30,8 @@ use crate::pixel::palette::Palette;
 pub struct Document {
     header: Header,
     is_87a: bool,
+    /// The index of the background colour.
+    background: u8,
     global_palette: Option<Palette>,
     frames: Vec<Frame>,
     metadata: Metadata,
@@ -61,11 +63,12 @@ impl Document {
             }
         }
         let (is_87a, global_palette) = (reader.is_87a(), reader.global_palette().cloned());
-        let found = reader.into_findings();
+        let ([background, _], found) = (reader.hints, reader.into_findings());
         let header = found.header.with_frame_count(frames.len() as u32);
         Ok(Self {
             header,
             is_87a,
+            background,
             global_palette,
             frames,
             metadata: found.metadata,
@@ -114,11 +117,12 @@ impl Document {
             header: &self.header,
             palette: self.global_palette(),
             is_87a: self.is_87a && is_plain,
+            hints: [self.background, aspect_of(metadata)],
         };
         let mut writer = Writer::new(Vec::new(), options);
         writer.write_screen(&screen)?;
         writer.write_metadata(metadata.entries.iter().filter(|entry| !entry.is_late))?;
-        writer.write_frames(&self.frames)?;
+        writer.write_frames(&self.frames, |_| &[])?;
         writer.write_metadata(metadata.entries.iter().filter(|entry| entry.is_late))?;
         writer.finish()
     }

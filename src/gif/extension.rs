@@ -2,15 +2,12 @@
 
 use super::block::{APPLICATION, COMMENT, EXTENSION, GRAPHIC_CONTROL, push_sub_blocks, sub_blocks};
 use crate::animation::stored::Disposal;
-use crate::pixel::metadata::Content;
+use crate::metadata::table::{GIF_ICC as ICC, GIF_XMP as XMP, Meaning, UntrueAfter};
+use crate::pixel::metadata::{Content, Entry, Metadata};
 
 /// An application extension opens with a sub-block of an eight-byte name and a three-byte code.
 const LOOPING: &[u8] = b"\x0bNETSCAPE2.0";
 const LOOPING_ALIAS: &[u8] = b"\x0bANIMEXTS1.0";
-const XMP: &[u8] = b"\x0bXMP DataXMP";
-pub(crate) const ICC: &[u8] = b"\x0bICCRGBG1012";
-/// A signature over the file's bytes, which any rewriting breaks.
-pub(crate) const C2PA: &[u8] = b"\x0bC2PA_GIF\x01\0\0";
 
 /// The stored count is of repeats after the first play, in 16 bits.
 pub(crate) const MAX_PLAYS: u32 = 1 << 16;
@@ -114,13 +111,35 @@ pub(super) fn parse_metadata(label: u8, blocks: Vec<u8>) -> Content {
     }
 }
 
-/// Whether it is a signature that rewriting the file breaks.
-pub(crate) fn is_signature(content: &Content) -> bool {
-    matches!(content, Content::Extension { label: APPLICATION, blocks } if blocks.starts_with(C2PA))
+/// What the screen's aspect byte says, unless that is nothing or that the pixels are square.
+pub(super) fn aspect_entry(aspect: u8) -> Option<Entry> {
+    const SQUARE: u8 = 64 - 15;
+    let content = Content::PixelAspect(aspect);
+    (aspect != 0 && aspect != SQUARE).then(|| Entry { content: content.into(), is_late: false })
 }
 
-/// Appends `content` as an extension, if GIF has a place for it.
+/// The screen's aspect byte.
+pub(super) fn aspect_of(metadata: &Metadata) -> u8 {
+    let aspect = |content: &Content| match content {
+        Content::PixelAspect(aspect) => Some(*aspect),
+        _ => None,
+    };
+    metadata.contents().find_map(aspect).unwrap_or(0)
+}
+
+pub(crate) fn can_hold(content: &Content) -> bool {
+    match content {
+        Content::IccProfile { profile, .. } => profile.get(16..20) != Some(b"GRAY"),
+        Content::Chunk { .. } | Content::Foreign { .. } => false,
+        _ => true,
+    }
+}
+
+/// Appends `content` as an extension, if GIF has one for it.
 pub(super) fn push_metadata(out: &mut Vec<u8>, content: &Content) {
+    if !can_hold(content) || Meaning::of(content).untrue_after == UntrueAfter::AnyChange {
+        return;
+    }
     let mut push_framed = |label: u8, name: &[u8], data: &[u8]| {
         out.extend([&[EXTENSION, label], name].concat());
         push_sub_blocks(out, data);
@@ -133,18 +152,13 @@ pub(super) fn push_metadata(out: &mut Vec<u8>, content: &Content) {
         Content::Text(text) => {
             push_framed(COMMENT, &[], format!("{}: {}", text.keyword, text.text).as_bytes())
         }
-        Content::IccProfile { profile, .. } if profile.get(16..20) != Some(b"GRAY") => {
-            push_framed(APPLICATION, ICC, profile)
-        }
+        Content::IccProfile { profile, .. } => push_framed(APPLICATION, ICC, profile),
         Content::Xmp(packet) => {
             out.extend([&[EXTENSION, APPLICATION], XMP, packet, &xmp_ramp(), &[0]].concat())
         }
-        Content::Extension { label, blocks } if !is_signature(content) => {
+        Content::Extension { label, blocks } => {
             out.extend([&[EXTENSION, *label], &blocks[..], &[0]].concat())
         }
-        Content::IccProfile { .. }
-        | Content::Extension { .. }
-        | Content::Chunk { .. }
-        | Content::Foreign { .. } => {}
+        Content::Chunk { .. } | Content::PixelAspect(_) | Content::Foreign { .. } => {}
     }
 }

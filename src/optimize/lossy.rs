@@ -28,10 +28,9 @@ pub(super) fn go_on(
     };
     let mut writing = OutputOptions::new(output_type)
         .with_effort(options.effort.min(Effort::default()))
-        .with_strip(options.strip)
         .with_threads(options.threads)
         .with_quantizing(options.quantizing.clone());
-    writing.max_bytes = options.max_bytes;
+    (writing.max_bytes, writing.selection) = (options.max_bytes, options.selection.clone());
     let (reading, mut draft) =
         (InputOptions::default().with_decoding(options.decoding.clone()), Vec::new());
     let report = transfer(

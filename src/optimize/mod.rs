@@ -1,5 +1,6 @@
 //! Makes a PNG, APNG or GIF smaller: the job behind `pixwring optimize`. Unless the options ask for a
-//! loss, nothing changes that shows.
+//! loss, nothing changes that shows, and no metadata goes. How the pixels are stored may change, and with it
+//! the values of samples and indices, unless [`Keep::All`] is set.
 //!
 //! ```
 //! use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
@@ -28,12 +29,15 @@ mod planner;
 mod png;
 mod verify;
 
-pub use crate::format::output::metadata::Strip;
+pub use crate::metadata::selection::Strip;
 pub use options::{Keep, OptimizeOptions};
 
 use crate::base::defect::{Defect, DefectKind, Strictness};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::format::sniff::{FileType, HEAD_LEN, wrong_type};
+use crate::metadata::appearance::stripping_warnings;
+use crate::metadata::table::{C2PA, Meaning, UNKNOWN_CHUNK, names};
+use crate::pixel::metadata::Metadata;
 
 /// A file at its smallest.
 #[derive(Clone, Debug)]
@@ -51,7 +55,7 @@ pub struct Optimized {
     pub warnings: Vec<String>,
     /// Whether it looks different, which it does only if that was asked for.
     pub is_lossy: bool,
-    /// What was chosen to fit [`OptimizeOptions::with_max_bytes`].
+    /// Things worth knowing, such as what was chosen to fit [`OptimizeOptions::with_max_bytes`].
     pub notes: Vec<String>,
 }
 
@@ -65,16 +69,21 @@ pub enum Outcome {
     Unchanged,
     /// It has a C2PA signature, which any change would break, and no stripping was asked for.
     Signed,
+    /// It holds something else that new pixel data could make untrue, such as an unknown chunk that is unsafe
+    /// to copy, and neither stripping nor keeping that was asked for. A warning names it.
+    Skipped,
 }
 
 /// What either format's optimiser finds.
 #[derive(Default)]
 struct Found {
-    /// Whether there is a signature that is not being stripped.
-    is_signed: bool,
+    /// The metadata that is wanted and cannot go with new pixel data.
+    tied: Vec<Meaning>,
+    /// How the look changes by what is stripped.
+    stripping_warnings: Vec<String>,
     /// The input as it is, less what is to be stripped.
     stripped: Vec<u8>,
-    /// The best file with new pixel data, and a warning of what that leaves out.
+    /// The best file with new pixel data, and a note of what went with the old.
     rewritten: Option<Vec<u8>>,
     dropped: Option<String>,
     /// Which common reader cannot play that file.
@@ -86,6 +95,37 @@ struct Found {
 }
 
 impl Found {
+    /// Before any search. `metadata` and `defects` are what the decoder found.
+    fn new(
+        stripped: Vec<u8>,
+        tied: Vec<Meaning>,
+        metadata: &Metadata,
+        defects: &[Defect],
+        options: &OptimizeOptions,
+    ) -> Self {
+        let warnings = stripping_warnings(metadata, &options.selection.of_all(metadata));
+        let stripping_warnings = warnings.into_iter().map(|(_, warning)| warning).collect();
+        Self { tied, stripping_warnings, stripped, defects: defects.into(), ..Self::default() }
+    }
+
+    fn is_signed(&self) -> bool {
+        self.tied.iter().any(|meaning| meaning.name == C2PA)
+    }
+
+    /// Why the pixel data is left as it is, if that is for the sake of some metadata.
+    fn tied_warning(&self, options: &OptimizeOptions) -> Option<String> {
+        let first = self.tied.first().filter(|_| !self.is_signed())?;
+        let remedy = match first.chunk {
+            _ if options.selection.names(first) => "leave that out of --keep-chunks",
+            Some(_) if first.name == UNKNOWN_CHUNK => "decide with --keep-chunks or --strip",
+            _ => "--strip all drops that",
+        };
+        let names = names(&self.tied);
+        Some(format!(
+            "its pixels are not touched, since {names} may not hold for new pixel data; {remedy}"
+        ))
+    }
+
     /// A defect that viewers disagree about. Each of them should go on showing what it does.
     fn disputed(&self) -> Option<DefectKind> {
         use DefectKind::*;
@@ -107,7 +147,7 @@ impl Found {
 
     /// Whether there is any call to search for new pixel data.
     fn may_rewrite(&self, options: &OptimizeOptions) -> bool {
-        !self.is_signed && self.disputed().is_none() && !options.stop.is_due()
+        self.tied.is_empty() && self.disputed().is_none() && !options.stop.is_due()
     }
 }
 
@@ -146,17 +186,23 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     }?;
     let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
-    let (mut bytes, mut warnings) = match found.rewritten {
-        Some(rewritten) if rewritten.len() < found.stripped.len() => {
-            (rewritten, found.dropped.into_iter().chain(found.obstacle.map(String::from)).collect())
-        }
-        _ => (found.stripped, Vec::new()),
-    };
+    let (is_signed, mut warnings) =
+        (found.is_signed(), Vec::from_iter(found.tied_warning(options)));
+    let (mut bytes, mut notes) = (found.stripped, Vec::new());
+    if let Some(rewritten) = found.rewritten.filter(|rewritten| rewritten.len() < bytes.len()) {
+        bytes = rewritten;
+        warnings.extend(found.obstacle.map(String::from));
+        notes.extend(found.dropped);
+    }
     let outcome = match bytes.len() < file.len() {
-        _ if found.is_signed => Outcome::Signed,
+        _ if is_signed => Outcome::Signed,
         true => Outcome::Smaller,
-        false => Outcome::Unchanged,
+        false if found.tied.is_empty() => Outcome::Unchanged,
+        false => Outcome::Skipped,
     };
+    if outcome == Outcome::Smaller {
+        warnings.extend(found.stripping_warnings);
+    }
     if outcome != Outcome::Smaller {
         bytes = file.into();
     } else if !verify::shows_the_same(file, &bytes, options)? {
@@ -170,6 +216,7 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
     if outcome == Outcome::Smaller && (found.may_gain_again || disputed.is_some()) {
         let again = optimize_losslessly(&bytes, options)?;
         (bytes, was_stopped) = (again.bytes, again.was_stopped);
+        warnings.retain(|warning| !again.warnings.contains(warning));
         warnings.extend(again.warnings);
     } else if let Some(kind) = disputed {
         warnings.push(format!(
@@ -184,6 +231,43 @@ fn optimize_losslessly(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         defects: found.defects,
         warnings,
         is_lossy: false,
-        notes: Vec::new(),
+        notes,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicI64, Ordering};
+
+    use super::*;
+    use crate::base::effort::Effort;
+
+    #[test]
+    fn a_search_that_is_stopped_at_any_point_gives_a_whole_file() {
+        for name in ["screen.png", "bounce.apng", "bounce.gif"] {
+            let file =
+                std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            // Returns the result, and how often the search asked whether to stop.
+            let stopped_after = |questions: i64| {
+                let mut options = OptimizeOptions::default().with_effort(Effort::MAX);
+                let countdown =
+                    options.stop.countdown.insert(Arc::new(AtomicI64::new(questions))).clone();
+                (optimize(&file, &options).unwrap(), questions - countdown.load(Ordering::Relaxed))
+            };
+            let (finished, questions) = stopped_after(i64::MAX);
+            assert!(!finished.was_stopped && questions > 10, "{name}: {questions}");
+            let mut has_gained = false;
+            for point in (0..questions).step_by(1 + questions as usize / 40) {
+                let (result, _) = stopped_after(point);
+                assert!(
+                    result.was_stopped && result.bytes.len() <= file.len(),
+                    "{name} at {point}"
+                );
+                assert!(verify::shows_the_same(&file, &result.bytes, &Default::default()).unwrap());
+                has_gained |= result.outcome == Outcome::Smaller;
+            }
+            assert!(has_gained, "{name}");
+        }
+    }
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::Strip;
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
 use crate::base::stop::Stop;
+use crate::metadata::selection::{Selection, Strip};
 use crate::pixel::header::Header;
 use crate::quantize::QuantizeOptions;
 
@@ -27,6 +27,8 @@ pub enum Keep {
     Channels,
     /// The number of frames: equal ones are not merged.
     Frames,
+    /// All of those, and so the value of every sample and index.
+    All,
 }
 
 impl FromStr for Keep {
@@ -39,8 +41,9 @@ impl FromStr for Keep {
             "depth" => Ok(Self::Depth),
             "channels" => Ok(Self::Channels),
             "frames" => Ok(Self::Frames),
+            "all" => Ok(Self::All),
             _ => Err(Error::argument(format!("{text:?} is not something that can be kept"))
-                .remedy("choose from palette, depth, channels, frames")),
+                .remedy("choose from palette, depth, channels, frames, all; for a chunk, use --keep-chunks")),
         }
     }
 }
@@ -49,7 +52,7 @@ impl FromStr for Keep {
 #[derive(Clone, Debug)]
 pub struct OptimizeOptions {
     pub(super) effort: Effort,
-    pub(super) strip: Strip,
+    pub(super) selection: Selection,
     pub(super) changes_hidden: bool,
     kept: Vec<Keep>,
     pub(super) decoding: DecodeOptions,
@@ -63,7 +66,7 @@ impl Default for OptimizeOptions {
     fn default() -> Self {
         Self {
             effort: Effort::OPTIMIZING,
-            strip: Strip::None,
+            selection: Selection::default(),
             changes_hidden: false,
             kept: Vec::new(),
             decoding: DecodeOptions::default(),
@@ -85,7 +88,14 @@ impl OptimizeOptions {
     /// Sets which metadata is left out.
     #[must_use]
     pub fn with_strip(self, strip: Strip) -> Self {
-        Self { strip, ..self }
+        Self { selection: Selection { strip, ..self.selection }, ..self }
+    }
+
+    /// Keeps the PNG chunks of these types, whatever is stripped and even if their types say that they are unsafe
+    /// to copy. Letter case is ignored.
+    #[must_use]
+    pub fn with_keep_chunks(self, chunks: &[[u8; 4]]) -> Self {
+        Self { selection: Selection { chunks: chunks.into(), ..self.selection }, ..self }
     }
 
     /// Sets whether the colour under a PNG's fully transparent pixels may change. By default it may not,
@@ -155,6 +165,6 @@ impl OptimizeOptions {
     }
 
     pub(super) fn keeps(&self, what: Keep) -> bool {
-        self.kept.contains(&what)
+        self.kept.contains(&what) || self.kept.contains(&Keep::All)
     }
 }

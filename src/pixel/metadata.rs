@@ -55,8 +55,10 @@ pub(crate) enum Content {
         label: u8,
         blocks: Vec<u8>,
     },
-    /// Something that an imported file held and no output can, of which only the name is left.
-    #[cfg_attr(not(feature = "imports"), expect(dead_code))]
+    /// The byte of a GIF's screen that says that its pixels are not square: 64 times their width over their
+    /// height, less 15.
+    PixelAspect(u8),
+    /// Something that an input held and no output can, of which only the name is left.
     Foreign {
         /// A noun without an article, such as `HDR gain map`.
         name: &'static str,
@@ -75,6 +77,25 @@ pub struct Text {
 }
 
 impl Text {
+    /// A new text, which is compressed if it is long.
+    pub(crate) fn new(keyword: &str, text: &str) -> Self {
+        /// Our choice: shorter text gains little from compression, and is easier to find in a file as it is.
+        const COMPRESS_FROM: usize = 1024;
+        let is_compressed = text.len() >= COMPRESS_FROM;
+        Self { keyword: keyword.into(), text: text.into(), translation: None, is_compressed }
+    }
+
+    /// The chunk that it came in, or else the simplest that holds it. A program that keeps a document in a
+    /// text chunk often reads only the type that it wrote.
+    pub(crate) fn chunk_type(&self) -> [u8; 4] {
+        let is_latin1 = self.text.chars().all(|letter| u8::try_from(letter).is_ok());
+        match (is_latin1 && self.translation.is_none(), self.is_compressed) {
+            (true, false) => *b"tEXt",
+            (true, true) => *b"zTXt",
+            (false, _) => *b"iTXt",
+        }
+    }
+
     /// What the text is, such as `Title` or `Author`.
     pub fn keyword(&self) -> &str {
         &self.keyword
@@ -211,11 +232,7 @@ impl Metadata {
             return Err(Error::argument(format!("the text for {keyword:?} holds a NUL"))
                 .remedy("remove it"));
         }
-        Ok(self.set(Content::Text(Text {
-            keyword: keyword.into(),
-            text: text.into(),
-            ..Text::default()
-        })))
+        Ok(self.set(Content::Text(Text::new(keyword, text))))
     }
 
     /// Sets the pixels per inch, across and down.
@@ -267,6 +284,7 @@ impl Metadata {
                 matches!(old, Content::IccProfile { .. }) || old.is_chunk(b"sRGB")
             }
             (_, Content::Xmp(_)) => matches!(old, Content::Xmp(_)),
+            (Content::PixelAspect(_), _) => new.is_chunk(b"pHYs"),
             (_, Content::Chunk { kind, .. }) => old.is_chunk(kind),
             _ => false,
         })

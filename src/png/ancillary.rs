@@ -3,37 +3,27 @@
 
 use super::chunk::{Kind, u16_at};
 use super::ihdr::{ColorType, Ihdr};
+use crate::metadata::table::Meaning;
+pub(crate) use crate::metadata::table::Place;
 use crate::pixel::metadata::{from_latin1, is_valid_keyword};
 
-/// Where a chunk may stand, from earliest to latest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Place {
-    BeforePalette,
-    AfterPalette,
-    BeforePixels,
-    Anywhere,
-}
-
-/// `None` for a chunk that we do not know.
+/// `None` for a chunk that the specification and its registered extensions do not have.
 pub(crate) fn place(kind: Kind) -> Option<Place> {
-    Some(match &kind.0 {
-        b"gAMA" | b"cHRM" | b"sRGB" | b"iCCP" | b"cICP" | b"mDCV" | b"cLLI" | b"sBIT" => {
-            Place::BeforePalette
-        }
-        b"tRNS" | b"bKGD" | b"hIST" => Place::AfterPalette,
-        b"pHYs" | b"sPLT" | b"eXIf" => Place::BeforePixels,
-        b"tIME" | b"tEXt" | b"zTXt" | b"iTXt" => Place::Anywhere,
-        _ => return None,
-    })
+    match &kind.0 {
+        // It is part of the pixels, and so not in the table of metadata.
+        b"tRNS" => Some(Place::AfterPalette),
+        _ => Meaning::of_chunk(kind.0).place,
+    }
 }
 
 pub(super) fn may_repeat(kind: Kind) -> bool {
-    place(kind).is_none() || matches!(&kind.0, b"sPLT" | b"tEXt" | b"zTXt" | b"iTXt")
+    place(kind).is_none()
+        || matches!(&kind.0, b"sPLT" | b"tEXt" | b"zTXt" | b"iTXt" | b"gIFg" | b"gIFx")
 }
 
 /// Whether it means something only for one colour type and depth.
 pub(crate) fn depends_on_layout(kind: Kind) -> bool {
-    matches!(&kind.0, b"sBIT" | b"bKGD" | b"hIST")
+    Meaning::of_chunk(kind.0).depends_on_layout()
 }
 
 /// The colour that a grey or RGB image's `tRNS` makes transparent, at the file's depth.

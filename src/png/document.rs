@@ -9,6 +9,7 @@ use crate::base::defect::Defect;
 use crate::base::error::Result;
 use crate::base::feed::Feed;
 use crate::base::options::DecodeOptions;
+use crate::metadata::table::Meaning;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
@@ -164,16 +165,16 @@ impl Document {
     }
 
     /// The same frames at the same depth, compressed afresh. The document's metadata is written
-    /// unless `options` has some of its own. What no PNG may hold, such as a profile that is not one, is
-    /// left out.
+    /// unless `options` has some of its own, but for what new pixel data makes untrue: a signature, or an unknown
+    /// chunk whose type says that it is unsafe to copy.
     pub fn encode(&self, options: &EncodeOptions) -> Result<Vec<u8>> {
         let mut options = options.clone();
         options.storage.bits = options.storage.bits.or(self.header.storage.bits);
         options.storage.color_key = self.header.storage.color_key;
         if options.metadata.is_empty() {
-            let is_valid = |content| super::form::departure(content, &self.metadata).is_none();
-            let valid = self.metadata.entries.iter().filter(|entry| is_valid(&entry.content));
-            options.metadata.entries = valid.cloned().collect();
+            (options.metadata, options.is_vetted) = (self.metadata.clone(), true);
+            let entries = &mut options.metadata.entries;
+            entries.retain(|entry| Meaning::of(&entry.content).outlasts_recompression());
         }
         let mut writer = Writer::new(Vec::new(), &self.header, &options, Default::default())?;
         if let Some(image) = &self.default_image {

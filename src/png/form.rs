@@ -1,7 +1,7 @@
 //! What each metadata chunk may hold, by the specification (section 11.3) and its registered extensions.
 //!
 //! A chunk that is not [well formed](is_well_formed) has no meaning, and is ignored. One with a
-//! [`departure`] can be read, and is handed to the caller, but must not be copied into a new PNG.
+//! [`departure`] is reported too, but it can be read, and so it is handed to the caller and copied like any other.
 
 use super::ancillary::{split_at_nul, split_keyword};
 use super::chunk::{Kind, MAX_NUMBER, u16_at, u32_at};
@@ -151,7 +151,7 @@ fn has_directory(exif: &[u8]) -> bool {
 }
 
 /// What is wrong with `content` as a part of a PNG that has `all`, if that leaves it of no use to a viewer.
-pub(crate) fn departure(content: &Content, all: &Metadata) -> Option<&'static str> {
+pub(super) fn departure(content: &Content, all: &Metadata) -> Option<&'static str> {
     let contradicts_srgb = |data: &[u8], srgb: &[u32]| {
         numbers(data).zip(srgb).any(|(own, &srgb)| own.abs_diff(srgb) > SRGB_TOLERANCE)
             && all.srgb_intent().is_some()

@@ -11,8 +11,6 @@ use crate::deflate::{Framing, compress};
 use crate::pixel::metadata::{Content, Text, from_latin1};
 
 const XMP_KEYWORD: &str = "XML:com.adobe.xmp";
-/// Our choice: shorter text gains little from compression, and is easier to find in a file as it is.
-const COMPRESS_FROM: usize = 1024;
 
 pub(super) enum Unreadable {
     Malformed,
@@ -144,20 +142,16 @@ pub(super) fn profile_chunk(name: &str, profile: &[u8]) -> (Kind, Vec<u8>) {
     (Kind(*b"iCCP"), with_keyword(name, &[&[0], &deflate(profile)]))
 }
 
-/// The simplest chunk that holds `text`.
 pub(super) fn text_chunk(text: &Text) -> (Kind, Vec<u8>) {
-    let compressed = text.is_compressed || text.text.len() >= COMPRESS_FROM;
-    match to_latin1(&text.text).filter(|_| text.translation.is_none()) {
-        Some(bytes) if compressed => {
-            (Kind(*b"zTXt"), with_keyword(&text.keyword, &[&[0], &deflate(&bytes)]))
+    let (kind, keyword) = (Kind(text.chunk_type()), &text.keyword);
+    let latin1 = || to_latin1(&text.text).unwrap_or_default();
+    match &kind.0 {
+        b"tEXt" => (kind, with_keyword(keyword, &[&latin1()])),
+        b"zTXt" => (kind, with_keyword(keyword, &[&[0], &deflate(&latin1())])),
+        _ => {
+            let translation = text.translation.clone().unwrap_or_default();
+            international_chunk(keyword, translation, &text.text, text.is_compressed)
         }
-        Some(bytes) => (Kind(*b"tEXt"), with_keyword(&text.keyword, &[&bytes])),
-        None => international_chunk(
-            &text.keyword,
-            text.translation.clone().unwrap_or_default(),
-            &text.text,
-            compressed,
-        ),
     }
 }
 
@@ -171,7 +165,7 @@ pub(super) fn comment_chunk(comment: &[u8]) -> (Kind, Vec<u8>) {
     let text = str::from_utf8(comment)
         .map_or_else(|_| from_latin1(comment), String::from)
         .replace('\0', "");
-    text_chunk(&Text { keyword: "Comment".into(), text, ..Text::default() })
+    text_chunk(&Text::new("Comment", &text))
 }
 
 fn international_chunk(

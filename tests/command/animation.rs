@@ -149,7 +149,9 @@ fn a_gif_keeps_every_picture_delay_and_play_however_many_colours_it_gathers() {
     let (folder, original) = (Folder::new(), gathering_gif());
     let gif = folder.pipe(&original, "convert - --exact --to gif -o -").clean();
     let apng = folder.pipe(&original, "convert - --exact --to apng -o -").clean();
-    let back = folder.pipe(&apng, "convert - --exact --to gif -o -").clean();
+    let back = folder.pipe(&apng, "convert - --exact --to gif -o -");
+    // Like the original, it clears frames that use all 256 colours.
+    let back = back.ends(0, &["no room for a transparent index"]).stdout;
     for file in [gif, apng, back] {
         assert!(oracle::frames(&file) == oracle::frames(&original) && show_valid(&file).plays == 5);
     }

@@ -86,7 +86,7 @@ fn chromium_finds_our_frames_delays_and_plays() {
                     "convert bounce-64x48.rgba --raw 64x48:rgba --delay {list} --plays {plays} \
                      {flags} -o {name}"
                 ))
-                .clean();
+                .ends(0, &[]);
             expected.push(json!({ "frames": frames, "plays": plays }));
             names.push(name);
         }

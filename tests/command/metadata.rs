@@ -1,7 +1,38 @@
 //! What `convert` does with metadata.
 
+mod edits;
+mod gif;
+mod policy;
+
 use crate::Folder;
 use crate::support::build::{Gif, Png, chunk_names, chunks, profile, zlib};
+
+/// 32 x 16 pixels of RGB that compress badly as they stand, after these chunks. Each pixel's red is 8 times its
+/// column, and its green 16 times its row.
+fn png_with(extras: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
+    let row = |y: u8| [0].into_iter().chain((0..32).flat_map(move |x| [8 * x, 16 * y, 77]));
+    let head =
+        extras.iter().fold(Png::new(32, 16, 8, 2), |file, (kind, data)| file.chunk(kind, data));
+    head.idat(&(0..16).flat_map(row).collect::<Vec<_>>()).end()
+}
+
+/// The data of an `iCCP` chunk.
+fn iccp(profile: &moxcms::ColorProfile) -> Vec<u8> {
+    [&b"name\0\0"[..], &zlib(&profile.encode().unwrap())].concat()
+}
+
+/// Exif data with only this orientation.
+fn turned(orientation: u8) -> Vec<u8> {
+    [&b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"[..], &[orientation], &[0; 6]].concat()
+}
+
+fn data(file: &[u8], kind: &str) -> Option<Vec<u8>> {
+    chunks(file).into_iter().find(|chunk| chunk.0 == kind).map(|chunk| chunk.1)
+}
+
+fn holds(file: &[u8], bytes: &[u8]) -> bool {
+    file.windows(bytes.len()).any(|window| window == bytes)
+}
 
 fn laden_png() -> Vec<u8> {
     let profile = [&b"Wide\0\0"[..], &zlib(&profile(b"RGB "))].concat();
@@ -20,10 +51,11 @@ fn it_is_carried_over_unless_it_is_stripped() {
     let convert =
         |flags: &str| folder.run(&format!("convert {flags} in.png --to png -o -")).clean();
     assert_eq!(chunk_names(&convert("")), chunk_names(&laden_png()));
-    assert_eq!(
-        [chunk_names(&convert("--strip")), chunk_names(&convert("--strip all"))],
-        [["IHDR", "IDAT", "IEND"]; 2]
-    );
+    for flags in ["--strip", "--strip all"] {
+        let run = folder.run(&format!("convert {flags} in.png --to png -o -"));
+        let stripped = run.ends(0, &["warning", "iCCP", "orientation"]).stdout;
+        assert_eq!(chunk_names(&stripped), ["IHDR", "IDAT", "IEND"]);
+    }
     assert_eq!(chunk_names(&convert("--frame 0")), chunk_names(&laden_png()));
     let safe = convert("--strip safe");
     assert_eq!(chunk_names(&safe), ["IHDR", "iCCP", "eXIf", "IDAT", "IEND"]);

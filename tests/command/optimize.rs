@@ -122,15 +122,11 @@ fn a_signed_file_is_skipped_and_a_time_limit_leaves_a_whole_file() {
         "skipped"
     );
     assert!(folder.read("signed.png") == signed);
+    // With no time at all, the outcome does not depend on the machine. The library's tests stop a search midway.
     let original = bloated(4, 1500);
-    for limit in ["0", "150ms"] {
-        let result = folder
-            .pipe(&original, &format!("optimize - --effort 9 --time-limit {limit}"))
-            .ends(0, &["time limit"])
-            .stdout;
-        assert!(
-            result.len() <= original.len()
-                && show_valid(&result).frames == show_valid(&original).frames
-        );
-    }
+    let run =
+        folder.pipe(&original, "optimize - --effort 9 --time-limit 0").ends(0, &["time limit"]);
+    assert!(run.stdout == original);
+    let run = folder.pipe(&bloated(4, 100), "optimize - --time-limit 60m");
+    assert!(!run.stderr.contains("time limit") && run.clean().len() < bloated(4, 100).len());
 }

@@ -343,7 +343,9 @@ fn gif_delays_are_rounded_without_drift_and_never_to_what_browsers_slow_down() {
         (oracle::gif_frames(&file).iter().map(|frame| frame.delay).collect::<Vec<_>>(), is_slowed)
     };
     assert_eq!(stored(&[Delay::new(1, 30).unwrap(); 6]), (vec![3, 4, 3, 3, 4, 3], false));
-    assert_eq!(stored(&[0, 10, 20].map(Delay::from_millis)), (vec![0, 1, 2], false));
+    assert_eq!(stored(&[0, 20].map(Delay::from_millis)), (vec![0, 2], false));
+    assert_eq!(stored(&[Delay::from_millis(10); 6]), (vec![2; 3], true));
+    assert_eq!(stored(&[Delay::from_millis(10).as_shown(); 2]), (vec![10; 2], false));
     assert_eq!(stored(&[Delay::new(1, 60).unwrap(); 6]), (vec![2; 5], true));
 }
 

@@ -36,6 +36,10 @@ fn rgba16(file: &[u8]) -> Vec<u16> {
     image::load_from_memory(file).unwrap().into_rgba16().into_raw()
 }
 
+/// The files of the suites that `image` 0.25 refuses for their 16 bits, or blends with other rounding. It cannot
+/// judge what becomes of them.
+const BEYOND_IMAGE: [&str; 3] = ["mode_16bit", "mode_grayscale_alpha", "mode_palette_1bit_alpha"];
+
 /// Checks the result with the peers, and returns it.
 #[track_caller]
 fn checked(name: &str, file: &[u8], options: &OptimizeOptions) -> Vec<u8> {
@@ -55,12 +59,15 @@ fn checked(name: &str, file: &[u8], options: &OptimizeOptions) -> Vec<u8> {
             (merged(after.frames), after.plays),
             "{name}"
         );
-        // `image` has no animation of 16 bits, and does not read every odd file as browsers do.
         let by_peer = |file: &[u8]| {
             oracle::try_each_frame(file).ok()?.collect::<Result<Frames, _>>().ok().map(merged)
         };
-        if before.defects.is_empty() && by_peer(file) == Some(merged(before.frames)) {
-            assert_eq!(by_peer(&result), by_peer(file), "{name}");
+        // What a reader makes of a defect is its own affair.
+        if before.defects.is_empty() {
+            let expected = Some(merged(before.frames));
+            let is_judge = !BEYOND_IMAGE.contains(&name);
+            assert_eq!(by_peer(file) == expected, is_judge, "{name}, before");
+            assert!(!is_judge || by_peer(&result) == expected, "{name}, after");
         }
     }
     result
@@ -82,7 +89,7 @@ fn every_valid_file_of_the_suites_survives_and_then_gains_nothing() {
         }
         for options in [at(7), at(5).with_strip(Strip::All)] {
             let result = checked(&name, &file, &options);
-            assert_eq!(optimize(&result, &options).unwrap().outcome, Outcome::Unchanged, "{name}");
+            assert!(smallest(&result, &options) == result, "{name}");
             assert!(
                 show(&file, Strictness::Strict).is_err()
                     || show(&result, Strictness::Strict).is_ok(),
@@ -97,16 +104,19 @@ fn every_valid_file_of_the_suites_survives_and_then_gains_nothing() {
 #[test]
 fn every_file_of_the_corpus_survives() {
     let Some(folder) = shared("corpus") else { return };
-    for (name, file) in files(&folder, "png") {
-        checked(&name, &file, &at(if file.len() < 100_000 { 7 } else { 3 }));
+    let [pngs, gifs] = ["png", "gif"].map(|extension| files(&folder, extension));
+    let mut smaller = [0, 0];
+    for (name, file) in &pngs {
+        let result = checked(name, file, &at(if file.len() < 100_000 { 7 } else { 3 }));
+        smaller[0] += usize::from(result.len() < file.len());
     }
-    for (name, file) in files(&folder, "gif") {
-        assert_eq!(
-            merged(oracle::each_frame(&smallest(&file, &at(7)))),
-            merged(oracle::each_frame(&file)),
-            "{name}"
-        );
+    for (name, file) in &gifs {
+        let result = smallest(file, &at(7));
+        assert_eq!(merged(oracle::each_frame(&result)), merged(oracle::each_frame(file)), "{name}");
+        smaller[1] += usize::from(result.len() < file.len());
     }
+    // An empty corpus, or an optimiser that changed nothing, would pass all of the above.
+    assert!(smaller[0] >= 30 && smaller[1] >= 10, "{smaller:?}");
 }
 
 /// 48 by 48 pixels, each one of `colors` at random.
@@ -220,11 +230,12 @@ fn metadata_stays_true_of_the_reduced_pixels_or_stops_the_reduction() {
         .map(|(color, count)| (color[0], count[1]))
         .collect();
     assert!(pairs == [(1, 3), (9, 7)] || pairs == [(9, 7), (1, 3)], "{pairs:?}");
-    let unsafe_to_copy = optimize(&of_colors(8, 2, greys, &[(b"prVT", b"own")]), &at(7)).unwrap();
-    assert!(
-        data(&unsafe_to_copy.bytes, "prVT").is_none()
-            && unsafe_to_copy.warnings[0].contains("prVT")
-    );
+    let unsafe_to_copy = of_colors(8, 2, greys, &[(b"prVT", b"own")]);
+    let skipped = optimize(&unsafe_to_copy, &at(7)).unwrap();
+    assert!(skipped.outcome == Outcome::Skipped && skipped.bytes == unsafe_to_copy);
+    assert!(skipped.warnings[0].contains("prVT"));
+    let kept = smallest(&unsafe_to_copy, &at(7).with_keep_chunks(&[*b"prVT"]));
+    assert_eq!((layout(&kept), data(&kept, "prVT")), ([2, 0], Some(b"own".to_vec())));
 }
 
 #[test]
@@ -333,7 +344,9 @@ proptest! {
 
     #[test]
     fn a_random_animation_survives_and_then_gains_nothing(seed: u64, is_gif: bool, effort in 5..=9u8, keeps_frames: bool, plays in 0..3u32) {
-        let frames = random_frames(seed, is_gif);
+        let mut frames = random_frames(seed, is_gif);
+        // The GIF encoder would drop a frame of 10 ms, and keeps one of none.
+        frames.iter_mut().filter(|frame| is_gif && frame.1 == 10).for_each(|frame| frame.1 = 0);
         let header = Header::new(24, 16, PixelFormat::Rgba8).with_frame_count(frames.len() as u32).with_plays(plays);
         let mut as_gif = gif::Encoder::new(Vec::new(), &header, &Default::default()).unwrap();
         let mut as_png = png::Encoder::new(Vec::new(), &header, &Default::default()).unwrap();

@@ -164,7 +164,7 @@ fn the_same_chunks_pass_where_they_follow_the_rules() {
 
 #[cfg(feature = "jobs")]
 #[test]
-fn converting_a_file_with_a_breach_writes_one_without_it() {
+fn converting_a_file_with_a_breach_passes_on_none_but_those_of_metadata_that_it_keeps() {
     use pixwring::convert::{OutputOptions, OutputType, convert};
 
     let pngs = breaches().into_iter().map(|(chunks, _)| image_with(WIDTH, &chunks));
@@ -175,7 +175,14 @@ fn converting_a_file_with_a_breach_writes_one_without_it() {
                 (pixwring::Input::from_bytes("in", file.clone()), Vec::new());
             convert([input], &Default::default(), &OutputOptions::new(output_type), &mut written)
                 .unwrap();
-            let defects = show(&written, Standard).unwrap().defects;
+            let mut defects = show(&written, Standard).unwrap().defects;
+            if output_type == OutputType::Png && file.starts_with(b"\x89PNG") {
+                let own = show(&file, Standard).unwrap().defects;
+                defects.retain(|defect| {
+                    defect.message().contains("ignored")
+                        || !own.iter().any(|own| own.message() == defect.message())
+                });
+            }
             assert_eq!(defects, [], "{output_type:?} of {}", file.escape_ascii());
         }
     }

@@ -11,7 +11,7 @@ use crate::support::{assert_listing, project};
 const LAYERS: [&[&str]; 7] = [
     &["base"],
     &["checksum", "huffman", "pixel"],
-    &["deflate", "lzw", "filter", "quantize", "animation"],
+    &["deflate", "lzw", "filter", "quantize", "animation", "metadata"],
     &["png", "gif", "raw", "textbook", "edit"],
     &["format"],
     &["optimize", "inspect", "diff", "trace", "image_0_25"],

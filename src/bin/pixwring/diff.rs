@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pixwring::diff::{DiffOptions, Difference, Mismatch, Reason, diff};
+use pixwring::diff::{Appearance, DiffOptions, Difference, Mismatch, Reason, diff};
 use pixwring::png;
 use serde_json::{Value, json};
 
@@ -56,6 +56,18 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     for (name, defects) in names.iter().zip(&found.defects) {
         defects.iter().for_each(|defect| terminal.warn_of_defect(name, defect));
     }
+    for way in &found.appearance {
+        let what = match way {
+            Appearance::ColorProfile => "colour profile",
+            Appearance::Orientation => "Exif orientation",
+            Appearance::GainMap => "HDR gain map",
+            _ => "metadata",
+        };
+        let [a, b] = &names;
+        terminal.warn(&format!(
+            "{a} and {b} differ in their {what}, so they may look different; only the stored pixels are compared"
+        ));
+    }
     match (&args.output, &found.picture) {
         (Some(path), Some(picture)) => {
             let file =
@@ -94,6 +106,7 @@ fn to_json(names: &[String; 2], found: &Difference) -> Value {
         "files": names,
         "same": found.is_same(),
         "reasons": found.reasons.iter().map(|reason| reason.name()).collect::<Value>(),
+        "appearance": found.appearance.iter().map(|way| way.name()).collect::<Value>(),
         "sizes": found.sizes,
         "frames": was_played.then_some(found.frames),
         "durations_ms": was_played.then(|| found.durations.map(millis)),

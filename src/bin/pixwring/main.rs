@@ -16,6 +16,7 @@ mod paths;
 mod progress;
 mod reading;
 mod status;
+mod stripping;
 mod terminal;
 mod trace;
 mod values;
@@ -58,6 +59,10 @@ enum Command {
     #[command(visible_aliases = ["encode", "decode"], before_help = convert::EXAMPLES)]
     Convert(Box<convert::Args>),
     /// Make PNG, APNG and GIF files smaller, by default changing nothing that shows
+    ///
+    /// By default it is lossless: every pixel keeps its colour, every picture its time on screen, and the file its
+    /// metadata. How the pixels are stored may change, and with it the numbers that a program reads, such as the
+    /// labels of a mask. --keep all keeps every sample and palette index.
     #[command(visible_alias = "optimise", before_help = optimize::EXAMPLES)]
     Optimize(Box<optimize::Args>),
     /// Show how large an image is as GIF, as PNG and under the classic coders

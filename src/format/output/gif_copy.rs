@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::time::Instant;
 
-use super::metadata::{carried, warn_of_losses};
+use super::metadata::{self, Arrival, Carrier};
 use super::options::{OutputOptions, OutputType};
 use super::plan::gif_options;
 use super::report::{Report, Tally};
@@ -14,7 +14,6 @@ use crate::format::input::{Input, InputOptions};
 use crate::format::open::keep;
 use crate::format::summary::count_first;
 use crate::gif::write::rewrite::{Changes, rewrite};
-use crate::pixel::metadata::Content;
 
 pub(super) fn copy_gif(
     input: &mut Input,
@@ -30,10 +29,12 @@ pub(super) fn copy_gif(
     check_delays(&reading.delays, frames)?;
     let mut tally = Tally { frames, losses: LossLog::new(options.exact), ..Tally::default() };
     reading.delays.iter().for_each(|&delay| tally.remark_on_delay(delay, OutputType::Gif, true));
-    let changes = Changes {
+    let mut carrier =
+        Carrier::new(options, metadata::Changes { is_copy: true, ..Default::default() });
+    let mut changes = Changes {
         plays: options.plays.unwrap_or(plays),
         delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
-        metadata: &|entries| carried(entries, options),
+        metadata: &mut |entries| carrier.carry(entries, Arrival::Early),
     };
     let (encoding, start) = (gif_options(options, options.added.clone(), true), Instant::now());
     let found = rewrite(
@@ -41,7 +42,7 @@ pub(super) fn copy_gif(
         &reading.decode,
         out,
         &encoding,
-        &changes,
+        &mut changes,
         &mut tally.losses,
     )?;
     tally.encode_time = start.elapsed();
@@ -51,9 +52,6 @@ pub(super) fn copy_gif(
         .iter()
         .map(|defect| (input.name().to_owned(), defect.clone()))
         .collect();
-    let mut metadata = found.metadata;
-    // A profile is no more ignored in the copy than it was in the original.
-    metadata.entries.retain(|entry| !matches!(*entry.content, Content::IccProfile { .. }));
-    warn_of_losses(&metadata, 0, true, options, &mut tally.remarks);
+    carrier.report(&found.metadata, &mut tally.remarks);
     Ok(tally.into_report(&found.header, None))
 }

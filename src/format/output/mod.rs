@@ -9,7 +9,7 @@ mod frames;
 mod gif_copy;
 mod layout;
 mod lossy;
-pub(crate) mod metadata;
+mod metadata;
 pub(crate) mod options;
 mod plan;
 mod raw_sink;
@@ -23,7 +23,7 @@ use super::input::{Input, InputOptions};
 use super::open::keep;
 use super::sniff::FileType;
 use crate::animation::rows::Rows;
-use crate::animation::source::Source;
+use crate::animation::source::{DEFAULT_IMAGE, Source};
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
 use crate::base::loss::LossLog;
@@ -31,11 +31,11 @@ use crate::edit::edits::Edits;
 use crate::gif::write::timing::is_too_short;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Metadata;
-use frames::{first_type, is_real_time, open_described, with_timing};
+use frames::{Frames, first_type, is_real_time, open_described, with_timing};
 use gif_copy::copy_gif;
 use layout::Fitter;
 use lossy::{needs_one_palette, survey_colors};
-use metadata::{carried, warn_of_losses};
+use metadata::{Arrival, Carrier};
 use options::{OutputOptions, OutputPixels, OutputType};
 use plan::Plan;
 use report::{Report, Tally};
@@ -96,29 +96,30 @@ fn transfer_once(
             .map_err(|error| error.in_file(input.name()));
     }
 
-    let (mut source, header) = open_described(inputs, first_type, reading, options)?;
+    let Frames { mut source, header, reframing } =
+        open_described(inputs, first_type, reading, options)?;
     let is_split = matches!(to, Destination::EachFrame(_));
     let header = with_timing(header, is_split, reading, options);
     let own_format = reading.raw.as_ref().map(|layout| layout.format);
     let (header, raw_format) = layout::settle(header, source.metadata(), own_format, options)?;
     check_memory(&header, reading, options)?;
-    let early = source.metadata().entries.len();
-    let metadata = Metadata {
-        entries: [carried(&source.metadata().entries, options), options.added.entries.clone()]
-            .concat(),
-    };
     let is_real_time = is_real_time(first_type, reading) || options.edits.change_timing();
+    let metadata = Metadata::default();
     let mut plan = Plan { options: options.clone(), header, raw_format, metadata, is_real_time };
+    let (mut carrier, early) =
+        (Carrier::new(options, plan.changes(reframing)?), source.metadata().entries.len());
+    plan.metadata.entries = carrier.carry(&source.metadata().entries, Arrival::Early);
+    plan.metadata.entries.extend_from_slice(&options.added.entries);
 
     if plan.header.is_timed && needs_one_palette(plan.header.palette(), options) {
         drop(source);
         let quantizing =
             options.quantizing.with_alpha_cut_if(options.output_type == OutputType::Gif);
-        let mut surveyed = open_described(inputs, first_type, reading, options)?.0;
+        let mut surveyed = open_described(inputs, first_type, reading, options)?.source;
         plan.options.quantizing.palette =
             Some(survey_colors(&mut *surveyed, &quantizing, options.tuning(true))?);
         drop(surveyed);
-        source = open_described(inputs, first_type, reading, options)?.0;
+        source = open_described(inputs, first_type, reading, options)?.source;
     }
 
     let mut tally = Tally { losses: LossLog::new(options.exact), ..Tally::default() };
@@ -129,17 +130,16 @@ fn transfer_once(
     pump(&mut *source, &mut *sink, &plan, &mut tally)?;
     tally.hear(&*source)?;
     let start = Instant::now();
-    sink.finish(&carried(&source.metadata().entries[early..], options), &mut tally)?;
+    let arrival = if is_split { Arrival::TooLate } else { Arrival::Late };
+    sink.finish(&carrier.carry(&source.metadata().entries[early..], arrival), &mut tally)?;
     tally.encode_time += start.elapsed();
 
     plan.remark_on_readers(&mut tally);
-    warn_of_losses(
-        source.metadata(),
-        early,
-        plan.header.format.has_color() || options.quantizing.is_lossy(),
-        options,
-        &mut tally.remarks,
-    );
+    if tally.remarks.passed_over.remove(DEFAULT_IMAGE) && !tally.has_default_image {
+        let note = "the APNG's default image is no part of its animation, and is left out";
+        tally.remarks.notes.push(note.into());
+    }
+    carrier.report(source.metadata(), &mut tally.remarks);
     if options.plays.is_some() && !plan.header.is_timed {
         tally.remarks.notes.push("a still image has no number of plays".into());
     }
@@ -173,19 +173,12 @@ fn pump(
     let (mut fitter, format) = (Fitter::default(), plan.header.format);
     while source.advance()? {
         let (rows, start) = (source.rows(), Instant::now());
-        if let Some(image) = source.default_image().filter(|_| tally.frames == 0) {
-            let is_wanted = plan.options.output_type.is_png() && plan.header.is_timed;
-            if !(is_wanted
-                && sink.write_default_image(fitter.fit(
-                    image.view(),
-                    format,
-                    &mut tally.losses,
-                )?)?)
-            {
-                tally.remarks.notes.push(
-                    "the APNG's default image is no part of its animation, and is left out".into(),
-                );
-            }
+        if let Some(image) = source.default_image().filter(|_| tally.frames == 0)
+            && plan.options.output_type.is_png()
+            && plan.header.is_timed
+        {
+            let image = fitter.fit(image.view(), format, &mut tally.losses)?;
+            tally.has_default_image = sink.write_default_image(image)?;
         }
         if rows.y == 0 && plan.header.is_timed {
             tally.remark_on_delay(rows.delay, plan.options.output_type, plan.is_real_time);

@@ -4,11 +4,11 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::metadata::Strip;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::edit::edits::Edits;
 use crate::filter::Filter;
+use crate::metadata::selection::{Selection, Strip};
 use crate::pixel::metadata::Metadata;
 use crate::quantize::QuantizeOptions;
 use crate::quantize::tuning::Tuning;
@@ -96,7 +96,7 @@ pub struct OutputOptions {
     pub(super) exact: bool,
     pub(super) plays: Option<u32>,
     pub(super) frame: Option<u64>,
-    pub(super) strip: Strip,
+    pub(crate) selection: Selection,
     pub(super) added: Metadata,
     pub(crate) threads: usize,
     pub(crate) quantizing: QuantizeOptions,
@@ -128,7 +128,7 @@ impl OutputOptions {
             exact: false,
             plays: None,
             frame: None,
-            strip: Strip::None,
+            selection: Selection::default(),
             added: Metadata::default(),
             threads: 1,
             quantizing: QuantizeOptions::default(),
@@ -197,7 +197,14 @@ impl OutputOptions {
     /// Sets which of the input's metadata is left out.
     #[must_use]
     pub fn with_strip(self, strip: Strip) -> Self {
-        Self { strip, ..self }
+        Self { selection: Selection { strip, ..self.selection }, ..self }
+    }
+
+    /// Keeps the PNG chunks of these types, whatever is stripped and even if their types say that they are unsafe
+    /// to copy. Letter case is ignored.
+    #[must_use]
+    pub fn with_keep_chunks(self, chunks: &[[u8; 4]]) -> Self {
+        Self { selection: Selection { chunks: chunks.into(), ..self.selection }, ..self }
     }
 
     /// Adds metadata, in place of any of the input's that it contradicts.

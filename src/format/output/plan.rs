@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::lossy::Quantized;
+use super::metadata::Changes;
 use super::options::{OutputOptions, OutputPixels, OutputType};
 use super::raw_sink::RawSink;
 use super::report::Tally;
@@ -10,9 +11,11 @@ use super::sinks::{Sink, Uncounted};
 use crate::animation::readers::{DEEP_APNG, INTERLACED_APNG, Samples};
 use crate::base::error::Result;
 use crate::base::stream::Spool;
+use crate::pixel::exif::Reframing;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
+use crate::png::write::writer::layout_of;
 use crate::raw::RawFormat;
 use crate::{gif, png};
 
@@ -69,6 +72,15 @@ impl Plan {
         })
     }
 
+    pub(super) fn changes(&self, reframing: Option<Reframing>) -> Result<Changes> {
+        let is_lossy = self.options.quantizing.is_lossy();
+        let keeps_palette = self.options.output_type.is_png() && !is_lossy;
+        let layout =
+            keeps_palette.then(|| layout_of(&self.header, &self.png_options())).transpose()?;
+        let has_color = self.header.format.has_color() || is_lossy;
+        Ok(Changes { reframing, layout, has_color, is_copy: false })
+    }
+
     /// The input's depth and colour key, unless a reader could not play an animation that had them.
     fn storage(&self) -> Storage {
         let (Storage { bits, color_key }, format) = (self.header.storage, self.header.format);
@@ -112,6 +124,7 @@ impl Plan {
             threads,
             storage: self.storage(),
             metadata: self.metadata.clone(),
+            is_vetted: true,
         }
     }
 }

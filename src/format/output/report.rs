@@ -45,6 +45,8 @@ pub(super) struct Tally {
     pub(super) frames: u64,
     /// How many of those the output had no time for.
     pub(super) dropped: u64,
+    /// Whether an APNG's default image was written.
+    pub(super) has_default_image: bool,
     pub(super) palette: Option<Palette>,
     pub(super) losses: LossLog,
     pub(super) remarks: Remarks,
@@ -89,6 +91,7 @@ impl Tally {
             losses,
             remarks: Remarks { defects, warnings, notes, .. },
             encode_time,
+            ..
         } = self;
         Report {
             width: header.width,

@@ -43,6 +43,8 @@ pub(crate) struct Reader {
     lexer: Lexer,
     stage: Stage,
     form: Form,
+    /// The index of the background colour, and the byte for the pixels' shape.
+    pub(crate) hints: [u8; 2],
     global: Option<Palette>,
     /// The sub-blocks of the current extension.
     blocks: Vec<u8>,
@@ -120,6 +122,7 @@ impl Reader {
             lexer: Lexer::default(),
             stage: Stage::Blocks,
             form: Form::default(),
+            hints: [0; 2],
             global: None,
             blocks: Vec::new(),
             control: None,
@@ -152,6 +155,10 @@ impl Reader {
             Token::Screen { is_87a, width, height, fields, table } => {
                 self.form.screen(is_87a, fields, table.len() / 3, &mut self.found.log)?;
                 self.global = palette(table);
+                let [_, background, aspect] = fields;
+                let is_color = usize::from(background) < table.len() / 3;
+                self.hints = [if is_color { background } else { 0 }, aspect];
+                self.found.metadata.entries.extend(extension::aspect_entry(aspect));
                 (self.found.header.width, self.found.header.height) = (width, height);
                 self.found
                     .options
@@ -274,6 +281,7 @@ impl Reader {
                 "it is treated as browsers treat it",
             )?;
         }
+        self.found.passed_over.extend(control.waits_for_input.then_some("wait for a key press"));
         self.control = Some(control);
         Ok(())
     }

@@ -18,11 +18,13 @@ use crate::animation::readers::NO_TRANSPARENT_INDEX;
 use crate::base::error::Result;
 use crate::base::loss::{Loss, LossKind, LossLog};
 use crate::base::pipeline::Pipeline;
+use crate::gif::extension::aspect_of;
 use crate::gif::frame::Frame;
 use crate::lzw;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
+use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 use crate::quantize::steady::Queue;
 use crate::quantize::tuning::Tuning;
@@ -257,10 +259,13 @@ impl<W: Write> Encoder<W> {
             None => {
                 let palette =
                     first.palette.take().or_else(|| self.painter.global_palette().cloned());
+                // Viewers that paint the background colour, as browsers do not, should paint nothing.
+                let background = palette.as_ref().and_then(Palette::transparent_index).unwrap_or(0);
                 self.writer.write_screen(&Screen {
                     header: &self.header,
                     palette: palette.as_ref(),
                     is_87a: false,
+                    hints: [background, aspect_of(&self.options.metadata)],
                 })?;
                 self.writer.write_metadata(
                     self.options.metadata.entries.iter().filter(|entry| !entry.is_late),

@@ -24,6 +24,8 @@ pub(crate) struct Screen<'a> {
     pub(crate) header: &'a Header,
     pub(crate) palette: Option<&'a Palette>,
     pub(crate) is_87a: bool,
+    /// The background's index, and the aspect byte.
+    pub(crate) hints: [u8; 2],
 }
 
 pub(crate) struct Writer<W> {
@@ -66,9 +68,7 @@ impl<W: Write> Writer<W> {
     pub(crate) fn write_screen(&mut self, screen: &Screen<'_>) -> Result<()> {
         check_size(screen.header)?;
         let mut bytes = Vec::new();
-        // Viewers that paint the background colour, as browsers do not, should paint nothing.
-        let background = screen.palette.and_then(Palette::transparent_index).unwrap_or(0);
-        push_screen(&mut bytes, screen.header, screen.palette, screen.is_87a, [background, 0]);
+        push_screen(&mut bytes, screen.header, screen.palette, screen.is_87a, screen.hints);
         self.style.global = screen.palette.cloned();
         Ok(self.out.write_all(&bytes)?)
     }
@@ -86,13 +86,22 @@ impl<W: Write> Writer<W> {
         Ok(self.out.write_all(frame)?)
     }
 
-    pub(crate) fn write_frames(&mut self, frames: &[Frame]) -> Result<()> {
+    /// `before` gives the metadata that goes before the frame at each place.
+    pub(crate) fn write_frames<'a>(
+        &mut self,
+        frames: &[Frame],
+        before: impl Fn(usize) -> &'a [Entry],
+    ) -> Result<()> {
         self.encoders
             .resize_with(self.threads.min(frames.len()).max(self.encoders.len()), Encoder::new);
         let encoded = parallel::map(&mut self.encoders, frames.iter(), |encoder, frame| {
             self.style.encode(frame, encoder)
         });
-        encoded.iter().try_for_each(|frame| self.write_encoded(frame))
+        for (place, frame) in encoded.iter().enumerate() {
+            self.write_metadata(before(place))?;
+            self.write_encoded(frame)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn finish(mut self) -> Result<W> {

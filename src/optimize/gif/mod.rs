@@ -19,6 +19,7 @@ use crate::gif::{Document, Frame};
 use crate::lzw::encoder::Encoder;
 use crate::lzw::search::bits_of_stream;
 use crate::pixel::header::Header;
+use crate::pixel::metadata::Content;
 use crate::pixel::palette::{Palette, highest_index};
 use crate::pixel::rect::Rect;
 use crate::quantize::exact::Colors;
@@ -42,6 +43,8 @@ struct Draft<'a> {
 /// A whole file that lacks only its LZW.
 struct Candidate<'a> {
     global: Option<Palette>,
+    /// The index of the input's background colour, unless the table had no room for it.
+    background: Option<u8>,
     frames: Vec<Draft<'a>>,
 }
 
@@ -89,13 +92,13 @@ impl Draft<'_> {
 
 impl<'a> Candidate<'a> {
     /// Leaves out each graphic control extension that no reader needs.
-    fn new(global: Option<Palette>, mut frames: Vec<Draft<'a>>) -> Self {
+    fn new(global: Option<Palette>, background: Option<u8>, mut frames: Vec<Draft<'a>>) -> Self {
         let mut after = Disposal::Keep;
         for frame in &mut frames {
             frame.control.is_explicit = needs_control(after);
             after = frame.control.disposal;
         }
-        Self { global, frames }
+        Self { global, background, frames }
     }
 
     fn as_stored(document: &'a Document, blocks: &Blocks<'a>, encoder: &mut Encoder) -> Self {
@@ -119,7 +122,7 @@ impl<'a> Candidate<'a> {
             }
         };
         let frames = document.frames().iter().enumerate().map(draft).collect();
-        Self::new(document.global_palette().cloned(), frames)
+        Self::new(document.global_palette().cloned(), Some(blocks.hints[0]), frames)
     }
 
     fn rough_len(&self) -> usize {
@@ -136,28 +139,22 @@ impl<'a> Candidate<'a> {
         let mut file = Vec::new();
         let is_87a = blocks.is_87a
             && header.plays == 1
-            && blocks.early.len() + blocks.late.len() == 0
+            && blocks.metadata.is_empty()
             && self.frames.iter().all(|frame| frame.control == Control::default());
-        let background = self
-            .global
-            .iter()
-            .flat_map(Palette::colors)
-            .position(|color| Some(&color[..3]) == blocks.background);
-        push_screen(
-            &mut file,
-            header,
-            self.global.as_ref(),
-            is_87a,
-            [background.unwrap_or(0) as u8, blocks.aspect],
-        );
-        file.extend(&blocks.early);
-        file.extend(
-            parallel::map(encoders, self.frames.iter(), |encoder, frame| {
-                frame.encode(encoder, options)
-            })
-            .concat(),
-        );
-        [&file, &blocks.late, &[TRAILER][..], blocks.trailing].concat()
+        let hints = [self.background.unwrap_or(0), blocks.hints[1]];
+        push_screen(&mut file, header, self.global.as_ref(), is_87a, hints);
+        let encoded = parallel::map(encoders, self.frames.iter(), |encoder, frame| {
+            frame.encode(encoder, options)
+        });
+        let mut metadata = blocks.metadata.iter().peekable();
+        for (frame, bytes) in self.frames.iter().zip(encoded) {
+            while let Some((_, block)) = metadata.next_if(|&&(place, _)| place <= frame.source) {
+                file.extend(*block);
+            }
+            file.extend(bytes);
+        }
+        metadata.for_each(|(_, block)| file.extend(*block));
+        [&file, &[TRAILER][..], blocks.trailing].concat()
     }
 }
 
@@ -184,13 +181,12 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
     options.check_frames(header)?;
-    let (blocks, stripped) = Blocks::read(file, options.strip)?;
-    let mut found = Found {
-        is_signed: blocks.is_signed,
-        stripped,
-        defects: document.defects().into(),
-        ..Found::default()
-    };
+    let (blocks, stripped) = Blocks::read(file, &options.selection)?;
+    // The aspect byte has its place in any case, so it is never stripped.
+    let mut metadata = document.metadata().clone();
+    metadata.entries.retain(|entry| !matches!(*entry.content, Content::PixelAspect(_)));
+    let mut found =
+        Found::new(stripped, blocks.tied.clone(), &metadata, document.defects(), options);
     if !found.may_rewrite(options) {
         return Ok(found);
     }
@@ -201,14 +197,17 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let mut candidates = vec![Candidate::as_stored(&document, &blocks, &mut encoders[0])];
     let canvas = Rect::sized(header.width, header.height);
     let misleads_readers = !lacking_transparency(document.frames(), Some(canvas)).is_empty();
+    // A wait for a key press belongs to a frame as it is stored.
+    let waits = document.frames().iter().any(|frame| frame.control.waits_for_input);
     if !options.keeps(Keep::Palette)
+        && !waits
         && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
         && let Some(planned) = planner::plan(
             file,
             &mut paint::Indexer::new(&mut encoders[0], options.effort),
             options,
         )?
-        && let Some(fresh) = tables::settle(planned, &mut encoders, options)
+        && let Some(fresh) = tables::settle(planned, blocks.background, &mut encoders, options)
     {
         if misleads_readers {
             candidates.clear();
@@ -222,7 +221,12 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     candidates.truncate(if options.effort.level() < 8 { 1 } else { 2 });
     let files = candidates
         .iter()
-        .map(|candidate| candidate.encode(header, &blocks, &mut encoders, options));
-    found.rewritten = files.min_by_key(Vec::len);
+        .map(|candidate| (candidate.encode(header, &blocks, &mut encoders, options), candidate));
+    if let Some((file, candidate)) = files.min_by_key(|(file, _)| file.len()) {
+        found.rewritten = Some(file);
+        found.dropped = (blocks.background.is_some() && candidate.background.is_none()).then(|| {
+            "the new colour table has no room for the background colour, which browsers never show".into()
+        });
+    }
     Ok(found)
 }

@@ -20,6 +20,9 @@ use crate::pixel::palette::Palette;
 type Color = [u8; 4];
 type Places = HashMap<Color, usize>;
 
+/// An entry that only fills a table up. Its alpha keeps it from being taken for a colour or for transparent.
+const FILLER: Color = [0, 0, 0, 1];
+
 /// A frame whose pixels are chosen, in indices of its own.
 struct Chosen {
     frame: Planned<Indexed>,
@@ -218,9 +221,20 @@ fn by_importance(frames: &[Chosen]) -> Vec<Color> {
     order
 }
 
+/// The index of `color` in `table`, to which it is added if there is room. No frame draws with a new entry.
+fn place_background(table: &mut Vec<Color>, color: [u8; 3]) -> Option<u8> {
+    let place = table.iter().position(|entry| entry[..3] == color).unwrap_or(table.len());
+    let index = u8::try_from(place).ok()?;
+    if place == table.len() {
+        table.push([color[0], color[1], color[2], FILLER[3]]);
+    }
+    Some(index)
+}
+
 /// `None` if a frame has no room for the transparent index that readers need.
 pub(super) fn settle(
     planned: Vec<Planned<Indexed>>,
+    background: Option<[u8; 3]>,
     encoders: &mut [Encoder],
     options: &OptimizeOptions,
 ) -> Option<Candidate<'static>> {
@@ -250,12 +264,13 @@ pub(super) fn settle(
     };
     // A few viewers cannot do without a global table, so there always is one.
     let len = (1..=8).map(|bits| 1 << bits).min_by_key(bits).unwrap_or(256);
-    // The entries that fill it up must not be taken for a colour, and no colour is transparent.
-    global.resize(len, [0, 0, 0, 1]);
+    global.truncate(len);
+    let background = background.and_then(|color| place_background(&mut global, color));
+    global.resize(len.max(global.len()), FILLER);
     let draft = |encoder: &mut Encoder, (frame, reach): (Chosen, _)| {
         let is_global = frame.choice(reach, len).0;
         frame.into_draft(is_global.then_some(&global), encoder, options)
     };
     let frames = parallel::map(encoders, frames.into_iter().zip(reaches), draft);
-    Some(Candidate::new(Some(Palette::of(global)), frames))
+    Some(Candidate::new(Some(Palette::of(global)), background, frames))
 }

@@ -109,13 +109,9 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
     options.check_frames(header)?;
-    let chunks = Chunks::read(file, &document, options.strip);
-    let mut found = Found {
-        is_signed: chunks.is_signed(),
-        stripped: chunks.stripped(),
-        defects: document.defects().into(),
-        ..Found::default()
-    };
+    let chunks = Chunks::read(file, &document, &options.selection);
+    let (metadata, defects) = (document.metadata(), document.defects());
+    let mut found = Found::new(chunks.stripped(), chunks.tied(), metadata, defects, options);
     if !found.may_rewrite(options) {
         return Ok(found);
     }

@@ -216,6 +216,7 @@ impl Facts {
     ) -> Vec<Layout> {
         let (own, mut layouts) = (chunks.ihdr, self.direct_layouts(is_animated, chunks, options));
         let may_index = !options.keeps(Keep::Palette)
+            && !chunks.pins_samples()
             && (own.color_type == ColorType::Indexed || !options.keeps(Keep::Channels))
             && (own.format().has_color() || !chunks.pins_color());
         let Some(mut colors) =

@@ -6,6 +6,7 @@ use super::expand::Expander;
 use crate::animation::stored::Findings;
 use crate::base::defect::DefectKind;
 use crate::base::error::{Error, Result};
+use crate::metadata::table::SUGGESTED_PALETTE;
 use crate::pixel::metadata::Content;
 use crate::pixel::palette::Palette;
 use crate::png::ancillary::{self, Place};
@@ -111,6 +112,9 @@ impl Chunks {
                 "the palette has more colours than the depth can name",
                 "the rest are ignored",
             )?;
+        }
+        if !self.is_indexed() {
+            found.passed_over.insert(SUGGESTED_PALETTE);
         }
         self.palette = Some(Palette::of_rgb(&data[..data.len().min(most)]));
         Ok(())

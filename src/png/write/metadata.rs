@@ -21,7 +21,13 @@ pub(crate) fn profile_suits(profile: &[u8], has_color: bool) -> bool {
     !profile.get(16..20).is_some_and(|space| unsuitable.contains(&space))
 }
 
-pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Option<Planned>> {
+/// Unless it `is_vetted` against what changed, a chunk that is unsafe to copy is left out.
+pub(super) fn plan(
+    entry: &Entry,
+    ihdr: Ihdr,
+    palette_len: usize,
+    is_vetted: bool,
+) -> Result<Option<Planned>> {
     let (kind, data) = match &*entry.content {
         Content::IccProfile { name, profile }
             if profile_suits(profile, ihdr.format().has_color()) =>
@@ -31,6 +37,11 @@ pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Opti
         Content::IccProfile { .. } | Content::Extension { .. } | Content::Foreign { .. } => {
             return Ok(None);
         }
+        Content::PixelAspect(aspect) => {
+            // Pixels for each unit of length, across and down, with no unit.
+            let counts = [64, u32::from(*aspect) + 15].map(u32::to_be_bytes);
+            (Kind(*b"pHYs"), [counts.as_flattened(), &[0]].concat())
+        }
         Content::Text(words) => text::text_chunk(words),
         Content::Xmp(packet) => text::xmp_chunk(packet),
         Content::Comment(comment) => text::comment_chunk(comment),
@@ -39,7 +50,9 @@ pub(super) fn plan(entry: &Entry, ihdr: Ihdr, palette_len: usize) -> Result<Opti
             let is_sound = form::is_well_formed(kind, data, ihdr, palette_len);
             let is_stale = layout.is_some_and(|layout| layout != ihdr.layout() || !is_sound);
             check_kind(kind)?;
-            if is_stale || (ancillary::place(kind).is_none() && !kind.is_safe_to_copy()) {
+            if is_stale
+                || !(is_vetted || kind.is_safe_to_copy() || ancillary::place(kind).is_some())
+            {
                 return Ok(None);
             }
             if !is_sound {

@@ -10,4 +10,4 @@ mod pack;
 pub(crate) mod recount;
 pub(super) mod scanlines;
 mod trial;
-pub(super) mod writer;
+pub(crate) mod writer;

@@ -14,6 +14,8 @@ pub struct EncodeOptions {
     pub(crate) threads: usize,
     pub(crate) storage: Storage,
     pub(crate) metadata: Metadata,
+    /// Whether the metadata is known to be true of these pixels, whatever its chunks' types say.
+    pub(crate) is_vetted: bool,
 }
 
 impl Default for EncodeOptions {
@@ -25,6 +27,7 @@ impl Default for EncodeOptions {
             threads: 1,
             storage: Storage::default(),
             metadata: Metadata::default(),
+            is_vetted: false,
         }
     }
 }

@@ -26,6 +26,7 @@ pub(crate) struct Writer<W> {
     sequence: u32,
     /// The metadata that is not written yet.
     metadata: Vec<Planned>,
+    is_vetted: bool,
 }
 
 impl<W: Write> Writer<W> {
@@ -44,7 +45,8 @@ impl<W: Write> Writer<W> {
         }
         let (ihdr, palette) = (packer.ihdr, header.palette());
         let transparency = packer.key_chunk().or_else(|| palette.and_then(Palette::alphas));
-        let plan = |entry| metadata::plan(entry, ihdr, palette.map_or(0, Palette::len)).transpose();
+        let (palette_len, is_vetted) = (palette.map_or(0, Palette::len), options.is_vetted);
+        let plan = |entry| metadata::plan(entry, ihdr, palette_len, is_vetted).transpose();
         let mut writer = Self {
             out,
             metadata: options.metadata.entries.iter().filter_map(plan).collect::<Result<_>>()?,
@@ -52,6 +54,7 @@ impl<W: Write> Writer<W> {
             is_animated: header.is_timed,
             frames: 0,
             sequence: 0,
+            is_vetted,
         };
         writer.out.write_all(&SIGNATURE)?;
         write_chunk(&mut writer.out, b"IHDR", &[&ihdr.to_bytes()])?;
@@ -79,7 +82,7 @@ impl<W: Write> Writer<W> {
 
     /// Adds metadata that turned up after the header was written, if it may follow the pixels.
     pub(crate) fn add_late_metadata(&mut self, entry: &Entry) -> Result<()> {
-        let planned = metadata::plan(entry, self.scanlines.packer.ihdr, 0)?;
+        let planned = metadata::plan(entry, self.scanlines.packer.ihdr, 0, self.is_vetted)?;
         self.metadata.extend(planned.filter(|chunk| chunk.place == Place::Anywhere));
         Ok(())
     }
@@ -145,4 +148,9 @@ impl<W: Write> Writer<W> {
 
 fn next_number(sequence: &mut u32) -> [u8; 4] {
     std::mem::replace(sequence, sequence.wrapping_add(1)).to_be_bytes()
+}
+
+/// The colour type and depth that a [`Writer`] would give these pixels.
+pub(crate) fn layout_of(header: &Header, options: &EncodeOptions) -> Result<[u8; 2]> {
+    Ok(Packer::new(header, options)?.ihdr.layout())
 }

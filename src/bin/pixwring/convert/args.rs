@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use pixwring::convert::{OutputOptions, OutputPixels, OutputType, Strip};
+use pixwring::convert::{OutputOptions, OutputPixels, OutputType};
 use pixwring::{Effort, Metadata};
 
 use super::editing::EditArgs;
 use crate::lossy::LossyArgs;
 use crate::reading::ReadArgs;
 use crate::status::{Result, usage};
+use crate::stripping::StripArgs;
 use crate::terminal::Terminal;
 use crate::values::{self, FilterChoice};
 
@@ -65,9 +66,8 @@ pub struct Args {
     /// Fail rather than lose colours, depth, alpha or timing
     #[arg(long)]
     exact: bool,
-    /// Leave out metadata: all (also if given alone), safe to keep what changes the look, or none
-    #[arg(long, value_name = "LEVEL", default_value = "none", value_parser = values::strip)]
-    strip: Strip,
+    #[command(flatten)]
+    stripping: StripArgs,
     /// Add text, such as Title=Sunrise; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = values::key_value)]
     text: Vec<(String, String)>,
@@ -156,7 +156,8 @@ impl Args {
             .with_optimizing(self.optimize)
             .with_interlace(self.interlace)
             .with_exact(self.exact)
-            .with_strip(self.strip)
+            .with_strip(self.stripping.strip)
+            .with_keep_chunks(&self.stripping.keep_chunks)
             .with_added_metadata(added)
             .with_quantizing(self.lossy.options(self.reading.output_palette())?)
             .with_edits(self.editing.edits()?);

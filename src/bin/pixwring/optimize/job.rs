@@ -34,7 +34,7 @@ impl Job {
 pub struct Done {
     pub before: u64,
     pub after: u64,
-    pub is_signed: bool,
+    pub is_skipped: bool,
     pub was_stopped: bool,
     pub was_written: bool,
     pub is_lossy: bool,
@@ -119,7 +119,7 @@ impl Worker<'_> {
         let mut done = Done {
             before,
             after: bytes.len() as u64,
-            is_signed,
+            is_skipped: is_signed || result.outcome == Outcome::Skipped,
             was_stopped: result.was_stopped,
             was_written: false,
             is_lossy: result.is_lossy && is_kept,

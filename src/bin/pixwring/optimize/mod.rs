@@ -10,13 +10,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use pixwring::optimize::{Keep, OptimizeOptions, Strip};
+use pixwring::optimize::{Keep, OptimizeOptions};
 use pixwring::{Effort, Strictness};
 
 use crate::lossy::LossyArgs;
 use crate::progress::Progress;
 use crate::reading::GuardArgs;
 use crate::status::{Result, Status, usage};
+use crate::stripping::StripArgs;
 use crate::terminal::Terminal;
 use crate::values::{self, Saving};
 use budget::Budget;
@@ -62,13 +63,12 @@ pub struct Args {
     /// From 0 (fastest) to 9 (smallest)
     #[arg(long, value_name = "0-9", default_value = "7", value_parser = values::effort)]
     effort: Effort,
-    /// Leave out metadata: all (also if given alone), safe to keep what changes the look, or none
-    #[arg(long, value_name = "LEVEL", default_value = "none", value_parser = values::strip)]
-    strip: Strip,
+    #[command(flatten)]
+    stripping: StripArgs,
     /// Let the colour under a PNG's fully transparent pixels change
     #[arg(long)]
     alpha: bool,
-    /// Turn reductions off: any of palette, depth, channels, frames
+    /// Turn reductions off: any of palette, depth, channels, frames; or all, for an image whose values are data
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::named::<Keep>)]
     keep: Vec<Keep>,
     /// End the whole run after this long with the best so far, such as 30, 500ms or 2m
@@ -94,10 +94,14 @@ pub struct Args {
 
 impl Args {
     fn options(&self) -> Result<OptimizeOptions> {
+        if self.alpha && self.keep.contains(&Keep::All) {
+            return usage("--alpha changes samples that --keep all keeps; leave one out");
+        }
         let strictness = if self.guards.strict { Strictness::Strict } else { Strictness::Standard };
         let options = OptimizeOptions::default()
             .with_effort(self.effort)
-            .with_strip(self.strip)
+            .with_strip(self.stripping.strip)
+            .with_keep_chunks(&self.stripping.keep_chunks)
             .with_hidden_color_changes(self.alpha)
             .with_keep(&self.keep)
             .with_strictness(strictness)

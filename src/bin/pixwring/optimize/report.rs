@@ -114,7 +114,7 @@ fn to_json(name: &str, result: &Result<Done>) -> Value {
 }
 
 fn status_name(done: &Done) -> &'static str {
-    match (done.is_smaller(), done.is_signed) {
+    match (done.is_smaller(), done.is_skipped) {
         (true, _) => "smaller",
         (false, true) => "skipped",
         (false, false) => "unchanged",

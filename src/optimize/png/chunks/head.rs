@@ -38,9 +38,16 @@ impl Chunks<'_> {
         self.metadata.cicp().is_some_and(|[.., is_full_range]| is_full_range == 0)
     }
 
-    /// Whether the image has to stay grey or in colour, as it does under a profile for one or the other.
+    /// Whether the image has to stay grey or in colour. An ICC profile is for one or the other, and a browser may
+    /// ignore `cICP` or a gain map on a grey image.
     pub(in crate::optimize::png) fn pins_color(&self) -> bool {
-        self.kept.iter().any(|kept| &kept.kind.0 == b"iCCP") || self.suggested_palette().is_some()
+        self.kept.iter().any(|kept| matches!(&kept.kind.0, b"iCCP" | b"cICP" | b"gmAP"))
+            || self.suggested_palette().is_some()
+    }
+
+    /// Whether an image without a palette may not get one. `cICP` describes a video signal, which has none.
+    pub(in crate::optimize::png) fn pins_samples(&self) -> bool {
+        self.palette.is_none() && self.metadata.cicp().is_some()
     }
 
     /// The `PLTE` chunk of an image that is not indexed. One after the pixels means nothing.
@@ -61,8 +68,10 @@ impl Chunks<'_> {
         };
         let (mut bytes, mut after_palette) =
             ([&SIGNATURE[..], &chunk(b"IHDR", &ihdr.to_bytes())].concat(), Vec::new());
-        let is_before_palette =
-            |kept: &Kept| ancillary::place(kept.kind) == Some(Place::BeforePalette);
+        let is_before_palette = |kept: &Kept| match ancillary::place(kept.kind) {
+            Some(place) => place == Place::BeforePalette,
+            None => kept.precedes_palette && !kept.kind.is_safe_to_copy(),
+        };
         bytes.extend(
             self.copied(|kept| {
                 !kept.is_late && !kept.depends_on_layout() && is_before_palette(kept)

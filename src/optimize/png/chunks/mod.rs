@@ -7,8 +7,8 @@ use crate::animation::stored::Placement;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::deflate::{Framing, decompress};
-use crate::format::output::metadata::COLOR_CHUNKS;
-use crate::optimize::Strip;
+use crate::metadata::selection::{Selection, Strip, Wanted};
+use crate::metadata::table::{Meaning, UNKNOWN_CHUNK, names};
 use crate::pixel::exif;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::palette::Palette;
@@ -27,6 +27,31 @@ struct Kept {
     bytes: Vec<u8>,
     /// Whether it comes after the first `IDAT`.
     is_late: bool,
+    /// Whether it comes before a `PLTE`.
+    precedes_palette: bool,
+    fate: Fate,
+}
+
+/// What becomes of a chunk when the pixels are compressed again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Stays,
+    /// It only points into the old pixel data, and goes with that.
+    Goes,
+    /// It might become untrue, and nobody has said that it may stay or go. So the old pixel data stays.
+    Forbids,
+}
+
+impl Fate {
+    fn of(meaning: &Meaning, selection: &Selection) -> Self {
+        match (meaning.chunk.as_ref(), selection.names(meaning)) {
+            _ if meaning.outlasts_recompression() => Self::Stays,
+            // Of an unknown chunk, the user knows more than we do.
+            (_, true) if meaning.name == UNKNOWN_CHUNK => Self::Stays,
+            (Some(b"iDOT"), false) => Self::Goes,
+            _ => Self::Forbids,
+        }
+    }
 }
 
 impl Kept {
@@ -41,14 +66,6 @@ impl Kept {
 
     fn is_pixels(&self) -> bool {
         matches!(&self.kind.0, b"IDAT" | b"acTL" | b"fcTL" | b"fdAT" | b"IEND")
-    }
-
-    /// Whether its type says that an editor which does not know it must drop it with the old pixel data.
-    fn is_tied_to_pixels(&self) -> bool {
-        !self.is_pixels()
-            && !self.kind.is_critical()
-            && ancillary::place(self.kind).is_none()
-            && !self.kind.is_safe_to_copy()
     }
 
     fn depends_on_layout(&self) -> bool {
@@ -80,36 +97,37 @@ fn chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
 }
 
 impl<'a> Chunks<'a> {
-    pub(super) fn read(file: &'a [u8], document: &Document, strip: Strip) -> Self {
-        let (mut kept, mut end, mut is_late) = (Vec::new(), SIGNATURE.len(), false);
+    pub(super) fn read(file: &'a [u8], document: &Document, selection: &Selection) -> Self {
+        let (mut kept, mut end, mut is_late) = (Vec::<Kept>::new(), SIGNATURE.len(), false);
         for (found, data) in chunks(file) {
             let (start, kind) = (found.offset as usize, &found.kind.0);
             end = file.len().min(start + 12 + data.len());
+            let meaning = Meaning::of_chunk(*kind);
             let is_needed =
                 found.kind.is_critical() || matches!(kind, b"tRNS" | b"acTL" | b"fcTL" | b"fdAT");
-            let is_suggestion = kind == b"PLTE" && document.header().palette().is_none();
-            let bytes = match strip {
-                Strip::None => Some(file[start..end].into()),
-                _ if is_needed && !is_suggestion => Some(file[start..end].into()),
-                Strip::Safe if kind == b"iCCP" || COLOR_CHUNKS.contains(&kind) => {
-                    Some(file[start..end].into())
-                }
-                Strip::Safe if kind == b"eXIf" => exif::orientation(data).map(|turn| {
-                    std::cmp::min_by_key(
-                        file[start..end].into(),
-                        chunk(kind, &exif::with_only(turn)),
-                        Vec::len,
-                    )
+            // A histogram counts the entries of the palette, even of one that is only a suggestion.
+            let is_optional = kind == b"PLTE"
+                && document.header().palette().is_none()
+                && !selection.names(&Meaning::of_chunk(*b"hIST"));
+            let whole = file[start..end].to_vec();
+            let bytes = match selection.wants(&meaning) {
+                _ if is_needed && !is_optional => Some(whole),
+                Wanted::Whole => Some(whole),
+                Wanted::Orientation => exif::orientation(data).map(|turn| {
+                    std::cmp::min_by_key(whole, chunk(kind, &exif::with_only(turn)), Vec::len)
                 }),
-                _ => None,
+                Wanted::Nothing => None,
             };
-            kept.extend(bytes.map(|bytes| Kept { kind: found.kind, bytes, is_late }));
+            if kind == b"PLTE" && !is_late {
+                kept.iter_mut().for_each(|earlier| earlier.precedes_palette = true);
+            }
+            let fate = if is_needed { Fate::Stays } else { Fate::of(&meaning, selection) };
+            let keep =
+                |bytes| Kept { kind: found.kind, bytes, is_late, precedes_palette: false, fate };
+            kept.extend(bytes.map(keep));
             is_late |= kind == b"IDAT";
         }
-        let mut metadata = document.metadata().clone();
-        metadata.entries.retain(|entry| {
-            strip == Strip::None || (strip == Strip::Safe && entry.content.is_chunk(b"cICP"))
-        });
+        let metadata = selection.of_all(document.metadata());
         let header = document.header();
         let hidden = document.default_image().map(|_| Placement {
             is_hidden: true,
@@ -119,7 +137,7 @@ impl<'a> Chunks<'a> {
             ihdr: Ihdr::parse(kept[0].data()).expect("the file has been decoded"),
             file,
             kept,
-            trailing: if strip == Strip::None { &file[end..] } else { &[] },
+            trailing: if selection.strip == Strip::None { &file[end..] } else { &[] },
             metadata,
             palette: header.palette().cloned(),
             key: header.storage.color_key,
@@ -131,13 +149,21 @@ impl<'a> Chunks<'a> {
         }
     }
 
-    /// Whether there is a C2PA signature that is not being stripped.
-    pub(super) fn is_signed(&self) -> bool {
-        self.kept.iter().any(|kept| &kept.kind.0 == b"caBX")
+    fn with_fate(&self, fate: Fate) -> Vec<Meaning> {
+        let kept = self.kept.iter().filter(|kept| kept.fate == fate);
+        kept.map(|kept| Meaning::of_chunk(kept.kind.0)).collect()
     }
 
-    /// The input as it is, less what is to be stripped.
+    /// The chunks that rule out new pixel data.
+    pub(super) fn tied(&self) -> Vec<Meaning> {
+        self.with_fate(Fate::Forbids)
+    }
+
+    /// The input as it is, less what is to be stripped. A signature or an index needs every byte in its place.
     pub(super) fn stripped(&self) -> Vec<u8> {
+        if !self.tied().is_empty() {
+            return self.file.into();
+        }
         let chunks = self.kept.iter().map(|kept| &kept.bytes[..]);
         [&SIGNATURE[..]]
             .into_iter()
@@ -147,19 +173,16 @@ impl<'a> Chunks<'a> {
             .concat()
     }
 
-    /// A warning of what new pixel data leaves out, if anything. Apple's `iDOT` only points into the old.
+    /// A note of what goes with the old pixel data, if anything does.
     pub(super) fn dropped(&self) -> Option<String> {
-        let kind =
-            self.kept.iter().find(|kept| kept.is_tied_to_pixels() && &kept.kind.0 != b"iDOT")?.kind;
-        Some(format!(
-            "its {kind} chunk is dropped, since its type says that it does not hold for new pixel data"
-        ))
+        let gone = self.with_fate(Fate::Goes);
+        (!gone.is_empty()).then(|| format!("{} went with the old pixel data", names(&gone)))
     }
 
     /// The bytes of the wanted chunks, of those that can go with new pixel data.
     fn copied(&self, is_wanted: impl Fn(&Kept) -> bool) -> Vec<u8> {
         let survives =
-            |kept: &&Kept| !kept.is_pixels() && !kept.is_tied_to_pixels() && !kept.is_cut_short();
+            |kept: &&Kept| !kept.is_pixels() && kept.fate == Fate::Stays && !kept.is_cut_short();
         let chunks = self.kept.iter().filter(survives).filter(|kept| is_wanted(kept));
         chunks.flat_map(|kept| &kept.bytes).copied().collect()
     }
