@@ -88,7 +88,7 @@ const CHUNKS: &[Row] = {
         (&[b"sCAL"], "physical scale",          None,               Reframing, Some(BeforePixels)),
         (&[b"pCAL"], "calibration of samples",  None,               Nothing,   Some(BeforePixels)),
         (&[b"sTER"], "stereo layout",           None,               Reframing, Some(BeforePixels)),
-        (&[b"gIFg", b"gIFx"], "GIF extension",  None,               Nothing,   Some(Anywhere)),
+        (&[b"gIFg", b"gIFx", b"gIFt"], "GIF extension", None,      Nothing,   Some(Anywhere)),
         (&[b"dSIG"], "digital signature",       None,               AnyChange, None),
         // Chunks that one standard or program writes.
         (&[b"caBX"], C2PA,                      None,               AnyChange, None),

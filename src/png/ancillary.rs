@@ -18,7 +18,7 @@ pub(crate) fn place(kind: Kind) -> Option<Place> {
 
 pub(super) fn may_repeat(kind: Kind) -> bool {
     place(kind).is_none()
-        || matches!(&kind.0, b"sPLT" | b"tEXt" | b"zTXt" | b"iTXt" | b"gIFg" | b"gIFx")
+        || matches!(&kind.0, b"sPLT" | b"tEXt" | b"zTXt" | b"iTXt" | b"gIFg" | b"gIFx" | b"gIFt")
 }
 
 /// Whether it means something only for one colour type and depth.

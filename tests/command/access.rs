@@ -3,7 +3,6 @@
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdin, Command};
 
 use nix::sys::signal::{Signal, kill};
@@ -123,7 +122,7 @@ fn a_signal_removes_the_temporary_file_while_another_is_ignored_and_stays_so() {
         } else {
             let (mut child, _stdin) = folder.half_written(&setup);
             send(&child, fatal);
-            assert_eq!(child.wait().unwrap().signal(), Some(fatal as i32));
+            assert_eq!(child.wait().unwrap().code(), Some(130));
             assert_eq!(folder.names(), [""; 0]);
         }
 

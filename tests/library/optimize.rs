@@ -36,9 +36,10 @@ fn rgba16(file: &[u8]) -> Vec<u16> {
     image::load_from_memory(file).unwrap().into_rgba16().into_raw()
 }
 
-/// The files of the suites that `image` 0.25 refuses for their 16 bits, or blends with other rounding. It cannot
+/// The files of the suites that `image` 0.25 refuses for their 16 bits or an unknown block, or blends with other rounding. It cannot
 /// judge what becomes of them.
-const BEYOND_IMAGE: [&str; 3] = ["mode_16bit", "mode_grayscale_alpha", "mode_palette_1bit_alpha"];
+const BEYOND_IMAGE: [&str; 4] =
+    ["mode_16bit", "mode_grayscale_alpha", "mode_palette_1bit_alpha", "unknown-extension"];
 
 /// Checks the result with the peers, and returns it.
 #[track_caller]

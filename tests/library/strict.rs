@@ -114,10 +114,28 @@ fn a_strict_read_refuses_each_breach_and_a_standard_one_reports_it_and_shows_the
 }
 
 #[test]
-fn a_document_with_a_breach_is_written_without_it() {
+fn a_document_with_a_breach_is_written_with_all_that_could_be_read() {
     for (chunks, _) in breaches() {
-        let written = read(&chunks).encode(&Default::default()).unwrap();
-        assert_eq!(show(&written, Standard).unwrap().defects, [], "{chunks:?}");
+        let document = read(&chunks);
+        let again = Document::decode(&document.encode(&Default::default()).unwrap()).unwrap();
+        let [old, new] = [&document, &again].map(Document::metadata);
+        assert!(old.chunks().eq(new.chunks()) && old.texts().eq(new.texts()), "{chunks:?}");
+        assert!(again.defects().len() <= 1, "{chunks:?}");
+    }
+}
+
+#[test]
+fn a_registered_extension_comes_once_and_before_the_pixels() {
+    let calibration = pcal(255, 0, 2, b"K\x000\x001");
+    for own in
+        [chunk(b"oFFs", &[0; 9]), chunk(b"sCAL", b"\x011\x001"), calibration, chunk(b"sTER", &[0])]
+    {
+        let late = Png::new(WIDTH as u32, 1, 8, 0).idat(&[0; WIDTH + 1]).chunk(own.0, &own.1).end();
+        let twice = image_with(WIDTH, &[own.clone(), own]);
+        for (file, kind) in [(late, DefectKind::MisplacedChunk), (twice, Duplicate)] {
+            assert_eq!(show(&file, Standard).unwrap().defects[0].kind(), kind);
+            assert!(show(&file, Strict).is_err());
+        }
     }
 }
 

@@ -12,28 +12,26 @@ pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// The list stays locked to the end, so that no other thread makes a file after it was cleared.
-fn clean_up_and_exit(status: i32, before_exit: impl FnOnce()) -> ! {
+fn clean_up_and_exit() -> ! {
+    /// What a shell reports for a command that Ctrl-C ended.
+    const INTERRUPTED: i32 = 130;
     let paths = unfinished();
     paths.iter().for_each(|path| _ = fs::remove_file(path));
-    before_exit();
-    std::process::exit(status)
+    std::process::exit(INTERRUPTED)
 }
 
 /// Must be called before any thread is started, since a thread takes its signal mask from its parent.
 #[cfg(unix)]
 pub fn watch() {
-    use nix::sys::signal::{SigSet, Signal, raise};
+    use nix::sys::signal::{SigSet, Signal};
 
     let watched: SigSet = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
         .into_iter()
         .filter(|&signal| !stays_ignored(signal as i32))
         .collect();
     let wait = move || {
-        if let Ok(signal) = watched.wait() {
-            // Dying of the signal itself lets a shell see why, and stop its loop.
-            clean_up_and_exit(128 + signal as i32, || {
-                _ = watched.thread_unblock().and_then(|()| raise(signal));
-            });
+        if watched.wait().is_ok() {
+            clean_up_and_exit();
         }
     };
     if watched.thread_block().is_ok() && std::thread::Builder::new().spawn(wait).is_err() {
@@ -57,5 +55,5 @@ fn stays_ignored(signal: i32) -> bool {
 
 #[cfg(windows)]
 pub fn watch() {
-    _ = ctrlc::try_set_handler(|| clean_up_and_exit(130, || ()));
+    _ = ctrlc::try_set_handler(|| clean_up_and_exit());
 }

@@ -73,7 +73,7 @@ pub struct ReadArgs {
     /// Each raw frame starts with its bottom row
     #[arg(long, requires = "raw")]
     flip: bool,
-    /// The colours of raw indices, or else those that the output must use: RGB triples, .gpl, .pal, PNG or GIF
+    /// The colours of raw indices, or else those that the output must use: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
     #[arg(long, value_name = "FILE")]
     pub palette: Option<PathBuf>,
     /// The raw index that is transparent

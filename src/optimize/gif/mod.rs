@@ -138,6 +138,7 @@ impl<'a> Candidate<'a> {
     ) -> Vec<u8> {
         let mut file = Vec::new();
         let is_87a = blocks.is_87a
+            && blocks.hints[1] == 0
             && header.plays == 1
             && blocks.metadata.is_empty()
             && self.frames.iter().all(|frame| frame.control == Control::default());

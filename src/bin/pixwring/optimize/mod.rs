@@ -85,7 +85,7 @@ pub struct Args {
     overwrite: bool,
     #[command(flatten)]
     lossy: LossyArgs,
-    /// Use only these colours: RGB triples, .gpl, .pal, PNG or GIF
+    /// Use only these colours: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
     #[arg(long, value_name = "FILE")]
     palette: Option<PathBuf>,
     #[command(flatten)]
