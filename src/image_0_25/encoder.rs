@@ -159,6 +159,8 @@ pub fn save_frames(frames: &[image::Frame], path: impl AsRef<Path>) -> ImageResu
                 .and_then(|()| encoder.finish())?
         }
         Options::Gif(options) => {
+            // As in `image`, a delay is what a file holds, in which 10 ms or less stands for 100.
+            let options = gif::EncodeOptions { is_real_time: false, ..options };
             let mut encoder = gif::Encoder::new(Vec::new(), &header, &options)?;
             each(&mut |frame, delay| encoder.write_frame(frame, delay))
                 .and_then(|()| encoder.finish())?

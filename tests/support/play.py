@@ -8,7 +8,9 @@ from PIL import Image
 def to_rgba(frame):
     if frame.mode.startswith("I"):
         # Pillow would clip 16-bit grey rather than scale it.
-        frame = frame.convert("I").point(lambda gray: gray * (1 / 257) + 0.5).convert("L")
+        frame = (
+            frame.convert("I").point(lambda gray: gray * (1 / 257) + 0.5).convert("L")
+        )
     return frame.convert("RGBA").tobytes()
 
 
