@@ -25,6 +25,10 @@ pub(super) trait Painter {
     /// A frame that turns `under` into `target`, if there can be one.
     fn paint(&mut self, under: ImageView<'_>, target: ImageView<'_>) -> Option<Self::Painted>;
     fn blend(painted: &Self::Painted) -> Blend;
+    /// A frame that replaces its rectangle with `target`, if the format has those.
+    fn paint_unblended(&mut self, _target: ImageView<'_>) -> Option<Self::Painted> {
+        None
+    }
     /// About how large it will be.
     fn bits(&mut self, painted: &Self::Painted) -> u64;
     /// Whether the format can say this delay exactly.
@@ -47,8 +51,8 @@ struct Link<P> {
     /// The way that the frame before was drawn, and how it is disposed of.
     parent: usize,
     disposal: Disposal,
-    /// That frame again, if it has to cover more than it did so as to clear more.
-    enlarged: Option<(Rect, P)>,
+    /// That frame again, if that disposal needs it to cover more or not to be blended.
+    repainted: Option<(Rect, P)>,
 }
 
 /// A way to have drawn the latest frame, with what is needed to go on from it.
@@ -56,6 +60,8 @@ struct State {
     bits: u64,
     own_bits: u64,
     drawn: Drawn,
+    /// Whether it can be disposed to previous only if it is painted again without blending.
+    must_unblend: bool,
 }
 
 /// A way to draw the next frame, before it is painted.
@@ -68,6 +74,8 @@ struct Proposal {
     under: Image,
     /// How many pixels must change, if there is another proposal to compare that with.
     changes: u64,
+    /// Whether the frame before must be painted again without blending.
+    unblends: bool,
 }
 
 struct Planner<'a, P: Painter> {
@@ -134,9 +142,10 @@ impl<P: Painter> Planner<'_, P> {
     fn add(&mut self, picture: ImageView<'_>, changed: Rect) -> bool {
         let proposals = self.proposals(picture, changed);
         // Only one that needs about as few changes as any is worth pricing, unless none of those will do.
-        let worthwhile = proposals
-            .first()
-            .map_or(0.0, |first| (first.changes + 8) as f32 * (1.0 + (self.beam - 1) as f32 / 4.0));
+        // Changes say nothing of what it costs to repaint the frame before, so such a proposal sets no bar.
+        let bar = proposals.iter().find(|proposal| !proposal.unblends);
+        let worthwhile =
+            bar.map_or(0.0, |bar| (bar.changes + 8) as f32 * (1.0 + (self.beam - 1) as f32 / 4.0));
         let is_contested =
             proposals.get(1).is_some_and(|second| second.changes as f32 <= worthwhile);
         let mut next = Vec::new();
@@ -160,7 +169,7 @@ impl<P: Painter> Planner<'_, P> {
     fn proposals(&self, picture: ImageView<'_>, changed: Rect) -> Vec<Proposal> {
         let rules = self.painter.rules();
         let transition = Transition::new(self.screen.view(), picture, changed, rules);
-        let propose = |parent, backdrop: Backdrop| {
+        let propose = |parent: usize, backdrop: Backdrop| {
             let Backdrop { disposal, disposed, region, .. } = backdrop;
             let (rect, under) = if disposal == Disposal::Keep {
                 (region, backdrop.pixels)
@@ -168,7 +177,8 @@ impl<P: Painter> Planner<'_, P> {
                 let rect = backdrop.rect_to_draw(picture.crop(region), rules);
                 (rect.moved_into(region), backdrop.pixels.view().crop(rect).to_image())
             };
-            Proposal { parent, disposal, disposed, rect, under, changes: 0 }
+            let unblends = disposal == Disposal::Restore && self.states[parent].must_unblend;
+            Proposal { parent, disposal, disposed, rect, under, changes: 0, unblends }
         };
         if self.states.is_empty() {
             return vec![propose(0, transition.opening())];
@@ -204,10 +214,10 @@ impl<P: Painter> Planner<'_, P> {
         picture: ImageView<'_>,
         prices: bool,
     ) -> Option<(State, Link<P::Painted>)> {
-        let Proposal { parent, disposal, disposed, rect, under, .. } = proposal;
+        let Proposal { parent, disposal, disposed, rect, under, unblends, .. } = proposal;
         let painted = self.painter.paint(under.view(), picture.crop(rect))?;
         let own_bits = if prices { self.painter.bits(&painted) } else { 0 };
-        let (before, mut enlarged) = (self.states.get(parent), None);
+        let (before, mut repainted) = (self.states.get(parent), None);
         let mut bits = before.map_or(0, |before| before.bits) + own_bits;
         if let Some(before) = before.filter(|before| before.drawn.rect != disposed) {
             let under = before.drawn.under_all_of(disposed, self.screen.view());
@@ -215,13 +225,20 @@ impl<P: Painter> Planner<'_, P> {
             if prices && before.own_bits > 0 {
                 bits = bits - before.own_bits + self.painter.bits(&again);
             }
-            enlarged = Some((disposed, again));
+            repainted = Some((disposed, again));
         }
-        let after = before.map(|_| disposal);
-        let may_restore = self.painter.rules().may_restore(after, P::blend(&painted));
+        if unblends {
+            let again = self.painter.paint_unblended(self.screen.view().crop(disposed))?;
+            let blended = &self.links.last()?[parent].as_ref()?.painted;
+            bits += self.painter.bits(&again).saturating_sub(self.painter.bits(blended));
+            repainted = Some((disposed, again));
+        }
+        let (rules, after) = (self.painter.rules(), before.map(|_| disposal));
+        let may_restore = rules.may_restore(after, Blend::Source);
+        let must_unblend = !rules.may_restore(after, P::blend(&painted));
         Some((
-            State { bits, own_bits, drawn: Drawn { rect, under, may_restore } },
-            Link { rect, painted, parent, disposal, enlarged },
+            State { bits, own_bits, drawn: Drawn { rect, under, may_restore }, must_unblend },
+            Link { rect, painted, parent, disposal, repainted },
         ))
     }
 
@@ -245,7 +262,7 @@ impl<P: Painter> Planner<'_, P> {
     }
 
     fn finish(mut self, timings: &[(usize, Delay)]) -> Vec<Planned<P::Painted>> {
-        let (mut frames, mut place, mut disposal, mut enlarged) =
+        let (mut frames, mut place, mut disposal, mut repainted) =
             (Vec::new(), 0, Disposal::Keep, None);
         for &(source, delay) in timings.iter().rev() {
             let link = self
@@ -253,9 +270,9 @@ impl<P: Painter> Planner<'_, P> {
                 .pop()
                 .and_then(|mut links| links.swap_remove(place))
                 .expect("every state leads back to the start");
-            let (rect, painted) = enlarged.unwrap_or((link.rect, link.painted));
+            let (rect, painted) = repainted.unwrap_or((link.rect, link.painted));
             frames.push(Planned { rect, disposal, delay, painted, source });
-            (place, disposal, enlarged) = (link.parent, link.disposal, link.enlarged);
+            (place, disposal, repainted) = (link.parent, link.disposal, link.repainted);
         }
         frames.reverse();
         frames

@@ -214,7 +214,9 @@ impl<'a> Carrier<'a> {
             Reason::Broken => lacks("which any change to the file breaks"),
             Reason::TiedToData => lacks("which may not hold for new pixel data"),
             Reason::OldLayout => lacks("which held only for the old depth, channels or palette"),
-            Reason::Reframed => lacks("which held only before the crop, resize or turn"),
+            Reason::Reframed => {
+                lacks("which described the picture before its crop, resize or turn")
+            }
             Reason::KeptUntrue => {
                 format!("the output has {names} as asked, though no longer true of it")
             }

@@ -76,6 +76,10 @@ impl Painter for Packer<'_> {
         Some(best)
     }
 
+    fn paint_unblended(&mut self, target: ImageView<'_>) -> Option<Packed> {
+        Some(self.pack(target.to_image(), Blend::Source))
+    }
+
     fn bits(&mut self, packed: &Packed) -> u64 {
         packed.bits
     }
