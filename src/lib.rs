@@ -13,7 +13,7 @@
 //!
 //! | To do this | Use |
 //! |---|---|
-//! | Decode or encode one image in memory | [`decode`], [`png::encode`], [`gif::encode`] |
+//! | Decode or encode one image in memory | [`decode()`], [`png::encode`], [`gif::encode`] |
 //! | Read rows or frames from a reader, with limits, defects and metadata | [`Decoder`] |
 //! | Do so as bytes arrive | [`PushDecoder`] |
 //! | Learn size, frames and duration without decoding pixels | [`summarize`] |
@@ -39,19 +39,25 @@ mod checksum;
 pub mod compare;
 #[cfg(feature = "jobs")]
 pub mod convert;
+mod decode;
 pub mod deflate;
 #[cfg(feature = "jobs")]
 pub mod diff;
 #[cfg(feature = "jobs")]
 mod edit;
+#[cfg(feature = "jobs")]
+mod encode;
 mod filter;
-mod format;
 pub mod gif;
 mod huffman;
 #[cfg(feature = "image-0-25")]
 pub mod image_0_25;
 #[cfg(feature = "jobs")]
+mod input;
+#[cfg(feature = "jobs")]
 pub mod inspect;
+#[cfg(feature = "jobs")]
+mod lossless;
 pub mod lzw;
 mod metadata;
 #[cfg(feature = "jobs")]
@@ -75,12 +81,12 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits::Limits;
 pub use base::loss::{Loss, LossKind};
 pub use base::options::DecodeOptions;
-pub use format::decoder::{Decoder, decode, decode_with};
+pub use decode::decoder::{Decoder, decode, decode_with};
+pub use decode::push::PushDecoder;
+pub use decode::sniff::FileType;
+pub use decode::summary::{Summary, summarize};
 #[cfg(feature = "jobs")]
-pub use format::input::{Input, InputOptions};
-pub use format::push::PushDecoder;
-pub use format::sniff::FileType;
-pub use format::summary::{Summary, summarize};
+pub use input::file::{Input, InputOptions};
 pub use pixel::convert::Alpha;
 pub use pixel::format::PixelFormat;
 pub use pixel::header::Header;

@@ -27,9 +27,9 @@ pub use options::{Coding, CompareOptions};
 pub use table::{Comparison, PixelError, Row, Shape, Timing, Totals};
 
 use crate::base::error::{ErrorKind, Result};
-use crate::format::input::{Input, InputOptions};
-use crate::format::open::keep;
-use crate::format::sniff::describe_other;
+use crate::decode::sniff::describe_other;
+use crate::input::file::{Input, InputOptions};
+use crate::input::open::keep;
 use coders::Bytes;
 
 /// Encodes `input` in every way that was asked for, and checks each result.

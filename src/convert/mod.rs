@@ -17,17 +17,21 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod frames;
+mod gif_copy;
+pub(crate) mod pipeline;
 mod shrink;
+mod size_search;
 
 use std::io::Write;
 
 use crate::base::error::Result;
+use crate::convert::pipeline::{Destination, transfer};
 pub use crate::edit::edits::{Edits, Resampling};
-use crate::format::input::{Input, InputOptions};
-pub use crate::format::output::options::{OutputOptions, OutputPixels, OutputType};
-pub use crate::format::output::report::Report;
-use crate::format::output::{Destination, transfer};
-pub use crate::format::palette::{PaletteType, read_palette, write_palette};
+pub use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
+pub use crate::encode::report::Report;
+use crate::input::file::{Input, InputOptions};
+pub use crate::input::palette::{PaletteType, read_palette, write_palette};
 pub use crate::metadata::selection::Strip;
 use shrink::Shrinking;
 

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use crate::base::effort::Effort;
 use crate::base::limits::Limits;
-use crate::format::input::InputOptions;
-use crate::format::output::options::{OutputOptions, OutputPixels};
-use crate::optimize::{Keep, OptimizeOptions, optimize};
+use crate::encode::options::{OutputOptions, OutputPixels};
+use crate::input::file::InputOptions;
+use crate::lossless::{Keep, OptimizeOptions, optimize};
 
 #[derive(Clone)]
 pub(super) struct Shrinking {

@@ -14,7 +14,7 @@ use super::dynamic::{swap_if_deep, twin_of};
 use crate::base::error::Result;
 use crate::base::limits::{area, zeroed};
 use crate::base::options::DecodeOptions;
-use crate::format::decoder;
+use crate::decode::decoder;
 use crate::pixel::convert::Alpha;
 use crate::pixel::format::PixelFormat;
 

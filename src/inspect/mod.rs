@@ -29,10 +29,10 @@ use crate::base::error::Result;
 use crate::base::feed::Feed;
 use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
-use crate::format::input::Input;
-use crate::format::open::refuse;
-use crate::format::sniff::FileType;
-use crate::format::summary::summarize;
+use crate::decode::sniff::FileType;
+use crate::decode::summary::summarize;
+use crate::input::file::Input;
+use crate::input::open::refuse;
 use details::Details;
 use heat::Heat;
 

@@ -3,8 +3,8 @@
 use crate::animation::delay::Delay;
 use crate::animation::stored::{Blend, Disposal, Placement};
 use crate::base::defect::Defect;
+use crate::decode::summary::Summary;
 use crate::deflate::tokens::BLOCK_TYPES;
-use crate::format::summary::Summary;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::rect::Rect;

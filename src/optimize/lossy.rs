@@ -1,12 +1,12 @@
 //! Goes on from the smallest lossless file to a lossy one, where that was asked for.
 
-use super::{OptimizeOptions, Optimized, Outcome, optimize_losslessly};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::format::input::{Input, InputOptions};
-use crate::format::output::options::{OutputOptions, OutputType};
-use crate::format::output::{Destination, transfer};
-use crate::format::sniff::FileType;
+use crate::convert::pipeline::{Destination, transfer};
+use crate::decode::sniff::FileType;
+use crate::encode::options::{OutputOptions, OutputType};
+use crate::input::file::{Input, InputOptions};
+use crate::lossless::{self, OptimizeOptions, Optimized, Outcome};
 
 /// `lossless` is what came of `file`, and stays if nothing smaller does.
 pub(super) fn go_on(
@@ -40,7 +40,7 @@ pub(super) fn go_on(
         Destination::Whole(&mut draft),
     )
     .map_err(|error| error.unnamed())?;
-    let lossy = optimize_losslessly(&draft, options)?;
+    let lossy = lossless::optimize(&draft, options)?;
     if lossy.bytes.len() >= lossless.bytes.len() {
         return Ok(lossless);
     }

@@ -8,14 +8,17 @@ use syn::{ImplItem, Item, Visibility};
 use crate::support::{assert_listing, project};
 
 /// As in `docs/architecture.md`.
-const LAYERS: [&[&str]; 7] = [
+const LAYERS: [&[&str]; 10] = [
     &["base"],
     &["checksum", "huffman", "pixel"],
     &["deflate", "lzw", "filter", "quantize", "animation", "metadata"],
     &["png", "gif", "raw", "textbook", "edit"],
-    &["format"],
-    &["optimize", "inspect", "diff", "trace", "image_0_25"],
-    &["convert", "compare"],
+    &["decode"],
+    &["input", "encode"],
+    &["lossless", "inspect", "diff", "trace", "image_0_25"],
+    &["convert"],
+    &["optimize"],
+    &["compare"],
 ];
 
 /// Each file of the library, by its path within `src`.

@@ -1,0 +1,134 @@
+//! What it takes to write a PNG or APNG with a palette that its input did not have.
+
+use std::io::Write;
+
+use super::options::OutputOptions;
+use super::plan::Plan;
+use super::report::Tally;
+use super::sinks::Sink;
+use crate::animation::delay::Delay;
+use crate::animation::gather::Gatherer;
+use crate::animation::rows::Rows;
+use crate::animation::source::Source;
+use crate::base::error::Result;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::header::{Header, Storage};
+use crate::pixel::image::Image;
+use crate::pixel::metadata::Entry;
+use crate::pixel::palette::Palette;
+use crate::pixel::view::ImageView;
+use crate::quantize::film::{Remapper, Survey};
+use crate::quantize::steady::Queue;
+use crate::quantize::tuning::Tuning;
+use crate::quantize::{QuantizeOptions, picture_of, quantize_with};
+
+/// Whether an animation, which may have a palette of its `own`, must be surveyed for one that all its frames
+/// share.
+pub(crate) fn needs_one_palette(own: Option<&Palette>, options: &OutputOptions) -> bool {
+    let is_few = |most: usize| most < 256 && own.is_none_or(|own| own.len() > most);
+    if options.output_type.is_png() {
+        options.quantizing.is_lossy()
+    } else {
+        options.quantizing.colors.is_some_and(is_few)
+    }
+}
+
+/// Reads all of `source`, and returns one palette for it.
+pub(crate) fn survey_colors(
+    source: &mut dyn Source,
+    options: &QuantizeOptions,
+    tuning: Tuning,
+) -> Result<Palette> {
+    let (mut survey, mut gatherer) = (Survey::new(tuning), Gatherer::default());
+    while source.advance()? {
+        let strip = picture_of(source.rows().pixels, options)?;
+        if let Some(picture) = gatherer.add(strip.view(), source.header().height)? {
+            survey.add(picture);
+        }
+    }
+    Ok(survey.finish(options))
+}
+
+pub(crate) struct Quantized<'w> {
+    /// For the indices.
+    plan: Plan,
+    /// The output until its palette is known, and the sink from then on.
+    out: Option<Box<dyn Write + 'w>>,
+    sink: Option<Box<dyn Sink + 'w>>,
+    options: QuantizeOptions,
+    gatherer: Gatherer,
+    /// An animation's palette has been chosen already.
+    film: Option<(Remapper, Queue<Delay>)>,
+}
+
+impl<'w> Quantized<'w> {
+    pub(crate) fn new(plan: &Plan, out: Box<dyn Write + 'w>) -> Self {
+        let mut plan = plan.clone();
+        let (tuning, options) = (
+            plan.options.tuning(plan.header.is_timed),
+            std::mem::take(&mut plan.options.quantizing),
+        );
+        let film = options
+            .palette
+            .clone()
+            .filter(|_| plan.header.is_timed)
+            .map(|palette| (Remapper::new(palette, tuning), Queue::new()));
+        Self { plan, out: Some(out), sink: None, options, gatherer: Gatherer::default(), film }
+    }
+
+    fn write_indices(
+        &mut self,
+        pixels: ImageView<'_>,
+        delay: Delay,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        if let Some(out) = self.out.take() {
+            let (palette, storage) = (pixels.palette().cloned(), Storage::default());
+            self.plan.header = Header {
+                format: PixelFormat::Indexed8,
+                palette,
+                storage,
+                ..self.plan.header.clone()
+            };
+            self.sink = Some(self.plan.start(out)?);
+        }
+        self.sink
+            .iter_mut()
+            .try_for_each(|sink| sink.write(Rows { frame: 0, delay, y: 0, pixels }, tally))
+    }
+
+    /// Queues a picture of an animation, or with `None` empties the queue.
+    fn advance(&mut self, next: Option<(Image, Delay)>, tally: &mut Tally) -> Result<()> {
+        let (Some((remapper, queue)), mut drawn) = (&mut self.film, Vec::new()) else {
+            return Ok(());
+        };
+        queue.advance(next, |moment, delay| {
+            drawn.push((remapper.draw(moment).map(ImageView::to_image), delay))
+        });
+        drawn
+            .into_iter()
+            .try_for_each(|(frame, delay)| self.write_indices(frame?.view(), delay, tally))
+    }
+}
+
+impl Sink for Quantized<'_> {
+    fn write(&mut self, rows: Rows<'_>, tally: &mut Tally) -> Result<()> {
+        tally.losses.refuse_if_exact("a palette or a quality was asked for")?;
+        let Some(frame) = self.gatherer.add(rows.pixels, self.plan.header.height)? else {
+            return Ok(());
+        };
+        if self.film.is_some() {
+            let picture = picture_of(frame, &self.options)?;
+            return self.advance(Some((picture, rows.delay)), tally);
+        }
+        let tuning =
+            Tuning::new(&self.options, false, self.plan.options.effort, self.plan.options.threads);
+        let indexed = quantize_with(frame, &self.options, &tuning)?;
+        self.write_indices(indexed.view(), rows.delay, tally)
+    }
+
+    fn finish(mut self: Box<Self>, late: &[Entry], tally: &mut Tally) -> Result<()> {
+        self.advance(None, tally)?;
+        self.sink.map_or(Ok(()), |sink| sink.finish(late, tally))
+    }
+}

@@ -1,0 +1,265 @@
+//! What a job writes, and how.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::edit::edits::Edits;
+use crate::filter::Filter;
+use crate::metadata::selection::{Selection, Strip};
+use crate::pixel::metadata::Metadata;
+use crate::quantize::QuantizeOptions;
+use crate::quantize::tuning::Tuning;
+use crate::raw::{FloatRange, RawFormat};
+
+/// A type of file that can be written. Parse one from its extension, in any letter case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputType {
+    /// PNG, or APNG if the input is an animation.
+    Png,
+    /// APNG, even of one frame.
+    Apng,
+    /// GIF.
+    Gif,
+    /// Black and white.
+    Pbm,
+    /// Grey.
+    Pgm,
+    /// RGB.
+    Ppm,
+    /// Grey or RGB, with or without alpha.
+    Pam,
+    /// Every composed frame, back to back, with no header.
+    Raw,
+}
+
+impl OutputType {
+    const ALL: [Self; 8] =
+        [Self::Png, Self::Apng, Self::Gif, Self::Pbm, Self::Pgm, Self::Ppm, Self::Pam, Self::Raw];
+
+    /// Its extension, in lower case and without a dot.
+    pub fn extension(self) -> &'static str {
+        ["png", "apng", "gif", "pbm", "pgm", "ppm", "pam", "raw"][self as usize]
+    }
+
+    pub(crate) fn is_png(self) -> bool {
+        matches!(self, Self::Png | Self::Apng)
+    }
+
+    /// Whether it has palettes, timing and metadata.
+    pub(crate) fn is_ours(self) -> bool {
+        self.is_png() || self == Self::Gif
+    }
+}
+
+impl FromStr for OutputType {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|known| {
+                known.extension().eq_ignore_ascii_case(text.trim().trim_start_matches('.'))
+            })
+            .ok_or_else(|| {
+                Error::argument(format!("{text:?} is not a type that can be written"))
+                    .remedy(format!("choose from {}", Self::ALL.map(Self::extension).join(", ")))
+            })
+    }
+}
+
+/// The pixel format of an output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputPixels {
+    /// For raw output `rgba`, or `rgba64be` for a deeper input. Otherwise as [`Same`](Self::Same).
+    Default,
+    /// The input's, or the nearest that the output type has.
+    Same,
+    /// This one. Only raw output has all of them.
+    Format(RawFormat),
+}
+
+/// How to write an output.
+#[derive(Clone, Debug)]
+pub struct OutputOptions {
+    pub(crate) output_type: OutputType,
+    pub(crate) pixels: OutputPixels,
+    pub(crate) range: FloatRange,
+    pub(crate) effort: Effort,
+    pub(crate) optimizes: bool,
+    pub(crate) filter: Option<Filter>,
+    pub(crate) interlace: bool,
+    pub(crate) exact: bool,
+    pub(crate) plays: Option<u32>,
+    pub(crate) frame: Option<u64>,
+    pub(crate) selection: Selection,
+    pub(crate) added: Metadata,
+    pub(crate) threads: usize,
+    pub(crate) quantizing: QuantizeOptions,
+    pub(crate) max_bytes: Option<u64>,
+    pub(crate) edits: Edits,
+    pub(crate) watcher: Option<Watcher>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Watcher(pub(crate) Arc<dyn Fn(u64, Option<u64>) + Send + Sync>);
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Watcher")
+    }
+}
+
+impl OutputOptions {
+    /// Keeps all that the type can hold, at the default effort, on the caller's thread.
+    pub fn new(output_type: OutputType) -> Self {
+        Self {
+            output_type,
+            pixels: OutputPixels::Default,
+            range: FloatRange::default(),
+            effort: Effort::default(),
+            optimizes: false,
+            filter: None,
+            interlace: false,
+            exact: false,
+            plays: None,
+            frame: None,
+            selection: Selection::default(),
+            added: Metadata::default(),
+            threads: 1,
+            quantizing: QuantizeOptions::default(),
+            max_bytes: None,
+            edits: Edits::default(),
+            watcher: None,
+        }
+    }
+
+    /// Sets the pixel format.
+    #[must_use]
+    pub fn with_pixels(self, pixels: OutputPixels) -> Self {
+        Self { pixels, ..self }
+    }
+
+    /// Sets the floating-point samples that black and white become. Fails unless they are finite, and the
+    /// lower comes first.
+    pub fn with_range(self, range: FloatRange) -> Result<Self> {
+        Ok(Self { range: range.checked()?, ..self })
+    }
+
+    /// Sets how hard to search for a smaller file.
+    #[must_use]
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Sets whether a PNG or GIF goes through [`optimize`](crate::optimize::optimize) at the same effort,
+    /// which holds all of it in memory. That may change its depth and channels unless a format was named.
+    #[must_use]
+    pub fn with_optimizing(self, optimizes: bool) -> Self {
+        Self { optimizes, ..self }
+    }
+
+    /// Uses one filter for every row of a PNG.
+    #[must_use]
+    pub fn with_filter(self, filter: Filter) -> Self {
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Sets whether a PNG or GIF is interlaced.
+    #[must_use]
+    pub fn with_interlace(self, interlace: bool) -> Self {
+        Self { interlace, ..self }
+    }
+
+    /// Sets whether a [`Loss`](crate::Loss) is an error.
+    #[must_use]
+    pub fn with_exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Sets how many times an animation is shown, with 0 for endlessly. By default an animation keeps
+    /// its number, and a new one is endless.
+    #[must_use]
+    pub fn with_plays(self, plays: u32) -> Self {
+        Self { plays: Some(plays), ..self }
+    }
+
+    /// Writes only one frame, counting from 0, as a still image.
+    #[must_use]
+    pub fn with_frame(self, frame: u64) -> Self {
+        Self { frame: Some(frame), ..self }
+    }
+
+    /// Sets which of the input's metadata is left out.
+    #[must_use]
+    pub fn with_strip(self, strip: Strip) -> Self {
+        Self { selection: Selection { strip, ..self.selection }, ..self }
+    }
+
+    /// Keeps the PNG chunks of these types, whatever is stripped and even if their types say that they are unsafe
+    /// to copy. Letter case is ignored.
+    #[must_use]
+    pub fn with_keep_chunks(self, chunks: &[[u8; 4]]) -> Self {
+        Self { selection: Selection { chunks: chunks.into(), ..self.selection }, ..self }
+    }
+
+    /// Adds metadata, in place of any of the input's that it contradicts.
+    #[must_use]
+    pub fn with_added_metadata(self, added: Metadata) -> Self {
+        Self { added, ..self }
+    }
+
+    /// Sets how colours are reduced. A PNG loses nothing unless colours, a palette or a quality are given.
+    ///
+    /// An APNG gets one palette for all its frames, as does a GIF of fewer than 256 colours. The input is then
+    /// read twice.
+    #[must_use]
+    pub fn with_quantizing(self, quantizing: QuantizeOptions) -> Self {
+        Self { quantizing, ..self }
+    }
+
+    /// Finds the best quality at which a PNG or GIF takes at most `max_bytes`, up to any quality that was
+    /// given. Only if there is none are the size and the frame rate lowered. A note says what was chosen.
+    #[must_use]
+    pub fn with_max_bytes(self, max_bytes: u64) -> Self {
+        Self { max_bytes: Some(max_bytes), ..self }
+    }
+
+    /// Sets the changes to make to the frames.
+    #[must_use]
+    pub fn with_edits(self, edits: Edits) -> Self {
+        Self { edits, ..self }
+    }
+
+    /// Calls `progress` with the frames done so far, and their total if that is known. A search for a size
+    /// starts from 0 several times.
+    #[must_use]
+    pub fn with_progress(
+        self,
+        progress: impl Fn(u64, Option<u64>) + Send + Sync + 'static,
+    ) -> Self {
+        Self { watcher: Some(Watcher(Arc::new(progress))), ..self }
+    }
+
+    /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Whether it is a PNG with a palette that is chosen for it, and no rule on how it is stored.
+    pub(crate) fn is_free_palette_png(&self) -> bool {
+        let is_chosen = self.quantizing.is_lossy()
+            && self.quantizing.palette.is_none()
+            && self.max_bytes.is_none();
+        self.output_type == OutputType::Png && is_chosen && self.filter.is_none() && !self.interlace
+    }
+
+    pub(crate) fn tuning(&self, is_animated: bool) -> Tuning {
+        Tuning::new(&self.quantizing, is_animated, self.effort, self.threads)
+    }
+}

@@ -1,0 +1,110 @@
+//! What a conversion did, and what it has to say.
+
+use std::time::Duration;
+
+use super::options::OutputType;
+use crate::animation::delay::Delay;
+use crate::animation::source::{Remarks, Source};
+use crate::base::defect::Defect;
+use crate::base::error::Result;
+use crate::base::loss::{Loss, LossLog};
+use crate::pixel::header::Header;
+use crate::pixel::palette::Palette;
+use crate::raw::RawFormat;
+
+/// What a conversion did. Its messages can hold text from a file, so escape them before showing them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The width in pixels.
+    pub width: u32,
+    /// The height in pixels.
+    pub height: u32,
+    /// The frames that were written.
+    pub frames: u64,
+    /// The format of the samples, if the output is raw or Netpbm.
+    pub raw_format: Option<RawFormat>,
+    /// The colours of the last raw indices that were written.
+    pub palette: Option<Palette>,
+    /// The inputs' defects, each with the name of its input.
+    pub defects: Vec<(String, Defect)>,
+    /// What the output could not hold of the pixels and their timing.
+    pub losses: Vec<Loss>,
+    /// Other things that may not be as wanted, such as a lost colour profile.
+    pub warnings: Vec<String>,
+    /// Things worth knowing, such as the size and format of raw output.
+    pub notes: Vec<String>,
+    /// The time spent on encoding, without that on reading the input where the two can be told apart.
+    pub(crate) encode_time: Duration,
+    pub(crate) is_animated: bool,
+}
+
+/// A report in the making.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub(crate) frames: u64,
+    /// How many of those the output had no time for.
+    pub(crate) dropped: u64,
+    /// Whether an APNG's default image was written.
+    pub(crate) has_default_image: bool,
+    pub(crate) palette: Option<Palette>,
+    pub(crate) losses: LossLog,
+    pub(crate) remarks: Remarks,
+    pub(crate) encode_time: Duration,
+}
+
+impl Tally {
+    /// Takes what `source` has to say, once it has been read.
+    pub(crate) fn hear(&mut self, source: &dyn Source) -> Result<()> {
+        source.remark(&mut self.remarks);
+        self.remarks.losses.iter().try_for_each(|(kind, obstacle, handling)| {
+            self.losses.add(*kind, obstacle, handling)
+        })?;
+        self.remarks.rounding.map_or(Ok(()), |obstacle| self.losses.refuse_if_exact(obstacle))
+    }
+
+    pub(crate) fn remark_on_delay(&mut self, delay: Delay, output: OutputType, is_real_time: bool) {
+        let (list, remark) = match output {
+            OutputType::Gif if !delay.is_whole_hundredths() => (
+                &mut self.remarks.notes,
+                "GIF counts hundredths of a second, so delays were rounded to those",
+            ),
+            _ if output.is_ours()
+                && is_real_time
+                && delay.as_shown() != delay
+                && (output.is_png() || delay == Delay::ZERO) =>
+            {
+                (&mut self.remarks.warnings, "browsers show a frame of 10 ms or less for 100 ms")
+            }
+            _ => return,
+        };
+        if !list.iter().any(|made| made == remark) {
+            list.push(remark.into());
+        }
+    }
+
+    pub(crate) fn into_report(self, header: &Header, raw_format: Option<RawFormat>) -> Report {
+        let Self {
+            frames,
+            dropped,
+            palette,
+            losses,
+            remarks: Remarks { defects, warnings, notes, .. },
+            encode_time,
+            ..
+        } = self;
+        Report {
+            width: header.width,
+            height: header.height,
+            is_animated: header.is_timed,
+            frames: frames - dropped,
+            raw_format,
+            palette,
+            defects,
+            losses: losses.losses().to_vec(),
+            warnings,
+            notes,
+            encode_time,
+        }
+    }
+}

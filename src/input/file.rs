@@ -1,0 +1,211 @@
+//! What a job reads from, and what it must be told to read it.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::animation::delay::Delay;
+use crate::base::error::{Error, Result};
+use crate::base::options::DecodeOptions;
+use crate::base::stream::{Spool, Store, Stream};
+use crate::decode::sniff::{FileType, HEAD_LEN};
+use crate::raw::{Matrix, RawLayout, YuvRange};
+
+/// A file, a pipe or bytes in memory, with a name for messages.
+///
+/// Its type comes from its content, never from its name. A pipe that a job must read twice is first
+/// copied to memory or, if it is long, to a temporary file.
+///
+/// ```
+/// use pixwring::{FileType, Input};
+///
+/// let mut input = Input::from_bytes("logo.png", b"GIF89a".to_vec());
+/// assert_eq!(input.file_type()?, Some(FileType::Gif));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub struct Input {
+    name: String,
+    bytes: Bytes,
+}
+
+enum Bytes {
+    /// Opened anew for each reading, so that thousands of inputs hold no more than one file open.
+    Path(PathBuf),
+    Store(Store),
+    /// What was read from it to see what it is, and the rest.
+    Pipe(Vec<u8>, Box<dyn Read + Send>),
+}
+
+impl Input {
+    /// The file, named pipe or device at `path`, which is not opened until it is read.
+    pub fn from_path(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        Self { name: path.display().to_string(), bytes: Bytes::Path(path) }
+    }
+
+    /// Something that can be read only once, such as standard input.
+    pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
+        Self { name: name.into(), bytes: Bytes::Pipe(Vec::new(), Box::new(reader)) }
+    }
+
+    /// A file that is in memory.
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self::from_store(name, Store::Memory(Arc::new(bytes)))
+    }
+
+    pub(crate) fn from_store(name: &str, store: Store) -> Self {
+        Self { name: name.into(), bytes: Bytes::Store(store) }
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its type, if it is one that can be recognised.
+    pub fn file_type(&mut self) -> Result<Option<FileType>> {
+        Ok(FileType::detect(&self.head()?))
+    }
+
+    /// Its length in bytes, unless it is a pipe.
+    pub fn size(&mut self) -> Result<Option<u64>> {
+        Ok(self.store()?.map(|store| store.len()))
+    }
+
+    /// Its bytes, whatever they are. Fails if not even the first can be read.
+    pub fn into_reader(mut self) -> Result<impl Read + Send> {
+        self.head()?;
+        self.stream()
+    }
+
+    /// `None` if it is a pipe.
+    pub(crate) fn store(&mut self) -> Result<Option<Store>> {
+        let opened = match &self.bytes {
+            Bytes::Store(store) => return Ok(Some(store.clone())),
+            Bytes::Pipe(..) => return Ok(None),
+            Bytes::Path(path) => File::open(path).and_then(|file| Ok((file.metadata()?, file))),
+        };
+        match opened.map_err(|error| self.failure(error))? {
+            // Files in /proc and /sys say that they are empty, and are not.
+            (metadata, file) if metadata.is_file() && metadata.len() > 0 => {
+                Ok(Some(Store::of_file(file)?))
+            }
+            (_, file) => {
+                self.bytes = Bytes::Pipe(Vec::new(), Box::new(file));
+                Ok(None)
+            }
+        }
+    }
+
+    /// Its first bytes, which will still be read.
+    pub(crate) fn head(&mut self) -> Result<Vec<u8>> {
+        let mut head = Vec::new();
+        let read = match (self.store()?, &mut self.bytes) {
+            (Some(store), _) => store.stream_from(0).take(HEAD_LEN as u64).read_to_end(&mut head),
+            (None, Bytes::Pipe(seen, rest)) => {
+                let read = rest.take((HEAD_LEN - seen.len()) as u64).read_to_end(seen);
+                head.clone_from(seen);
+                read
+            }
+            (None, _) => Ok(0),
+        };
+        read.map(|_| head).map_err(|error| self.failure(error))
+    }
+
+    /// Reads it from the start. A pipe is empty the second time.
+    pub(crate) fn stream(&mut self) -> Result<Stream> {
+        Ok(match (self.store()?, &mut self.bytes) {
+            (Some(store), _) => store.stream_from(0),
+            (None, Bytes::Pipe(seen, rest)) => {
+                let rest = std::mem::replace(rest, Box::new(io::empty()));
+                Stream::of_pipe(Box::new(Cursor::new(std::mem::take(seen)).chain(rest)))
+            }
+            (None, _) => Stream::of_pipe(Box::new(io::empty())),
+        })
+    }
+
+    /// Makes sure that it can be read more than once, and out of order. Of a pipe, which may never
+    /// end, at most `limit` bytes are kept.
+    pub(crate) fn keep(&mut self, limit: u64) -> Result<()> {
+        if self.store()?.is_none() {
+            let mut spool = Spool::default();
+            let store = io::copy(&mut self.stream()?.take(limit), &mut spool)
+                .and_then(|_| spool.into_store());
+            self.bytes = Bytes::Store(store.map_err(|error| self.failure(error))?);
+        }
+        Ok(())
+    }
+
+    /// All of it, if that is within the memory limit.
+    pub(crate) fn read_all(&mut self, options: &DecodeOptions) -> Result<Vec<u8>> {
+        let (mut stream, mut bytes) = (self.stream()?, Vec::new());
+        options.limits.check_memory(stream.bytes_left().unwrap_or(0), "the file")?;
+        stream.read_up_to(options.limits.max_memory() as usize, &mut bytes)?;
+        match stream.peek()? {
+            Some(_) => Err(options.limits.out_of_memory("the file")),
+            None => Ok(bytes),
+        }
+    }
+
+    fn failure(&self, error: io::Error) -> Error {
+        let remedy = match error.kind() {
+            io::ErrorKind::NotFound => "check the path",
+            io::ErrorKind::PermissionDenied => "check who may read it",
+            io::ErrorKind::IsADirectory => "name the files in it",
+            _ => return Error::from(error).in_file(&self.name),
+        };
+        Error::from(error).remedy(remedy).in_file(&self.name)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// How a job reads its inputs.
+#[derive(Clone, Debug, Default)]
+pub struct InputOptions {
+    pub(crate) decode: DecodeOptions,
+    pub(crate) raw: Option<RawLayout>,
+    pub(crate) delays: Vec<Delay>,
+    pub(crate) matrix: Option<Matrix>,
+    pub(crate) yuv_range: Option<YuvRange>,
+}
+
+impl InputOptions {
+    /// Sets the limits and the strictness.
+    #[must_use]
+    pub fn with_decoding(self, decode: DecodeOptions) -> Self {
+        Self { decode, ..self }
+    }
+
+    /// Takes the input as raw pixels. It must be exactly one frame unless it is given delays, so that
+    /// a wrong size or format cannot pass as several frames.
+    #[must_use]
+    pub fn with_raw(self, layout: RawLayout) -> Self {
+        Self { raw: Some(layout), ..self }
+    }
+
+    /// Sets one delay for all the frames, or one for each, in place of those they have.
+    #[must_use]
+    pub fn with_delays(self, delays: Vec<Delay>) -> Self {
+        Self { delays, ..self }
+    }
+
+    /// Sets how Y4M's colours are converted. The default is BT.601, with a note if the video is so
+    /// large that it is probably BT.709.
+    #[must_use]
+    pub fn with_matrix(self, matrix: Matrix) -> Self {
+        Self { matrix: Some(matrix), ..self }
+    }
+
+    /// Sets the range of Y4M's samples, whatever its header says. Where neither says, it is limited.
+    #[must_use]
+    pub fn with_yuv_range(self, range: YuvRange) -> Self {
+        Self { yuv_range: Some(range), ..self }
+    }
+}

@@ -1,0 +1,218 @@
+//! JPEG, WebP, BMP and TIFF, decoded by other crates and turned upright.
+//!
+//! An import is right or refused. A decoder gives samples; the module for each format settles what they
+//! mean, reports what is given up, and gathers what else the file holds.
+
+mod bmp;
+mod jpeg;
+mod metadata;
+mod tiff;
+mod webp;
+
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::animation::delay::Delay;
+use crate::animation::rows::Rows;
+use crate::animation::source::{Remarks, Source};
+use crate::base::defect::DefectLog;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::{Limits, area};
+use crate::base::loss::LossKind;
+use crate::base::options::DecodeOptions;
+use crate::decode::sniff::FileType;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::header::Header;
+use crate::pixel::image::Image;
+use crate::pixel::metadata::Metadata;
+use crate::pixel::orient;
+use metadata::Gathered;
+
+/// What reading a file turns up besides its pixels.
+struct Findings {
+    options: DecodeOptions,
+    log: DefectLog,
+    remarks: Remarks,
+    metadata: Gathered,
+}
+
+impl Findings {
+    /// Checks that there is room for a picture and one working copy of it.
+    fn check_size(&self, width: u32, height: u32, pixel_bytes: usize) -> Result<()> {
+        self.options.limits.check_canvas(width, height)?;
+        self.options.limits.check_memory(area(width, height, 2 * pixel_bytes), "the image")?;
+        Ok(())
+    }
+
+    fn lose(&mut self, kind: LossKind, obstacle: &str, handling: &'static str) {
+        self.remarks.losses.push((kind, obstacle.into(), handling));
+    }
+
+    fn lose_cmyk(&mut self) {
+        self.lose(
+            LossKind::Colors,
+            "the image is CMYK",
+            "it became RGB by a plain formula, without a profile, so colours may look different",
+        );
+    }
+}
+
+enum Pictures {
+    Still(Image),
+    Animated(Box<webp::Animation>),
+}
+
+struct Imported {
+    header: Header,
+    metadata: Metadata,
+    limits: Limits,
+    pictures: Pictures,
+    /// What each frame of an animation is to be turned by, and the current one so turned.
+    orientation: Option<u8>,
+    turned: Option<Image>,
+    frames: u64,
+    remarks: Remarks,
+}
+
+pub(super) fn open(
+    file: Vec<u8>,
+    file_type: FileType,
+    options: &DecodeOptions,
+) -> Result<Box<dyn Source>> {
+    Ok(Box::new(contain_panic(file_type, || Imported::new(file, file_type, options))?))
+}
+
+impl Imported {
+    fn new(file: Vec<u8>, file_type: FileType, options: &DecodeOptions) -> Result<Self> {
+        let mut findings = Findings {
+            options: options.clone(),
+            log: DefectLog::new(options.strictness),
+            remarks: Remarks::default(),
+            metadata: Gathered::default(),
+        };
+        let mut pictures = match file_type {
+            FileType::Jpeg => Pictures::Still(jpeg::read(file, &mut findings)?),
+            FileType::WebP => webp::read(file, &mut findings)?,
+            FileType::Bmp => Pictures::Still(bmp::read(file, &mut findings)?),
+            _ => Pictures::Still(tiff::read(file, &mut findings)?),
+        };
+        let orientation = findings.metadata.orientation;
+        let mut header = match &mut pictures {
+            Pictures::Still(image) => {
+                let header = Header::of(image.view());
+                if let Some(orientation) = orientation {
+                    *image = orient::upright(image, orientation)?;
+                }
+                header
+            }
+            Pictures::Animated(animation) => animation.header(),
+        };
+        if orientation.is_some_and(orient::swaps_axes) {
+            (header.width, header.height) = (header.height, header.width);
+        }
+        let Findings { log, mut remarks, metadata, .. } = findings;
+        remarks.add_defects(log.defects());
+        Ok(Self {
+            metadata: metadata.into_upright(header.width, header.height),
+            header,
+            limits: options.limits,
+            pictures,
+            orientation,
+            turned: None,
+            frames: 0,
+            remarks,
+        })
+    }
+}
+
+impl Source for Imported {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        match &mut self.pictures {
+            Pictures::Still(_) if self.frames == 0 => {}
+            Pictures::Still(_) => return Ok(false),
+            Pictures::Animated(animation) => {
+                if !contain_panic(FileType::WebP, || animation.advance())? {
+                    return Ok(false);
+                }
+                if let Some(orientation) = self.orientation {
+                    self.turned = None;
+                    self.turned =
+                        Some(orient::upright(&animation.canvas().to_image(), orientation)?);
+                }
+            }
+        }
+        self.frames += 1;
+        self.limits.check_frames(self.header.width, self.header.height, self.frames).map(|()| true)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let (stored, delay) = match &self.pictures {
+            Pictures::Still(image) => (image.view(), Delay::ZERO),
+            Pictures::Animated(animation) => (animation.canvas(), animation.delay()),
+        };
+        let pixels = self.turned.as_ref().map_or(stored, Image::view);
+        Rows { frame: self.frames - 1, delay, y: 0, pixels }
+    }
+
+    fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        remarks.absorb(self.remarks.clone());
+    }
+}
+
+/// Makes an error of a panic in another crate's decoder. The panic hook belongs to the host, and still runs.
+fn contain_panic<T>(file_type: FileType, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| {
+        let cause = format!("the {} decoder failed on this file", file_type.name());
+        Err(Error::new(ErrorKind::Unsupported, cause)
+            .remedy("check that it is undamaged, and convert it to PNG with another program"))
+    })
+}
+
+fn unsupported(file_type: FileType, details: impl Display) -> Error {
+    let (name, details) = (file_type.name(), details.to_string());
+    let cause = format!("this kind of {name} is not supported ({})", details.trim());
+    Error::new(ErrorKind::Unsupported, cause).remedy("convert it to PNG with another program")
+}
+
+fn undecodable(file_type: FileType, details: impl Display) -> Error {
+    let (name, details) = (file_type.name(), details.to_string());
+    let cause = format!("the {name} file cannot be decoded ({})", details.trim());
+    Error::new(ErrorKind::Corrupt, cause).remedy("get an undamaged copy of the file")
+}
+
+/// Has `decode` fill an image of 8-bit samples.
+fn decoded(
+    (width, height): (u32, u32),
+    format: PixelFormat,
+    decode: impl FnOnce(&mut [u8]) -> Result<()>,
+) -> Result<Image> {
+    crate::pixel::view::check_dimensions(width, height)?;
+    let mut image = Image::zeroed(width, height, format, None)?;
+    decode(image.bytes_mut()).map(|()| image)
+}
+
+/// The little-endian number of `len` bytes at `at`.
+fn little_endian(bytes: &[u8], at: usize, len: usize) -> Option<u32> {
+    let bytes = bytes.get(at..at + len)?;
+    Some(bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_in_a_decoder_becomes_an_error_that_is_not_the_callers_fault() {
+        let error = contain_panic::<()>(FileType::Tiff, || panic!("out of bounds")).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Unsupported);
+        assert_eq!(error.cause(), "the TIFF decoder failed on this file");
+    }
+}

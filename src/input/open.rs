@@ -1,0 +1,254 @@
+//! Opens inputs of any type as one source of composed frames.
+
+use super::file::{Input, InputOptions};
+use crate::animation::rows::Rows;
+use crate::animation::source::{DEFAULT_IMAGE, Remarks, Source, forward_to_inner};
+use crate::animation::stored::Pixels;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::stream::Stream;
+use crate::decode::decoder::Decoder;
+use crate::decode::sniff::{FileType, is_video, wrong_type};
+use crate::decode::summary::count_first;
+use crate::edit::{
+    lookahead::Lookahead, retime::retimed, sequence::Sequence, upright::turned_upright,
+};
+use crate::pixel::header::Header;
+use crate::pixel::image::Image;
+use crate::pixel::metadata::Metadata;
+use crate::raw::netpbm::read::NetpbmSource;
+use crate::raw::read::RawSource;
+use crate::raw::y4m::Y4mSource;
+
+/// What the reader of a source needs from it.
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    pub(crate) pixels: Pixels,
+    /// Whether the header must say if there is more than one frame, even if that means reading ahead.
+    pub(crate) still_or_not: bool,
+    /// Whether a PNG is to be turned as its Exif orientation says, as an imported file always is.
+    pub(crate) upright: bool,
+}
+
+impl Needs {
+    /// Only the pictures.
+    pub(crate) const PICTURES: Self =
+        Self { pixels: Pixels::Expand, still_or_not: false, upright: false };
+}
+
+/// Opens `inputs` as one animation, or the only one as what it is, with the delays that were asked for.
+pub(crate) fn open_all<'a>(
+    inputs: &'a mut [Input],
+    options: &'a InputOptions,
+    needs: Needs,
+) -> Result<Box<dyn Source + 'a>> {
+    let (first, rest) = inputs
+        .split_first_mut()
+        .ok_or_else(|| Error::argument("there is no input").remedy("give at least one"))?;
+    let source: Box<dyn Source + 'a> = if rest.is_empty() {
+        open(first, options, needs)?
+    } else {
+        let needs = Needs { still_or_not: false, ..needs };
+        let parts = rest
+            .iter_mut()
+            .map(move |input| Ok((input.name().to_owned(), open(input, options, needs)?)));
+        Box::new(Sequence::new(open(first, options, needs)?, Box::new(parts)))
+    };
+    Ok(retimed(source, &options.delays))
+}
+
+pub(crate) fn open(
+    input: &mut Input,
+    options: &InputOptions,
+    needs: Needs,
+) -> Result<Box<dyn Source>> {
+    let name = input.name().to_owned();
+    let inner = open_unnamed(input, options, needs).map_err(|error| error.in_file(&name))?;
+    Ok(Box::new(Named { inner, name }))
+}
+
+/// Lets `input` be opened again, after refusing at once a pipe that holds nothing we read.
+pub(crate) fn keep(input: &mut Input, options: &InputOptions) -> Result<()> {
+    match &options.raw {
+        Some(layout) if options.delays.is_empty() => input.keep(layout.most_to_count()),
+        Some(_) => input.keep(u64::MAX),
+        None => recognise(input).and_then(|_| input.keep(u64::MAX)),
+    }
+}
+
+fn recognise(input: &mut Input) -> Result<FileType> {
+    let head = input.head()?;
+    FileType::detect(&head).ok_or_else(|| {
+        refuse(input.name(), &head, "an image that can be read").in_file(input.name())
+    })
+}
+
+/// As [`wrong_type`], with a command line for a video, which ends in a `pixwring` command.
+pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
+    if !is_video(head) {
+        return wrong_type(head, wanted);
+    }
+    // FFmpeg takes what comes before a colon for a protocol.
+    let name = if name.contains(':') { format!("file:{name}") } else { name.into() };
+    let quoted = shlex::try_quote(&name).unwrap_or_default();
+    let remedy = format!(
+        "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p \
+         -f yuv4mpegpipe - | pixwring convert - --matrix 601 -o out.gif"
+    );
+    Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
+        .remedy("have it write Y4M, with `-f yuv4mpegpipe`")
+        .flag_remedy(remedy)
+}
+
+fn open_unnamed(
+    input: &mut Input,
+    options: &InputOptions,
+    needs: Needs,
+) -> Result<Box<dyn Source>> {
+    let decode = &options.decode;
+    if let Some(layout) = &options.raw {
+        if layout.needs_store() {
+            keep(input, options)?;
+        }
+        return match RawSource::new(input.stream()?, layout, !options.delays.is_empty(), decode) {
+            Ok(source) => Ok(Box::new(source)),
+            Err(error) => Err(match input.file_type() {
+                Ok(Some(known @ (FileType::Png | FileType::Gif))) => {
+                    let remedy = format!("it is a {} file, and needs no", known.name());
+                    error
+                        .remedy(format!("{remedy} raw layout"))
+                        .flag_remedy(format!("{remedy} --raw"))
+                }
+                _ => error,
+            }),
+        };
+    }
+    let source: Box<dyn Source> = match recognise(input)? {
+        FileType::Png | FileType::Gif => {
+            let decoded = Box::new(Decoded::new(input, options, needs.pixels)?);
+            return if needs.upright {
+                turned_upright(decoded, &decode.limits)
+            } else {
+                Ok(decoded)
+            };
+        }
+        FileType::Netpbm => Box::new(NetpbmSource::new(input.stream()?, decode)?),
+        FileType::Y4m => {
+            Box::new(Y4mSource::new(input.stream()?, options.matrix, options.yuv_range, decode)?)
+        }
+        #[cfg(feature = "imports")]
+        other => super::import::open(input.read_all(decode)?, other, decode)?,
+        #[cfg(not(feature = "imports"))]
+        other => {
+            let cause = format!("the file is {}, which this build cannot read", other.name());
+            return Err(
+                Error::new(ErrorKind::Unsupported, cause).remedy("enable the `imports` feature")
+            );
+        }
+    };
+    if needs.still_or_not && source.header().frame_count.is_none() {
+        return Ok(Box::new(Lookahead::new(source, &decode.limits)?));
+    }
+    Ok(source)
+}
+
+/// A PNG or GIF.
+struct Decoded {
+    decoder: Decoder<Stream>,
+    /// Its frame count is set only where it is certain, which a declared one is not.
+    header: Header,
+    is_uniform: bool,
+}
+
+impl Decoded {
+    fn new(input: &mut Input, options: &InputOptions, pixels: Pixels) -> Result<Self> {
+        let decoder = Decoder::with_pixels(input.stream()?, &options.decode, pixels)?;
+        let mut header = decoder.header().clone();
+        let could_grow = header
+            .palette()
+            .is_some_and(|palette| palette.len() < 1 << header.storage.bits.unwrap_or(8));
+        let could_widen = header.is_timed && !header.format.has_alpha();
+        if header.is_timed {
+            (header.frame_count, header.storage.color_key) = (None, None);
+            let summary = input
+                .store()?
+                .map(|store| count_first(store.stream_from(0), &options.decode))
+                .transpose()?
+                .flatten();
+            header.plays = summary.as_ref().map_or(header.plays, |summary| summary.plays);
+            if decoder.file_type() == FileType::Gif
+                && summary.is_some_and(|summary| summary.frames == 1)
+            {
+                header = header.to_still();
+            }
+        }
+        Ok(Self { decoder, header, is_uniform: !could_grow && !could_widen })
+    }
+}
+
+impl Source for Decoded {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        let has_rows = self.decoder.next_rows()?.is_some();
+        if !has_rows && self.header.is_timed {
+            self.header.plays = self.decoder.header().plays;
+        }
+        Ok(has_rows)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        self.decoder.player().rows()
+    }
+
+    fn is_uniform(&self) -> bool {
+        self.is_uniform
+    }
+
+    fn metadata(&self) -> &Metadata {
+        self.decoder.metadata()
+    }
+
+    fn default_image(&self) -> Option<&Image> {
+        self.decoder.default_image()
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        remarks.add_defects(self.decoder.defects());
+        remarks.passed_over.extend(&self.decoder.player().findings().passed_over);
+        remarks.passed_over.extend(self.default_image().map(|_| DEFAULT_IMAGE));
+    }
+}
+
+/// Puts a file's name on its errors and defects.
+struct Named {
+    inner: Box<dyn Source>,
+    name: String,
+}
+
+impl Source for Named {
+    forward_to_inner!();
+
+    fn header(&self) -> &Header {
+        self.inner.header()
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        self.inner.advance().map_err(|error| error.in_file(&self.name))
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        self.inner.rows()
+    }
+
+    fn default_image(&self) -> Option<&Image> {
+        self.inner.default_image()
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        let earlier = remarks.defects.len();
+        self.inner.remark(remarks);
+        remarks.defects[earlier..].iter_mut().for_each(|(name, _)| name.clone_from(&self.name));
+    }
+}

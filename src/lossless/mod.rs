@@ -1,0 +1,227 @@
+//! The lossless optimiser for PNG, APNG and GIF: the last stage of every job that wants the smallest file.
+//!
+//! Optimising a result again, with the same options, gains nothing. That holds because every candidate depends
+//! on the pixels alone, and not on how the input stored them, except for one: the input's own rows or frames,
+//! compressed again. For a result, that is the candidate that it came from. The few cases where this fails set
+//! `Found::may_gain_again`.
+
+mod gif;
+mod options;
+mod planner;
+mod png;
+mod verify;
+
+pub use options::{Keep, OptimizeOptions};
+
+use crate::base::defect::{Defect, DefectKind};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::decode::sniff::{FileType, HEAD_LEN, wrong_type};
+use crate::metadata::appearance::stripping_warnings;
+use crate::metadata::table::{C2PA, Meaning, UNKNOWN_CHUNK, names};
+use crate::pixel::metadata::Metadata;
+
+/// A file at its smallest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimized {
+    /// The file. Where nothing was gained it is the input, less what was stripped.
+    pub bytes: Vec<u8>,
+    /// What came of it.
+    pub outcome: Outcome,
+    /// Whether the deadline or the cancel flag ended the search early.
+    pub was_stopped: bool,
+    /// The input's defects.
+    pub defects: Vec<Defect>,
+    /// What was left undone or left out, and why. They can hold text from the file.
+    pub warnings: Vec<String>,
+    /// Whether it looks different, which it does only if that was asked for.
+    pub is_lossy: bool,
+    /// Things worth knowing, such as what was chosen to fit [`OptimizeOptions::with_max_bytes`].
+    pub notes: Vec<String>,
+}
+
+/// What came of optimising a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It is smaller, if only by what was stripped.
+    Smaller,
+    /// Nothing smaller was found.
+    Unchanged,
+    /// It has a C2PA signature, which any change would break, and no stripping was asked for.
+    Signed,
+    /// It holds something else that new pixel data could make untrue, such as an unknown chunk that is unsafe
+    /// to copy, and neither stripping nor keeping that was asked for. A warning names it.
+    Skipped,
+}
+
+/// What either format's optimiser finds.
+#[derive(Default)]
+struct Found {
+    /// The metadata that is wanted and cannot go with new pixel data.
+    tied: Vec<Meaning>,
+    /// How the look changes by what is stripped.
+    stripping_warnings: Vec<String>,
+    /// The input as it is, less what is to be stripped.
+    stripped: Vec<u8>,
+    /// The best file with new pixel data, and a note of what went with the old.
+    rewritten: Option<Vec<u8>>,
+    dropped: Option<String>,
+    /// Which common reader cannot play that file.
+    obstacle: Option<&'static str>,
+    /// Whether the result may have candidates that the input had not, or rank them otherwise. It is then
+    /// optimised in its turn.
+    may_gain_again: bool,
+    defects: Vec<Defect>,
+}
+
+impl Found {
+    /// Before any search. `metadata` and `defects` are what the decoder found.
+    fn new(
+        stripped: Vec<u8>,
+        tied: Vec<Meaning>,
+        metadata: &Metadata,
+        defects: &[Defect],
+        options: &OptimizeOptions,
+    ) -> Self {
+        let warnings = stripping_warnings(metadata, &options.selection.of_all(metadata));
+        let stripping_warnings = warnings.into_iter().map(|(_, warning)| warning).collect();
+        Self { tied, stripping_warnings, stripped, defects: defects.into(), ..Self::default() }
+    }
+
+    fn is_signed(&self) -> bool {
+        self.tied.iter().any(|meaning| meaning.name == C2PA)
+    }
+
+    /// Why the pixel data is left as it is, if that is for the sake of some metadata.
+    fn tied_warning(&self, options: &OptimizeOptions) -> Option<String> {
+        let first = self.tied.first().filter(|_| !self.is_signed())?;
+        let remedy = match first.chunk {
+            _ if options.selection.names(first) => "leave that out of --keep-chunks",
+            Some(_) if first.name == UNKNOWN_CHUNK => "decide with --keep-chunks or --strip",
+            _ => "--strip all drops that",
+        };
+        let names = names(&self.tied);
+        Some(format!(
+            "its pixels are not touched, since {names} may not hold for new pixel data; {remedy}"
+        ))
+    }
+
+    /// A defect that viewers disagree about. Each of them should go on showing what it does.
+    fn disputed(&self) -> Option<DefectKind> {
+        use DefectKind::*;
+        self.defects.iter().map(Defect::kind).find(|kind| {
+            matches!(
+                kind,
+                IndexPastPalette
+                    | BadPalette
+                    | BadTransparency
+                    | BadAnimation
+                    | FrameCount
+                    | EmptyFrame
+                    | FrameOffCanvas
+                    | UnknownBlock
+                    | MetadataTooLarge
+            )
+        })
+    }
+
+    /// Whether there is any call to search for new pixel data.
+    fn may_rewrite(&self, options: &OptimizeOptions) -> bool {
+        self.tied.is_empty() && self.disputed().is_none() && !options.stop.is_due()
+    }
+}
+
+/// The smallest file that shows the same, with the same metadata. Options that ask for a loss are ignored.
+pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    let found = match FileType::detect(file) {
+        Some(FileType::Png) => png::search(file, options),
+        Some(FileType::Gif) => gif::search(file, options),
+        _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
+    }?;
+    let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
+    let (is_signed, mut warnings) =
+        (found.is_signed(), Vec::from_iter(found.tied_warning(options)));
+    let (mut bytes, mut notes) = (found.stripped, Vec::new());
+    if let Some(rewritten) = found.rewritten.filter(|rewritten| rewritten.len() < bytes.len()) {
+        bytes = rewritten;
+        warnings.extend(found.obstacle.map(String::from));
+        notes.extend(found.dropped);
+    }
+    let outcome = match bytes.len() < file.len() {
+        _ if is_signed => Outcome::Signed,
+        true => Outcome::Smaller,
+        false if found.tied.is_empty() => Outcome::Unchanged,
+        false => Outcome::Skipped,
+    };
+    if outcome == Outcome::Smaller {
+        warnings.extend(found.stripping_warnings);
+    }
+    if outcome != Outcome::Smaller {
+        bytes = file.into();
+    } else if !verify::shows_the_same(file, &bytes, options)? {
+        return Err(Error::new(
+            ErrorKind::Corrupt,
+            "the optimised file does not show what this one does, so it was thrown away",
+        )
+        .remedy("this is a fault in pixwring, so please report it"));
+    }
+    // Stripping may have taken a disputed defect away. If it has not, the second pass warns of it.
+    if outcome == Outcome::Smaller && (found.may_gain_again || disputed.is_some()) {
+        let again = optimize(&bytes, options)?;
+        (bytes, was_stopped) = (again.bytes, again.was_stopped);
+        warnings.retain(|warning| !again.warnings.contains(warning));
+        warnings.extend(again.warnings);
+    } else if let Some(kind) = disputed {
+        warnings.push(format!(
+            "its pixels are not touched while it has its {} defect, over which viewers differ",
+            kind.name()
+        ));
+    }
+    Ok(Optimized {
+        bytes,
+        outcome,
+        was_stopped,
+        defects: found.defects,
+        warnings,
+        is_lossy: false,
+        notes,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicI64, Ordering};
+
+    use super::*;
+    use crate::base::effort::Effort;
+
+    #[test]
+    fn a_search_that_is_stopped_at_any_point_gives_a_whole_file() {
+        for name in ["screen.png", "bounce.apng", "bounce.gif"] {
+            let file =
+                std::fs::read(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            // Returns the result, and how often the search asked whether to stop.
+            let stopped_after = |questions: i64| {
+                let mut options = OptimizeOptions::default().with_effort(Effort::MAX);
+                let countdown =
+                    options.stop.countdown.insert(Arc::new(AtomicI64::new(questions))).clone();
+                (optimize(&file, &options).unwrap(), questions - countdown.load(Ordering::Relaxed))
+            };
+            let (finished, questions) = stopped_after(i64::MAX);
+            assert!(!finished.was_stopped && questions > 10, "{name}: {questions}");
+            let mut has_gained = false;
+            for point in (0..questions).step_by(1 + questions as usize / 40) {
+                let (result, _) = stopped_after(point);
+                assert!(
+                    result.was_stopped && result.bytes.len() <= file.len(),
+                    "{name} at {point}"
+                );
+                assert!(verify::shows_the_same(&file, &result.bytes, &Default::default()).unwrap());
+                has_gained |= result.outcome == Outcome::Smaller;
+            }
+            assert!(has_gained, "{name}");
+        }
+    }
+}
