@@ -37,10 +37,11 @@ impl Canvas {
             first.rect == Rect::sized(width, height) && first.disposal != Disposal::Restore;
         let shows_through =
             first.blend == Blend::Over && sample.palette().is_some_and(Palette::has_alpha);
-        let native = native && (blank(sample).is_some() || (is_covered && !shows_through));
+        let native =
+            native && (transparent_byte(sample).is_some() || (is_covered && !shows_through));
         let format = if native { sample.format() } else { sample.format().to_rgba() };
         let mut image = Image::zeroed(width, height, format, sample.palette())?;
-        if let Some(index @ 1..) = blank(image.view()) {
+        if let Some(index @ 1..) = transparent_byte(image.view()) {
             image.bytes_mut().fill(index);
         }
         Ok(Self { image, current: Placement::still(0, 0), saved: None, converted: Vec::new() })
@@ -74,12 +75,14 @@ impl Canvas {
     }
 
     pub(crate) fn clear(&mut self, rect: Rect) -> Result<()> {
-        if !rect.is_empty() && blank(self.view()).is_none() {
+        if !rect.is_empty() && transparent_byte(self.view()).is_none() {
             self.widen()?;
         }
-        let (blank, span) =
-            (blank(self.view()).unwrap_or(0), rect.span(self.image.format().bytes_per_pixel()));
-        rect.rows().for_each(|y| self.image.row_mut(y)[span.clone()].fill(blank));
+        let (transparent, span) = (
+            transparent_byte(self.view()).unwrap_or(0),
+            rect.span(self.image.format().bytes_per_pixel()),
+        );
+        rect.rows().for_each(|y| self.image.row_mut(y)[span.clone()].fill(transparent));
         Ok(())
     }
 
@@ -137,7 +140,7 @@ impl Canvas {
 }
 
 /// The byte that, repeated, makes pixels like `sample`'s transparent.
-fn blank(sample: ImageView<'_>) -> Option<u8> {
+fn transparent_byte(sample: ImageView<'_>) -> Option<u8> {
     match sample.palette() {
         Some(palette) => palette.transparent_index(),
         None => sample.format().has_alpha().then_some(0),

@@ -17,8 +17,8 @@ use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
-use crate::quantize::film::{Remapper, Survey};
-use crate::quantize::steady::Queue;
+use crate::quantize::denoise::LookaheadQueue;
+use crate::quantize::global_palette::{Remapper, Survey};
 use crate::quantize::tuning::Tuning;
 use crate::quantize::{QuantizeOptions, picture_of, quantize_with};
 
@@ -58,7 +58,7 @@ pub(crate) struct Quantized<'w> {
     options: QuantizeOptions,
     gatherer: Gatherer,
     /// An animation's palette has been chosen already.
-    film: Option<(Remapper, Queue<Delay>)>,
+    global_palette: Option<(Remapper, LookaheadQueue<Delay>)>,
 }
 
 impl<'w> Quantized<'w> {
@@ -68,12 +68,19 @@ impl<'w> Quantized<'w> {
             plan.options.tuning(plan.header.is_timed),
             std::mem::take(&mut plan.options.quantizing),
         );
-        let film = options
+        let global_palette = options
             .palette
             .clone()
             .filter(|_| plan.header.is_timed)
-            .map(|palette| (Remapper::new(palette, tuning), Queue::new()));
-        Self { plan, out: Some(out), sink: None, options, gatherer: Gatherer::default(), film }
+            .map(|palette| (Remapper::new(palette, tuning), LookaheadQueue::new()));
+        Self {
+            plan,
+            out: Some(out),
+            sink: None,
+            options,
+            gatherer: Gatherer::default(),
+            global_palette,
+        }
     }
 
     fn write_indices(
@@ -99,11 +106,11 @@ impl<'w> Quantized<'w> {
 
     /// Queues a picture of an animation, or with `None` empties the queue.
     fn advance(&mut self, next: Option<(Image, Delay)>, tally: &mut Tally) -> Result<()> {
-        let (Some((remapper, queue)), mut drawn) = (&mut self.film, Vec::new()) else {
+        let (Some((remapper, queue)), mut drawn) = (&mut self.global_palette, Vec::new()) else {
             return Ok(());
         };
-        queue.advance(next, |moment, delay| {
-            drawn.push((remapper.draw(moment).map(ImageView::to_image), delay))
+        queue.advance(next, |lookahead, delay| {
+            drawn.push((remapper.remap(lookahead).map(ImageView::to_image), delay))
         });
         drawn
             .into_iter()
@@ -117,7 +124,7 @@ impl Sink for Quantized<'_> {
         let Some(frame) = self.gatherer.add(rows.pixels, self.plan.header.height)? else {
             return Ok(());
         };
-        if self.film.is_some() {
+        if self.global_palette.is_some() {
             let picture = picture_of(frame, &self.options)?;
             return self.advance(Some((picture, rows.delay)), tally);
         }

@@ -1,8 +1,8 @@
-//! The space in which colours are compared, where equal distances look about equally different.
+//! The perceptual colour space, in which equal Euclidean distances look about equally different.
 //!
-//! The eye has three kinds of cone, and answers to about the cube root of the light on each. It then reads
-//! their sum as lightness and their differences as two opposed hues. The cones' responses here are those of
-//! JPEG XL's XYB space. A fourth coordinate holds opacity.
+//! The eye has three kinds of cone (LMS), and answers to about the cube root of the light on each. It then
+//! reads their sum as lightness and their differences as two opponent hues. The cones' responses here are
+//! those of JPEG XL's XYB space. Colour is premultiplied by alpha, and a fourth coordinate holds opacity.
 //!
 //! Everything is tables and basic arithmetic, which every machine rounds alike.
 
@@ -23,10 +23,10 @@ const SCALES: [f32; 3] = [2400.0, 15000.0, 2800.0];
 /// What a colour is seen against. With opacity on the same scale, a distance is then the mean of those over
 /// black and over white.
 const MID_GRAY: f32 = 1014.0;
-/// Clear and solid pixels are set this far apart from all others, so that they stay what they are.
+/// Transparent and opaque pixels are set this far apart from all others, so that they stay so.
 const GAP: f32 = 1000.0;
-/// The opacity of a clear pixel.
-pub(super) const CLEAR: i16 = (MID_GRAY + 2.0 * GAP) as i16;
+/// The opacity of a transparent pixel.
+pub(super) const TRANSPARENT: i16 = (MID_GRAY + 2.0 * GAP) as i16;
 /// The light on a cone is looked up in this many steps.
 const STEPS: usize = 1 << 16;
 
@@ -177,7 +177,7 @@ pub(super) fn dot(a: Vector, b: Vector) -> f32 {
     (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3])
 }
 
-/// The square of the distance, which is what every cost here is made of.
+/// The square of the distance, which is the measure of distortion throughout.
 #[inline(always)]
 pub(super) fn distance(a: Vector, b: Vector) -> f32 {
     let difference = plus(a, -1.0, b);

@@ -1,8 +1,9 @@
-//! Draws a target pixel by pixel, handing each one's error on to its neighbours (Floyd and Steinberg).
+//! The ditherer: Floyd-Steinberg error diffusion, which remaps pixel by pixel and hands each one's
+//! quantisation error on to its neighbours.
 //!
-//! It can also say what a choice would cost without making it, which lets `strings` and `copies` look for
-//! choices that compress well. Their errors are handed on like any other, so a loss never builds up into a
-//! stain. That is also why rows all go from left to right: so do the compressors.
+//! It can also give the distortion of a choice without making it, which lets `lossy_lzw` and `lossy_lz77`
+//! look for choices that compress well. Their errors are diffused like any other, so a loss never builds up
+//! into a stain. That is also why the scan is not serpentine: the compressors read rows from left to right.
 
 use std::ops::Range;
 
@@ -10,48 +11,50 @@ use fearless_simd::Simd;
 
 use super::color::{Color, Rgba, Space, Vector, distance, plus, to_color, to_vector};
 use super::nearest::{Found, Nearest};
-use super::target::{Keep, Target};
+use super::target::{Skip, Target};
 use super::tuning::Tuning;
 
-/// The cost of what must not be chosen.
+/// The distortion of what must not be chosen.
 const FORBIDDEN: f32 = 1e30;
 /// Our choice: so much more does an error count in a flat area, where even one shows.
 const FLAT_WEIGHT: f32 = 64.0;
 
-/// An error's shares for the pixels to the right, below left, below, and below right.
-const SHARES: Vector = [7.0 / 16.0, 3.0 / 16.0, 5.0 / 16.0, 1.0 / 16.0];
+/// Floyd and Steinberg's shares for the pixels to the right, below left, below, and below right.
+const KERNEL: Vector = [7.0 / 16.0, 3.0 / 16.0, 5.0 / 16.0, 1.0 / 16.0];
 /// Our choice of how much of the error that reaches it a pixel tries to make good, in each coordinate. The
 /// rest goes on, so an area's mean is still right, with less grain.
 const EAGERNESS: Vector = [0.7, 0.6, 0.9, 0.7];
 /// Our choice. Beyond the palette's reach, errors would otherwise grow without end.
 const MOST_ERROR: f32 = 150.0;
 
-/// What there is to draw with.
-pub(super) struct Inks {
+/// A palette in the perceptual colour space, ready for nearest-colour search.
+pub(super) struct RemapPalette {
     pub(super) colors: [Vector; 256],
     pub(super) nearest: Nearest,
-    /// The index that leaves the screen as it is.
-    hole: Option<u8>,
+    /// The transparent index, which skips a pixel and so leaves the screen as it is.
+    transparent: Option<u8>,
 }
 
-impl Inks {
-    /// The entry of `hole`, if it is among `pixels`, is no colour.
-    pub(super) fn new(pixels: &[Rgba], hole: Option<u8>) -> Self {
+impl RemapPalette {
+    /// The `transparent` entry, if it is among `pixels`, is never found as a colour.
+    pub(super) fn new(pixels: &[Rgba], transparent: Option<u8>) -> Self {
         let mut colors: Vec<Color> =
             pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
-        if let Some(color) = hole.and_then(|hole| colors.get_mut(usize::from(hole))) {
+        if let Some(color) =
+            transparent.and_then(|transparent| colors.get_mut(usize::from(transparent)))
+        {
             *color = Nearest::NOWHERE;
         }
         let vectors = std::array::from_fn(|index| {
             colors.get(index).map_or([0.0; 4], |&color| to_vector(color))
         });
-        Self { colors: vectors, nearest: Nearest::new(&colors), hole }
+        Self { colors: vectors, nearest: Nearest::new(&colors), transparent }
     }
 }
 
 /// One pixel, with the errors that have reached it.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(super) struct PendingPixel {
     /// The colour that would do best, and the one that would leave no error at all.
     best: Vector,
     whole: Vector,
@@ -59,13 +62,13 @@ pub(super) struct Spot {
     weight: f32,
     /// 1 if it hands on its error, and 0 if it is flat and does not.
     spread: f32,
-    pub(super) keep: Keep,
+    pub(super) skip: Skip,
 }
 
-/// Draws some whole rows.
-pub(super) struct Brush<'a, S> {
+/// Remaps a band of whole rows.
+pub(super) struct Ditherer<'a, S> {
     simd: S,
-    inks: &'a Inks,
+    palette: &'a RemapPalette,
     target: &'a Target,
     tuning: &'a Tuning,
     /// The next pixel, and the end of the rows.
@@ -79,11 +82,11 @@ pub(super) struct Brush<'a, S> {
     pub(super) indices: Vec<u8>,
 }
 
-impl<'a, S: Simd> Brush<'a, S> {
+impl<'a, S: Simd> Ditherer<'a, S> {
     #[inline(always)]
     pub(super) fn new(
         simd: S,
-        inks: &'a Inks,
+        palette: &'a RemapPalette,
         target: &'a Target,
         tuning: &'a Tuning,
         pixels: Range<usize>,
@@ -92,7 +95,7 @@ impl<'a, S: Simd> Brush<'a, S> {
         let indices = Vec::with_capacity(pixels.len());
         Self {
             simd,
-            inks,
+            palette,
             target,
             tuning,
             pos: pixels.start,
@@ -108,13 +111,13 @@ impl<'a, S: Simd> Brush<'a, S> {
         self.target.width
     }
 
-    pub(super) fn hole(&self) -> Option<u8> {
-        self.inks.hole
+    pub(super) fn transparent(&self) -> Option<u8> {
+        self.palette.transparent
     }
 
     /// The pixel at `pos`, if the one before it left the error `carried`.
     #[inline(always)]
-    pub(super) fn spot(&self, pos: usize, carried: Vector) -> Spot {
+    pub(super) fn pixel(&self, pos: usize, carried: Vector) -> PendingPixel {
         let wanted = &self.target.pixels[pos];
         let color = to_vector(wanted.color);
         let spread = f32::from(wanted.spread) * self.tuning.diffusion;
@@ -123,72 +126,82 @@ impl<'a, S: Simd> Brush<'a, S> {
         } else {
             [0.0; 4]
         };
-        let error = plus(above, SHARES[0], carried)
+        let error = plus(above, KERNEL[0], carried)
             .map(|error| (spread * error).clamp(-MOST_ERROR, MOST_ERROR));
-        Spot {
+        PendingPixel {
             best: std::array::from_fn(|axis| color[axis] + EAGERNESS[axis] * error[axis]),
             whole: plus(color, 1.0, error),
-            shown: if wanted.keep == Keep::May { to_vector(self.target.shown[pos]) } else { color },
+            shown: if wanted.skip == Skip::May { to_vector(self.target.shown[pos]) } else { color },
             weight: wanted.weight() * if wanted.spread == 0 { FLAT_WEIGHT } else { 1.0 },
             spread: if wanted.spread == 0 { 0.0 } else { 1.0 },
-            keep: wanted.keep,
+            skip: wanted.skip,
         }
     }
 
     /// The next pixel.
     #[inline(always)]
-    pub(super) fn here(&self) -> Spot {
-        self.spot(self.pos, self.carried)
+    pub(super) fn here(&self) -> PendingPixel {
+        self.pixel(self.pos, self.carried)
     }
 
     #[inline(always)]
-    fn color_of(&self, spot: &Spot, index: u8) -> Vector {
-        if Some(index) == self.inks.hole {
-            spot.shown
+    fn color_of(&self, pixel: &PendingPixel, index: u8) -> Vector {
+        if Some(index) == self.palette.transparent {
+            pixel.shown
         } else {
-            self.inks.colors[usize::from(index)]
+            self.palette.colors[usize::from(index)]
         }
     }
 
-    /// How bad it would look to draw `spot` with `index`.
+    /// The weighted, squared error of giving `pixel` this `index`.
     #[inline(always)]
-    pub(super) fn cost(&self, spot: &Spot, index: u8) -> f32 {
-        let refusal = if Some(index) == self.inks.hole { Keep::Never } else { Keep::Must };
-        if spot.keep == refusal {
+    pub(super) fn distortion(&self, pixel: &PendingPixel, index: u8) -> f32 {
+        let refusal =
+            if Some(index) == self.palette.transparent { Skip::Never } else { Skip::Must };
+        if pixel.skip == refusal {
             FORBIDDEN
         } else {
-            spot.weight * distance(spot.best, self.color_of(spot, index))
+            pixel.weight * distance(pixel.best, self.color_of(pixel, index))
         }
     }
 
     /// The error that doing so would leave.
     #[inline(always)]
-    pub(super) fn error(&self, spot: &Spot, index: u8) -> Vector {
-        plus(spot.whole, -1.0, self.color_of(spot, index)).map(|error| spot.spread * error)
+    pub(super) fn error(&self, pixel: &PendingPixel, index: u8) -> Vector {
+        plus(pixel.whole, -1.0, self.color_of(pixel, index)).map(|error| pixel.spread * error)
     }
 
-    /// The index that looks best.
+    /// The index with the least distortion.
     #[inline(always)]
-    pub(super) fn best(&self, spot: &Spot) -> u8 {
-        match self.inks.hole {
-            Some(hole) if spot.keep == Keep::Must => hole,
-            hole => {
-                let nearest = self.inks.nearest.find(self.simd, to_color(spot.best)).index();
-                hole.filter(|&hole| self.cost(spot, hole) <= self.cost(spot, nearest))
+    pub(super) fn best(&self, pixel: &PendingPixel) -> u8 {
+        match self.palette.transparent {
+            Some(transparent) if pixel.skip == Skip::Must => transparent,
+            transparent => {
+                let nearest = self.palette.nearest.find(self.simd, to_color(pixel.best)).index();
+                transparent
+                    .filter(|&transparent| {
+                        self.distortion(pixel, transparent) <= self.distortion(pixel, nearest)
+                    })
                     .unwrap_or(nearest)
             }
         }
     }
 
-    /// Puts in `found` the entries that cost less than `limit`, the nearest first, and at most `most`.
+    /// Puts in `found` the entries with less distortion than `limit`, the nearest first, and at most `most`.
     #[inline(always)]
-    pub(super) fn near(&self, spot: &Spot, limit: f32, most: usize, found: &mut Vec<Found>) {
+    pub(super) fn near(
+        &self,
+        pixel: &PendingPixel,
+        limit: f32,
+        most: usize,
+        found: &mut Vec<Found>,
+    ) {
         found.clear();
-        if spot.keep != Keep::Must {
-            self.inks.nearest.find_within(
+        if pixel.skip != Skip::Must {
+            self.palette.nearest.find_within(
                 self.simd,
-                to_color(spot.best),
-                limit / spot.weight,
+                to_color(pixel.best),
+                limit / pixel.weight,
                 found,
             );
             if found.len() > most {
@@ -199,28 +212,28 @@ impl<'a, S: Simd> Brush<'a, S> {
         }
     }
 
-    /// For each pixel to come, about the least that it can cost: that with no error, and a little for one.
+    /// For each pixel to come, about its least distortion: that with no diffused error, and a little more.
     #[inline(always)]
-    pub(super) fn least_costs(&self) -> Vec<f32> {
-        let mut costs = Vec::with_capacity(self.end - self.pos);
+    pub(super) fn least_distortions(&self) -> Vec<f32> {
+        let mut distortions = Vec::with_capacity(self.end - self.pos);
         for pos in self.pos..self.end {
-            let spot = self.spot(pos, [0.0; 4]);
-            costs.push(1.3 * self.cost(&spot, self.best(&spot)));
+            let pixel = self.pixel(pos, [0.0; 4]);
+            distortions.push(1.3 * self.distortion(&pixel, self.best(&pixel)));
         }
-        costs
+        distortions
     }
 
-    /// Draws the next pixel, which is `spot`.
+    /// Gives `index` to the next pixel, which is `pixel`, and diffuses its error.
     #[inline(always)]
-    pub(super) fn draw(&mut self, spot: &Spot, index: u8) {
+    pub(super) fn emit(&mut self, pixel: &PendingPixel, index: u8) {
         let (error, width, mask) =
-            (self.error(spot, index), self.width(), self.from_above.len() - 1);
+            (self.error(pixel, index), self.width(), self.from_above.len() - 1);
         let (is_first, is_last) = (self.x == 0, self.x + 1 == width);
         self.from_above[self.pos & mask] = [0.0; 4];
         for (offset, share) in [
-            (width - usize::from(!is_first), SHARES[1]),
-            (width, SHARES[2]),
-            (width + usize::from(!is_last), SHARES[3]),
+            (width - usize::from(!is_first), KERNEL[1]),
+            (width, KERNEL[2]),
+            (width + usize::from(!is_last), KERNEL[3]),
         ] {
             let below = &mut self.from_above[(self.pos + offset) & mask];
             *below = plus(*below, share, error);

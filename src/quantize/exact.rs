@@ -1,4 +1,7 @@
-//! Gives colours indices in the order in which they are met, for as long as 256 are enough.
+//! Exact palettes, for images of at most 256 colours, which need no quantising.
+//!
+//! [`Colors`] gives colours indices in the order in which they are met, and [`Lookup`] finds them in a
+//! palette that is given.
 
 use crate::base::hash;
 use crate::pixel::palette::Palette;
@@ -85,7 +88,7 @@ impl Colors {
     }
 }
 
-/// Finds colours in a given palette, which may repeat some. Any clear entry is found as all zeros.
+/// Finds colours in a given palette, which may repeat some. Any transparent entry is found as all zeros.
 pub(crate) struct Lookup {
     colors: Colors,
     /// The first entry with each of those.

@@ -1,8 +1,8 @@
-//! Finds the colours of a picture's flat areas: a window's background, a bar of a chart.
+//! Flat-area detection: finds the solid colours of a picture, such as a window's background or a chart's bar.
 //!
-//! Those get entries of their own, and are never dithered. The bands of a slow gradient are flat too, but
-//! need all the dithering that they can get. What tells them apart is their borders: a band ends in a colour
-//! that is almost its own, and a flat area mostly at an edge. The numbers are our choice.
+//! Those become fixed colours of the palette, and are never dithered. The bands of a slow gradient are flat
+//! too, but need all the dithering that they can get. What tells them apart is their borders: a band ends in
+//! a colour that is almost its own, and a flat area mostly at an edge. The numbers are our choice.
 
 use std::collections::BTreeMap;
 
@@ -17,7 +17,7 @@ const SOFT_STEP: u8 = 3;
 const DOMINANT: usize = 16;
 /// With fewer pixels than this, a colour is not worth an entry.
 const FEWEST_PIXELS: usize = 32;
-/// One short of a palette, which leaves room for the clear colour.
+/// One short of a palette, which leaves room for the transparent colour.
 const MOST: usize = 255;
 
 /// A flat colour, and how many pixels have it.

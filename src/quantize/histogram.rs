@@ -1,10 +1,10 @@
-//! Groups colours into a few thousand bins, as finely as that number allows.
+//! The colour histogram: groups a target's colours into a few thousand bins, each weighted by importance.
 //!
-//! The bins are the cells of a grid, kept in a hash table. Whenever too many are in use, the cells double
-//! in size along every axis.
+//! The bins are the cells of a grid, kept in a hash table. Whenever too many are in use, the colours are
+//! posterised by one more bit, so that the cells double in size along every axis.
 
 use super::color::{Color, Vector, distance, to_vector};
-use super::target::{Keep, Target};
+use super::target::{Skip, Target};
 use super::tuning::Tuning;
 use crate::base::hash;
 
@@ -47,17 +47,17 @@ impl Histogram {
 
     /// Adds the pixels that are likely to be drawn.
     pub(crate) fn add(&mut self, target: &Target, tuning: &Tuning) {
-        let threshold = tuning.price * WORTH_DRAWING;
+        let threshold = tuning.lambda * WORTH_DRAWING;
         for (pos, wanted) in target.pixels.iter().enumerate() {
-            let is_drawn = match wanted.keep {
-                Keep::Never => true,
-                Keep::May => {
+            let is_drawn = match wanted.skip {
+                Skip::Never => true,
+                Skip::May => {
                     wanted.spread == 0
                         || wanted.weight()
                             * distance(to_vector(wanted.color), to_vector(target.shown[pos]))
                             >= threshold
                 }
-                Keep::Must => false,
+                Skip::Must => false,
             };
             if is_drawn {
                 self.pixels += 1;

@@ -1,4 +1,5 @@
-//! From true colour to a palette: exactly if the colours fit, and otherwise as closely as the eye can tell.
+//! Colour quantisation, from true colour to a palette: exactly if the colours fit, and otherwise by
+//! choosing a palette and remapping the pixels to it, with dithering.
 //!
 //! ```
 //! use pixwring::quantize::{QuantizeOptions, quantize};
@@ -14,28 +15,31 @@
 //! ```
 //!
 //! For GIF, give the options to [`gif::EncodeOptions::with_quantizing`](crate::gif::EncodeOptions::with_quantizing)
-//! instead, which also fits the result to LZW and holds an animation still.
+//! instead, which adds lossy LZW and, for an animation, temporal denoising.
 
-// The steps, in order: `steady` decides which pixels of a frame need drawing, and `target` what each asks
-// for, in the space of `color`. `histogram` groups them, and `choose` and `palette` make a palette of the
-// groups. `draw` then maps the pixels to it with `ordered` and `dither`, which `strings` or `copies` steer
-// towards what compresses.
-mod choose;
+// The steps, in order:
+// 1. `denoise` does temporal denoising, with lookahead, and so decides which pixels of a frame are skipped.
+// 2. `target` gives each pixel a colour in the perceptual space of `color`, and an importance.
+// 3. `histogram` groups those colours, and `palette` makes a palette of the groups with `cluster`.
+//    `global_palette` does so once for a whole animation.
+// 4. `remap` gives each pixel an index, with `dither` or `ordered`. `lossy_lzw` and `lossy_lz77` steer it
+//    to the least rate-distortion cost, by the lambda of `tuning`.
+mod cluster;
 mod color;
-mod copies;
+pub(crate) mod denoise;
 mod dither;
-pub(crate) mod draw;
 pub(crate) mod exact;
-#[cfg(feature = "jobs")]
-pub(crate) mod film;
 mod flats;
+#[cfg(feature = "jobs")]
+pub(crate) mod global_palette;
 mod histogram;
+mod lossy_lz77;
+mod lossy_lzw;
 mod nearest;
 mod options;
 mod ordered;
 mod palette;
-pub(crate) mod steady;
-mod strings;
+pub(crate) mod remap;
 pub(crate) mod target;
 pub(crate) mod tuning;
 
@@ -48,8 +52,8 @@ use crate::pixel::image::Image;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 use color::Rgba;
-use draw::Coder;
 use exact::Colors;
+use remap::Coder;
 use target::Target;
 use tuning::Tuning;
 
@@ -84,20 +88,20 @@ pub(crate) fn quantize_with(
     let picture = picture_of(image, options)?;
     let pixels = picture.as_bytes().as_chunks().0;
     let given = match &options.palette {
-        Some(palette) => Some(with_room_for_clear(palette, pixels.contains(&[0; 4]))),
+        Some(palette) => Some(with_transparent_entry(palette, pixels.contains(&[0; 4]))),
         None => Colors::of_all(pixels, tuning.colors)
             .map(|colors| palette::sorted(colors.list().to_vec())),
     };
     let exact = given
         .as_ref()
-        .filter(|_| tuning.is_careful())
+        .filter(|_| tuning.tries_exact())
         .and_then(|colors| exact::indices_in(colors, pixels));
     let (mut colors, mut indices) = match (given, exact) {
         (Some(colors), Some(indices)) => (colors, indices),
         (given, _) => {
             let target = Target::new(picture.view(), None, tuning);
             let colors = given.unwrap_or_else(|| target.palette(tuning.colors, tuning));
-            let indices = target.draw(&colors, None, Coder::Deflate, tuning).indices;
+            let indices = target.remap(&colors, None, Coder::Deflate, tuning).indices;
             (colors, indices)
         }
     };
@@ -113,7 +117,7 @@ pub(crate) fn quantize_with(
     ))
 }
 
-/// `image` as 8-bit RGBA, with its alpha as `options` want it and every clear pixel all zeros.
+/// `image` as 8-bit RGBA, with its alpha as `options` want it and every transparent pixel all zeros.
 pub(crate) fn picture_of(image: ImageView<'_>, options: &QuantizeOptions) -> Result<Image> {
     let mut picture = image.convert(PixelFormat::Rgba8)?;
     for pixel in picture.bytes_mut().as_chunks_mut::<4>().0 {
@@ -126,8 +130,8 @@ pub(crate) fn picture_of(image: ImageView<'_>, options: &QuantizeOptions) -> Res
     Ok(picture)
 }
 
-/// A given palette's colours, and a clear one if that is needed, missing and has room.
-fn with_room_for_clear(palette: &Palette, is_needed: bool) -> Vec<Rgba> {
+/// A given palette's colours, and a transparent one if that is needed, missing and has room.
+fn with_transparent_entry(palette: &Palette, is_needed: bool) -> Vec<Rgba> {
     let is_added = is_needed && palette.transparent_index().is_none() && palette.len() < 256;
     palette.colors().iter().copied().chain(is_added.then_some([0; 4])).collect()
 }

@@ -1,6 +1,7 @@
-//! Finds the entries of a palette that are nearest to a colour, by measuring them all, eight at a time.
+//! Nearest-colour search: finds a palette's closest entries by brute force, eight at a time with SIMD.
 //!
-//! That has no branch to guess wrongly and nothing to build, so it beats a tree at 256 entries.
+//! That has no branch to mispredict and nothing to build, so at 256 entries it beats a k-d tree or a
+//! vantage-point tree. Its plain twin is `distance` in `color`, applied to each entry in turn.
 
 use fearless_simd::{i16x16, prelude::*, u32x8};
 

@@ -1,4 +1,4 @@
-//! How colours are reduced, and how much may be lost for a smaller file.
+//! The quantiser's options: the palette or its size, the quality, the dithering, and the alpha threshold and matte.
 
 use std::str::FromStr;
 

@@ -1,6 +1,8 @@
-//! From the pixels that want drawing to a palette for them.
+//! Palette generation: from a histogram to a sorted palette.
+//!
+//! The flat colours are pinned as fixed colours, and `cluster` finds the rest by median cut and k-means.
 
-use super::choose::Entries;
+use super::cluster::Entries;
 use super::color::{Rgba, Space};
 use super::flats::Flat;
 use super::histogram::Histogram;
@@ -15,7 +17,7 @@ pub(super) fn choose(
 ) -> Vec<Rgba> {
     let bins = histogram.bins();
     // Our choices: a flat colour must not be too rare beside the commonest, and such colours get at most
-    // half of the entries. The clear one comes before all others.
+    // half of the entries. The transparent one comes before all others.
     let least = flats.first().map_or(0, |most| most.pixels / (count * count));
     let mut pinned: Vec<_> = flats
         .iter()
@@ -25,7 +27,9 @@ pub(super) fn choose(
     pinned.sort_by_key(|pixel| pixel[3] > 0);
     pinned.truncate(count / 2);
     let mut entries = Entries::new(&bins, pinned, count);
-    (0..tuning.rounds).for_each(|_| entries.refine(&bins, tuning.threads));
+    for _ in 0..tuning.rounds {
+        entries.refine(&bins, tuning.threads);
+    }
     let mut pixels = sorted(entries.into_pixels());
     pixels.dedup();
     if pixels.is_empty() { vec![[0, 0, 0, 255]] } else { pixels }

@@ -1,13 +1,14 @@
-//! What a picture asks of the quantiser, pixel by pixel: which colour, and how much an error there shows.
+//! The target of quantising: each pixel's colour, with an importance map and a dither map.
 //!
-//! An error hides in a busy texture and stands out on a smooth sky. One that stays on screen for several
-//! frames matters more than one that is drawn over at once. The numbers are our choice, from scores on
-//! photographs and video.
+//! The importance map weights each pixel's error, as adaptive quantisation does in a video encoder. An error
+//! is masked by a texture of high spatial activity, and stands out on a smooth sky. One that stays on screen
+//! for several frames matters more than one that is drawn over at once. The dither map says how much
+//! diffused error each pixel takes on. The numbers are our choice, from scores on photographs and video.
 
-use super::color::{CLEAR, Color, Rgba, Space};
+use super::color::{Color, Rgba, Space, TRANSPARENT};
+use super::denoise::Denoised;
 use super::exact::Colors;
 use super::flats::{Flat, flat_colors, sort_commonest_first};
-use super::steady::Steadied;
 use super::tuning::Tuning;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::parallel;
@@ -16,22 +17,22 @@ use crate::pixel::view::ImageView;
 /// Our choice of how many pixels a thread takes at a time.
 const STRIP_PIXELS: usize = 1 << 15;
 
-/// How busy a texture is that hides half of an error.
-const HIDING_BUSYNESS: f32 = 12.0;
+/// The spatial activity that masks half of an error.
+const MASKING_ACTIVITY: f32 = 12.0;
 /// A texture shows no bands, so dithering it mostly adds bytes. The busiest takes on this share of errors.
 const LEAST_SPREAD: f32 = 0.35;
-/// How busy a texture is whose share is half way from all to that.
-const UNBANDED_BUSYNESS: f32 = 5.0;
+/// The activity at which that share is half way from all to the least.
+const UNBANDED_ACTIVITY: f32 = 5.0;
 
-/// Falls from 1 towards `least` as `busyness` grows, and is half way at `half`.
+/// Falls from 1 towards `least` as `activity` grows, and is half way at `half`.
 #[inline(always)]
-fn fading(least: f32, half: f32, busyness: f32) -> f32 {
-    least + (1.0 - least) * half / (half + busyness)
+fn fading(least: f32, half: f32, activity: f32) -> f32 {
+    least + (1.0 - least) * half / (half + activity)
 }
 
-/// Whether a pixel can be left as the screen shows it.
+/// Whether a pixel can be skipped, which leaves it as the screen shows it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Keep {
+pub(super) enum Skip {
     #[default]
     Never,
     May,
@@ -39,16 +40,17 @@ pub(super) enum Keep {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Wanted {
+pub(super) struct TargetPixel {
     pub(super) color: Color,
-    /// In 256ths of that of a smooth area that shows for one frame.
+    /// Its importance, in 256ths of that of a smooth area that shows for one frame.
     pub(super) weight: u16,
-    /// The share of its neighbours' errors that it takes on, in 255ths. Only a flat pixel has 0.
+    /// Its value in the dither map: the share of its neighbours' errors that it takes on, in 255ths.
+    /// Only a flat pixel has 0.
     pub(super) spread: u8,
-    pub(super) keep: Keep,
+    pub(super) skip: Skip,
 }
 
-impl Wanted {
+impl TargetPixel {
     #[inline(always)]
     pub(super) fn weight(&self) -> f32 {
         f32::from(self.weight) / 256.0
@@ -59,8 +61,8 @@ pub(crate) struct Target {
     pub(super) width: usize,
     /// Where it lies on the canvas.
     pub(crate) origin: [usize; 2],
-    pub(super) pixels: Vec<Wanted>,
-    /// What is on screen, if any pixel can be kept.
+    pub(super) pixels: Vec<TargetPixel>,
+    /// What is on screen, if any pixel can be skipped.
     pub(super) shown: Vec<Color>,
     /// The flat colours that are to be drawn, the commonest first.
     pub(super) flats: Vec<Flat>,
@@ -71,18 +73,18 @@ fn pixels(row: &[u8]) -> &[Rgba] {
 }
 
 impl Target {
-    /// For an RGBA `picture` in which every clear pixel is all zeros. `over` is for a frame that is drawn
-    /// over others.
-    pub(crate) fn new(picture: ImageView<'_>, over: Option<&Steadied>, tuning: &Tuning) -> Self {
+    /// For an RGBA `picture` in which every transparent pixel is all zeros. `over` is for a frame that
+    /// is drawn over others.
+    pub(crate) fn new(picture: ImageView<'_>, over: Option<&Denoised>, tuning: &Tuning) -> Self {
         let (width, area) = (picture.width() as usize, picture.bounds().area());
         let mut flats = flat_colors(picture);
-        // However few they are, clear pixels count as flat.
+        // However few they are, transparent pixels count as flat.
         if !flats.iter().any(|flat| flat.color == [0; 4]) {
             flats.push(Flat { color: [0; 4], pixels: 0 });
         }
         let flat_set = Colors::of(flats.iter().map(|flat| &flat.color));
         let (mut pixels, mut shown) = (
-            vec![Wanted::default(); area],
+            vec![TargetPixel::default(); area],
             vec![Color::default(); if over.is_some() { area } else { 0 }],
         );
         let strip_rows = STRIP_PIXELS.div_ceil(width);
@@ -101,20 +103,19 @@ impl Target {
                 })
             },
         );
-        flats
-            .iter_mut()
-            .enumerate()
-            .for_each(|(place, flat)| flat.pixels = drawn.iter().map(|counts| counts[place]).sum());
+        for (place, flat) in flats.iter_mut().enumerate() {
+            flat.pixels = drawn.iter().map(|counts| counts[place]).sum();
+        }
         flats.retain(|flat| flat.pixels > 0);
         sort_commonest_first(&mut flats);
         Self { width, origin: [0; 2], pixels, shown, flats }
     }
 
-    /// For GIF, which draws a clear pixel by leaving it alone. Says whether there are any.
-    pub(crate) fn leave_clear_pixels(&mut self) -> bool {
-        let clear = self.pixels.iter_mut().filter(|wanted| wanted.color[3] == CLEAR);
+    /// For GIF, which shows a transparent pixel by skipping it. Says whether there are any.
+    pub(crate) fn skip_transparent_pixels(&mut self) -> bool {
+        let transparent = self.pixels.iter_mut().filter(|wanted| wanted.color[3] == TRANSPARENT);
         self.flats.retain(|flat| flat.color[3] > 0);
-        clear.map(|wanted| wanted.keep = Keep::Must).count() > 0
+        transparent.map(|wanted| wanted.skip = Skip::Must).count() > 0
     }
 
     /// The colours of `picture` where it is to be drawn, if there are from one to `most`.
@@ -123,7 +124,7 @@ impl Target {
             .rows()
             .flat_map(pixels)
             .zip(&self.pixels)
-            .filter(|(_, wanted)| wanted.keep != Keep::Must);
+            .filter(|(_, wanted)| wanted.skip != Skip::Must);
         Some(Colors::of_all(drawn.map(|(pixel, _)| pixel), most)?.list().to_vec())
             .filter(|colors| !colors.is_empty())
     }
@@ -132,7 +133,7 @@ impl Target {
 /// One thread's rows, from row `first` on.
 struct Strip<'a> {
     picture: ImageView<'a>,
-    over: Option<&'a Steadied>,
+    over: Option<&'a Denoised>,
     flats: &'a Colors,
     first: u32,
     least_weight: f32,
@@ -141,58 +142,60 @@ struct Strip<'a> {
 impl Strip<'_> {
     /// Returns how many pixels of each flat colour are to be drawn.
     #[inline(always)]
-    fn fill(&self, strip: &mut [Wanted], shown: &mut [Color]) -> Vec<usize> {
+    fn fill(&self, strip: &mut [TargetPixel], shown: &mut [Color]) -> Vec<usize> {
         let (space, width) = (Space::new(), self.picture.width() as usize);
-        let busyness = busyness(self.picture, self.first, strip.len() / width);
+        let activity = activity(self.picture, self.first, strip.len() / width);
         let mut drawn = vec![0; self.flats.list().len()];
-        for (row, (out, busyness)) in
-            strip.chunks_exact_mut(width).zip(busyness.chunks_exact(width)).enumerate()
+        for (row, (out, activity)) in
+            strip.chunks_exact_mut(width).zip(activity.chunks_exact(width)).enumerate()
         {
             let y = self.first + row as u32;
             let over = self.over.map(|over| {
                 (
                     pixels(over.wanted.view().row(y)),
                     pixels(over.shown.view().row(y)),
-                    over.stays.view().row(y),
+                    over.durations.view().row(y),
                 )
             });
             for (x, (&pixel, out)) in pixels(self.picture.row(y)).iter().zip(out).enumerate() {
                 let flat = self.flats.index_of(pixel);
-                let (pixel, keep, stay) = match over {
-                    None => (pixel, Keep::Never, 1.0),
+                let (pixel, skip, duration) = match over {
+                    None => (pixel, Skip::Never, 1.0),
                     Some((wanted, on_screen, _)) if wanted[x] == on_screen[x] => {
-                        *out = Wanted {
+                        *out = TargetPixel {
                             color: space.color(wanted[x]),
                             weight: 256,
                             spread: 0,
-                            keep: Keep::Must,
+                            skip: Skip::Must,
                         };
                         continue;
                     }
-                    Some((wanted, on_screen, stays)) => {
+                    Some((wanted, on_screen, durations)) => {
                         shown[row * width + x] = space.color(on_screen[x]);
-                        let keep = if (on_screen[x][3] == 0) == (wanted[x][3] == 0) {
-                            Keep::May
+                        let skip = if (on_screen[x][3] == 0) == (wanted[x][3] == 0) {
+                            Skip::May
                         } else {
-                            Keep::Never
+                            Skip::Never
                         };
                         (
                             if flat.is_some() { pixel } else { wanted[x] },
-                            keep,
-                            f32::from(stays[x]) / Steadied::ONE_FRAME,
+                            skip,
+                            f32::from(durations[x]) / Denoised::ONE_FRAME,
                         )
                     }
                 };
-                let busy = f32::from(busyness[x]);
-                let weight = stay * fading(self.least_weight, HIDING_BUSYNESS, busy);
-                let spread = fading(LEAST_SPREAD, UNBANDED_BUSYNESS, busy);
+                let activity = f32::from(activity[x]);
+                let weight = duration * fading(self.least_weight, MASKING_ACTIVITY, activity);
+                let spread = fading(LEAST_SPREAD, UNBANDED_ACTIVITY, activity);
                 let is_flat = flat.is_some();
-                flat.inspect(|&flat| drawn[usize::from(flat)] += 1);
-                *out = Wanted {
+                if let Some(flat) = flat {
+                    drawn[usize::from(flat)] += 1;
+                }
+                *out = TargetPixel {
                     color: space.color(pixel),
-                    weight: (256.0 * if is_flat { stay } else { weight }) as u16,
+                    weight: (256.0 * if is_flat { duration } else { weight }) as u16,
                     spread: if is_flat { 0 } else { (255.0 * spread) as u8 },
-                    keep,
+                    skip,
                 };
             }
         }
@@ -200,9 +203,10 @@ impl Strip<'_> {
     }
 }
 
-/// For so many rows from `first`, how sharply the lightness bends around each pixel, in levels.
+/// The spatial activity of so many rows from `first`: the mean size of the second differences of
+/// lightness around each pixel, in levels.
 #[inline(always)]
-fn busyness(picture: ImageView<'_>, first: u32, rows: usize) -> Vec<u16> {
+fn activity(picture: ImageView<'_>, first: u32, rows: usize) -> Vec<u16> {
     // Two more all round, where the picture's edge repeats.
     let stride = picture.width() as usize + 4;
     let mut light = Vec::with_capacity(stride * (rows + 4));

@@ -1,5 +1,8 @@
-//! Turns options into the numbers that the quantiser works with. All are our choice, from scores on
-//! photographs, screenshots and video.
+//! Turns a quality and an effort into the quantiser's parameters.
+//!
+//! The chief one is lambda, the Lagrange multiplier of rate-distortion optimisation: a choice costs
+//! `D + lambda * R`, for its distortion D and its rate R. The thresholds of temporal denoising follow from it.
+//! All the numbers are our choice, from scores on photographs, screenshots and video.
 
 use super::options::{Dither, QuantizeOptions};
 use crate::base::effort::Effort;
@@ -11,9 +14,9 @@ const ANIMATION_QUALITY: f32 = 90.0;
 pub(crate) struct Tuning {
     /// The most entries, a transparent one included.
     pub(crate) colors: usize,
-    /// The weighted, squared error that saving one LZW code is worth.
-    pub(super) price: f32,
-    /// What an error counts for in the busiest texture. Hiding errors there pays most where it saves bytes.
+    /// The distortion, as weighted, squared error, that saving one LZW code is worth.
+    pub(super) lambda: f32,
+    /// What an error counts for in the busiest texture. Masking errors there pays most where it saves bytes.
     pub(super) least_weight: f32,
     pub(super) dither: Dither,
     pub(super) strength: f32,
@@ -24,7 +27,7 @@ pub(crate) struct Tuning {
     pub(super) drift: f32,
     /// The rounds of k-means.
     pub(super) rounds: usize,
-    is_careful: bool,
+    tries_exact: bool,
     pub(crate) threads: usize,
 }
 
@@ -38,8 +41,8 @@ impl Tuning {
         let quality =
             options.quality.unwrap_or(if is_animated { ANIMATION_QUALITY } else { 100.0 });
         let loss = (100.0 - quality) / 10.0;
-        // Quality 90 prices a code at about 2000, 50 at 21,000 and 1 at 105,000.
-        let price = if loss > 0.0 {
+        // Lambda is about 2000 at quality 90, 21,000 at 50 and 105,000 at 1.
+        let lambda = if loss > 0.0 {
             250.0 + loss * (1300.0 + loss * (450.0 + 5.0 * loss * loss))
         } else {
             0.0
@@ -48,9 +51,9 @@ impl Tuning {
         let level = usize::from(effort.level());
         Self {
             colors: options.colors.unwrap_or(256),
-            price,
-            is_careful: options.quality.is_none_or(|quality| quality >= 100.0),
-            least_weight: if price > 0.0 { 0.05 } else { 0.3 },
+            lambda,
+            tries_exact: options.quality.is_none_or(|quality| quality >= 100.0),
+            least_weight: if lambda > 0.0 { 0.05 } else { 0.3 },
             dither: options.dither,
             strength,
             diffusion: if options.dither == Dither::Diffusion {
@@ -58,15 +61,15 @@ impl Tuning {
             } else {
                 0.0
             },
-            noise: price * 0.001,
-            drift: 10.0 + price * 0.02,
+            noise: lambda * 0.001,
+            drift: 10.0 + lambda * 0.02,
             rounds: 2 + level,
             threads: crate::base::parallel::thread_count(threads),
         }
     }
 
     /// Whether colours that fit are to be kept exactly.
-    pub(crate) fn is_careful(&self) -> bool {
-        self.is_careful
+    pub(crate) fn tries_exact(&self) -> bool {
+        self.tries_exact
     }
 }

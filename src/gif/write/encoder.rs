@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::Write;
 
 use super::options::EncodeOptions;
-use super::paint::{CLEAR, Painter, Palettes};
+use super::paint::{Painter, Palettes, TRANSPARENT};
 use super::planner::{Concessions, Planner};
 use super::reduce::{palettes, reduce};
 use super::smallest::Smallest;
@@ -26,7 +26,7 @@ use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
-use crate::quantize::steady::Queue;
+use crate::quantize::denoise::LookaheadQueue;
 use crate::quantize::tuning::Tuning;
 
 /// Writes a GIF frame by frame, storing only what changed.
@@ -60,7 +60,7 @@ pub struct Encoder<W> {
     clock: Clock,
     painter: Painter,
     /// Pictures with their centiseconds.
-    queue: Queue<u16>,
+    queue: LookaheadQueue<u16>,
     /// Made for the first frame of an animation.
     planner: Option<Planner>,
     /// Made once the screen is written.
@@ -98,7 +98,7 @@ impl<W: Write> Encoder<W> {
             delay: Delay::FALLBACK,
             clock: Clock::new(options),
             painter,
-            queue: Queue::new(),
+            queue: LookaheadQueue::new(),
             planner: None,
             pipeline: None,
             spare: None,
@@ -205,14 +205,14 @@ impl<W: Write> Encoder<W> {
         let picture =
             reduce(image, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
         if matches!(self.painter.palettes, Palettes::Given(_))
-            && !pixels(picture.as_bytes()).contains(&CLEAR)
+            && !pixels(picture.as_bytes()).contains(&TRANSPARENT)
         {
             self.painter.palettes = palettes(&self.header, &self.options.quantizing, false);
         }
         let exact = self
             .painter
             .tuning
-            .is_careful()
+            .tries_exact()
             .then(|| self.painter.solid(picture.view(), image.bounds()));
         let frame = match exact.flatten() {
             Some(frame) => frame,
@@ -244,8 +244,9 @@ impl<W: Write> Encoder<W> {
             planner.foresee(picture.view());
         }
         let mut finished = Vec::new();
-        self.queue
-            .advance(next, |moment, centiseconds| finished.push(planner.add(moment, centiseconds)));
+        self.queue.advance(next, |lookahead, centiseconds| {
+            finished.push(planner.add(lookahead, centiseconds))
+        });
         let concessions = planner.concessions;
         self.report(concessions)?;
         finished.into_iter().try_for_each(|variants| self.write_smallest(variants))

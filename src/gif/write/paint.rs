@@ -12,14 +12,14 @@ use crate::lzw;
 use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::draw::Coder;
+use crate::quantize::denoise::Denoised;
 use crate::quantize::exact::{Colors, Lookup};
-use crate::quantize::steady::Steadied;
+use crate::quantize::remap::Coder;
 use crate::quantize::target::Target;
 use crate::quantize::tuning::Tuning;
 
 pub(super) type Pixel = [u8; 4];
-pub(super) const CLEAR: Pixel = [0; 4];
+pub(super) const TRANSPARENT: Pixel = [0; 4];
 
 /// Where frames get their colours.
 #[derive(Clone)]
@@ -60,7 +60,7 @@ impl Painter {
         let sparse = self.index(rect, |y, indexer| {
             changes.clear();
             let pairs = pixels(backdrop.row(y)).iter().zip(pixels(target.row(y)));
-            changes.extend(pairs.map(|(old, &new)| if *old == new { CLEAR } else { new }));
+            changes.extend(pairs.map(|(old, &new)| if *old == new { TRANSPARENT } else { new }));
             differs |= changes != pixels(target.row(y));
             indexer(&changes)
         });
@@ -84,33 +84,32 @@ impl Painter {
         let mut each_row = |indexer: &mut dyn FnMut(&[Pixel]) -> Option<()>| {
             (0..rect.height).try_for_each(|y| row(y, indexer))
         };
-        let palette =
-            match &self.palettes {
-                Palettes::Own => {
-                    let mut colors = Colors::new();
-                    each_row(&mut |pixels| {
-                        colors
-                            .index(pixels, &mut indices)
-                            .filter(|()| colors.list().len() <= self.tuning.colors)
-                    })?;
-                    return Some(frame(rect, colors.palette(), indices));
-                }
-                Palettes::Given(palette) => {
-                    let lookup = Lookup::new(palette.colors());
-                    each_row(&mut |pixels| lookup.index(pixels, &mut indices))?;
-                    palette
-                }
-                Palettes::Indexed(palette) => {
-                    let hole = palette.transparent_index();
-                    each_row(&mut |pixels| {
-                        indices.extend(pixels.iter().map(|&pixel| {
-                            if pixel == CLEAR { hole.unwrap_or(0) } else { pixel[0] }
-                        }));
-                        (hole.is_some() || !pixels.contains(&CLEAR)).then_some(())
-                    })?;
-                    palette
-                }
-            };
+        let palette = match &self.palettes {
+            Palettes::Own => {
+                let mut colors = Colors::new();
+                each_row(&mut |pixels| {
+                    colors
+                        .index(pixels, &mut indices)
+                        .filter(|()| colors.list().len() <= self.tuning.colors)
+                })?;
+                return Some(frame(rect, colors.palette(), indices));
+            }
+            Palettes::Given(palette) => {
+                let lookup = Lookup::new(palette.colors());
+                each_row(&mut |pixels| lookup.index(pixels, &mut indices))?;
+                palette
+            }
+            Palettes::Indexed(palette) => {
+                let transparent = palette.transparent_index();
+                each_row(&mut |pixels| {
+                    indices.extend(pixels.iter().map(|&pixel| {
+                        if pixel == TRANSPARENT { transparent.unwrap_or(0) } else { pixel[0] }
+                    }));
+                    (transparent.is_some() || !pixels.contains(&TRANSPARENT)).then_some(())
+                })?;
+                palette
+            }
+        };
         Some(Frame { palette: None, ..frame(rect, palette.clone(), indices) })
     }
 
@@ -119,33 +118,33 @@ impl Painter {
     pub(super) fn approximate(
         &self,
         picture: ImageView<'_>,
-        over: Option<&Steadied>,
+        over: Option<&Denoised>,
         rect: Rect,
     ) -> Frame {
         let mut target = Target::new(picture, over, &self.tuning);
         target.origin = [rect.x as usize, rect.y as usize];
-        let needs_hole = target.leave_clear_pixels() || over.is_some();
+        let needs_transparent = target.skip_transparent_pixels() || over.is_some();
         let palette = self.global_palette().cloned().unwrap_or_else(|| {
-            let count = self.tuning.colors - usize::from(needs_hole);
+            let count = self.tuning.colors - usize::from(needs_transparent);
             let colors = target
                 .few_colors(picture, count)
                 .unwrap_or_else(|| target.palette(count, &self.tuning));
-            Palette::of(colors.into_iter().chain(needs_hole.then_some(CLEAR)))
+            Palette::of(colors.into_iter().chain(needs_transparent.then_some(TRANSPARENT)))
         });
         let min_code_size = min_code_size((palette.len() - 1) as u8);
-        let drawing = target.draw(
+        let remapped = target.remap(
             palette.colors(),
             palette.transparent_index(),
             Coder::Lzw { min_code_size },
             &self.tuning,
         );
-        let codes = (!drawing.stretches.is_empty()).then(|| {
+        let codes = (!remapped.stretches.is_empty()).then(|| {
             (
                 min_code_size,
-                lzw::encoder::Encoder::pack_stretches(drawing.stretches.iter(), min_code_size),
+                lzw::encoder::Encoder::pack_stretches(remapped.stretches.iter(), min_code_size),
             )
         });
-        let mut frame = Frame { codes, ..frame(rect, palette, drawing.indices) };
+        let mut frame = Frame { codes, ..frame(rect, palette, remapped.indices) };
         frame.palette.take_if(|_| self.global_palette().is_some());
         frame
     }

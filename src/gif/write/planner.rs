@@ -5,7 +5,7 @@
 //! it and be cleared away, so each frame is held back until the next picture is known. Pictures are as
 //! `paint` describes them.
 
-use super::paint::{CLEAR, Painter};
+use super::paint::{Painter, TRANSPARENT};
 use super::tables::{add_transparent_index, avoid_gray_ramp, merge_closest_colors};
 use crate::animation::backdrop::{Backdrop, Drawn, Transition};
 use crate::animation::changes::{changed_rect, count_changes, pixels};
@@ -19,7 +19,7 @@ use crate::pixel::image::Image;
 use crate::pixel::palette::has_alpha;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::steady::{Moment, Steadied};
+use crate::quantize::denoise::{Denoised, Lookahead};
 
 /// A frame that is drawn on the screen and not yet written.
 struct Held {
@@ -76,20 +76,20 @@ impl Planner {
     /// Looks at a picture that is still to come, since the first frame has to prepare for transparency.
     pub(super) fn foresee(&mut self, picture: ImageView<'_>) {
         if self.held.is_none() && self.may_be_transparent && !self.is_transparent {
-            self.is_transparent = picture.rows().any(|row| pixels(row).contains(&CLEAR));
+            self.is_transparent = picture.rows().any(|row| pixels(row).contains(&TRANSPARENT));
         }
     }
 
     /// Takes the next picture, and returns the ways to store the frame before it.
-    pub(super) fn add(&mut self, moment: &Moment<'_>, centiseconds: u16) -> Vec<Frame> {
-        let (picture, mut backdrops) = (moment.picture, self.backdrops(moment.picture));
-        let tried = backdrops.iter().take_while(|_| self.painter.tuning.is_careful());
+    pub(super) fn add(&mut self, lookahead: &Lookahead<'_>, centiseconds: u16) -> Vec<Frame> {
+        let (picture, mut backdrops) = (lookahead.picture, self.backdrops(lookahead.picture));
+        let tried = backdrops.iter().take_while(|_| self.painter.tuning.tries_exact());
         let exact = tried.enumerate().find_map(|(place, backdrop)| {
             Some((place, self.draw_exactly(backdrop, picture.crop(backdrop.region))?))
         });
         let gentlest = (0..backdrops.len()).min_by_key(|&place| backdrops[place].disposal as u8);
-        let backdrop =
-            backdrops.swap_remove(exact.as_ref().map(|exact| exact.0).or(gentlest).unwrap_or(0));
+        let backdrop = backdrops
+            .swap_remove(exact.as_ref().map(|&(place, _)| place).or(gentlest).unwrap_or(0));
         drop(backdrops);
         let (mut variants, mut shown) = match exact {
             Some((_, variants)) => {
@@ -97,7 +97,7 @@ impl Planner {
                 let shown = picture.crop(variants[0].rect).to_image();
                 (variants, shown)
             }
-            None => self.draw_closely(&backdrop, moment),
+            None => self.draw_closely(&backdrop, lookahead),
         };
         let after = self.held.as_ref().map(|_| backdrop.disposal);
         if after.is_none() {
@@ -156,21 +156,25 @@ impl Planner {
     }
 
     /// Also returns what the frame's rectangle then shows.
-    fn draw_closely(&mut self, backdrop: &Backdrop, moment: &Moment<'_>) -> (Vec<Frame>, Image) {
-        let (region, whole) = (backdrop.region, moment.picture.to_image());
-        let moment = moment.crop(region);
+    fn draw_closely(
+        &mut self,
+        backdrop: &Backdrop,
+        lookahead: &Lookahead<'_>,
+    ) -> (Vec<Frame>, Image) {
+        let (region, whole) = (backdrop.region, lookahead.picture.to_image());
+        let lookahead = lookahead.crop(region);
         let mut basis = self.basis.as_ref().unwrap_or(&self.screen).view().crop(region).to_image();
         let had_basis = self.basis.replace(whole).is_some();
         self.concessions.has_approximated = true;
 
         // Where the source has not changed, what stands in for it stays. The rest may well fit.
-        if had_basis && self.painter.tuning.is_careful() {
-            let mut target = moment.picture.to_image();
+        if had_basis && self.painter.tuning.tries_exact() {
+            let mut target = lookahead.picture.to_image();
             let sources = pixels(basis.as_bytes()).iter().zip(pixels(backdrop.pixels.as_bytes()));
             for (pixel, (basis, shown)) in
                 target.bytes_mut().as_chunks_mut().0.iter_mut().zip(sources)
             {
-                *pixel = if pixel == basis && *shown != CLEAR { *shown } else { *pixel };
+                *pixel = if pixel == basis && *shown != TRANSPARENT { *shown } else { *pixel };
             }
             if let Some(variants) = self.draw_exactly(backdrop, target.view()) {
                 let shown = target.view().crop(variants[0].rect.relative_to(region)).to_image();
@@ -178,22 +182,24 @@ impl Planner {
             }
         }
 
-        let steadied =
-            Steadied::new(&moment, backdrop.pixels.clone(), &mut basis, &self.painter.tuning);
-        self.basis.iter_mut().for_each(|whole| whole.paste(region.x, region.y, basis.view()));
+        let denoised =
+            Denoised::new(&lookahead, backdrop.pixels.clone(), &mut basis, &self.painter.tuning);
+        if let Some(whole) = &mut self.basis {
+            whole.paste(region.x, region.y, basis.view());
+        }
         let rect = if self.held.is_none() {
             region
         } else {
-            backdrop.rect_to_draw(steadied.wanted.view(), Rules::GIF)
+            backdrop.rect_to_draw(denoised.wanted.view(), Rules::GIF)
         };
-        let mut steadied = steadied.crop(rect);
+        let mut denoised = denoised.crop(rect);
         let frame = self.painter.approximate(
-            moment.picture.crop(rect),
-            Some(&steadied),
+            lookahead.picture.crop(rect),
+            Some(&denoised),
             rect.moved_into(region),
         );
-        self.painter.show(&frame, steadied.shown.bytes_mut());
-        (vec![frame], steadied.shown)
+        self.painter.show(&frame, denoised.shown.bytes_mut());
+        (vec![frame], denoised.shown)
     }
 
     /// Gives the first frame a transparent index if any picture may turn out to need it. `shown` is what the
@@ -235,8 +241,8 @@ impl Planner {
             variants = self.painter.exact(before.view(), shown, rect);
             if variants.is_empty() {
                 self.concessions.has_approximated = true;
-                let steadied = Steadied::alone(shown, before);
-                variants.push(self.painter.approximate(shown, Some(&steadied), rect));
+                let denoised = Denoised::alone(shown, before);
+                variants.push(self.painter.approximate(shown, Some(&denoised), rect));
             }
         }
         // A colour that is merged here leaves no trace, since the frame is then cleared away.

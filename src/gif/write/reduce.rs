@@ -1,6 +1,6 @@
 //! Reduces any pixels to what GIF can show: eight bits a channel, and alpha that is all or nothing.
 
-use super::paint::{CLEAR, Palettes};
+use super::paint::{Palettes, TRANSPARENT};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::zeroed;
 use crate::base::loss::{LossKind, LossLog};
@@ -12,15 +12,21 @@ use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 use crate::quantize::QuantizeOptions;
 
-/// Where the frames that `header` describes get their colours. `has_holes` says if any pixel may be clear.
-pub(super) fn palettes(header: &Header, options: &QuantizeOptions, has_holes: bool) -> Palettes {
+/// Where the frames that `header` describes get their colours. `has_transparency` says if any pixel
+/// may be transparent.
+pub(super) fn palettes(
+    header: &Header,
+    options: &QuantizeOptions,
+    has_transparency: bool,
+) -> Palettes {
     let most = options.colors.unwrap_or(256);
     if let Some(given) = &options.palette {
-        let hole = given.transparent_index().map(usize::from);
+        let transparent = given.transparent_index().map(usize::from);
         let entry = |(index, &[red, green, blue, _]): (usize, &[u8; 4])| {
-            [red, green, blue, if Some(index) == hole { 0 } else { 255 }]
+            [red, green, blue, if Some(index) == transparent { 0 } else { 255 }]
         };
-        let added = (has_holes && hole.is_none() && given.len() < most).then_some(CLEAR);
+        let added = (has_transparency && transparent.is_none() && given.len() < most)
+            .then_some(TRANSPARENT);
         return Palettes::Given(Palette::of(
             given.colors().iter().enumerate().map(entry).chain(added),
         ));
@@ -28,7 +34,7 @@ pub(super) fn palettes(header: &Header, options: &QuantizeOptions, has_holes: bo
     match header.palette() {
         Some(palette) if options.quality.is_none() && palette.len() <= most => {
             let entry = |&color: &[u8; 4]| match options.cut_alpha(color) {
-                CLEAR => [color[0], color[1], color[2], 0],
+                TRANSPARENT => [color[0], color[1], color[2], 0],
                 opaque => opaque,
             };
             Palettes::Indexed(Palette::of(palette.colors().iter().map(entry)))
@@ -58,12 +64,16 @@ pub(super) fn reduce(
         }
         if let Palettes::Indexed(palette) = palettes {
             map_pixels(row, out, |[index]| {
-                if palette.table()[usize::from(index)][3] > 0 { [index, 0, 0, 255] } else { CLEAR }
+                if palette.table()[usize::from(index)][3] > 0 {
+                    [index, 0, 0, 255]
+                } else {
+                    TRANSPARENT
+                }
             });
         }
     }
     match palettes {
-        Palettes::Indexed(palette) if uses_second_hole(frame, palette) => {
+        Palettes::Indexed(palette) if uses_second_transparent_index(frame, palette) => {
             losses.add(
                 LossKind::Palette,
                 "GIF has one transparent index, and the pixels use others",
@@ -71,7 +81,8 @@ pub(super) fn reduce(
             )?;
         }
         Palettes::Given(palette)
-            if palette.transparent_index().is_none() && bytes.as_chunks().0.contains(&CLEAR) =>
+            if palette.transparent_index().is_none()
+                && bytes.as_chunks().0.contains(&TRANSPARENT) =>
         {
             return Err(Error::new(
                 ErrorKind::Unsupported,
@@ -82,7 +93,7 @@ pub(super) fn reduce(
         Palettes::Given(palette)
             if palette.len() == 1
                 && palette.transparent_index().is_some()
-                && bytes.as_chunks().0.iter().any(|&pixel| pixel != CLEAR) =>
+                && bytes.as_chunks().0.iter().any(|&pixel| pixel != TRANSPARENT) =>
         {
             return Err(Error::argument("the palette has no colour to draw with")
                 .remedy("give it an opaque one"));
@@ -110,8 +121,8 @@ pub(super) fn reduce(
 }
 
 /// Whether any pixel has a transparent index other than the palette's first.
-fn uses_second_hole(frame: ImageView<'_>, palette: &Palette) -> bool {
-    let mut holes =
+fn uses_second_transparent_index(frame: ImageView<'_>, palette: &Palette) -> bool {
+    let mut others =
         (0..=u8::MAX).filter(|&index| palette.table()[usize::from(index)][3] == 0).skip(1);
-    holes.any(|hole| frame.rows().any(|row| row.contains(&hole)))
+    others.any(|index| frame.rows().any(|row| row.contains(&index)))
 }

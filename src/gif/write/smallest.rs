@@ -1,6 +1,6 @@
 //! Compresses each way to store a frame, and keeps the smallest.
 
-use super::paint::CLEAR;
+use super::paint::TRANSPARENT;
 use super::writer::Style;
 use crate::base::pipeline::Worker;
 use crate::gif::extension::Control;
@@ -40,7 +40,7 @@ fn with_global_palette(frame: &Frame, global: &Palette) -> Option<Frame> {
     let mut map = Vec::new();
     for color in frame.palette.as_ref()?.colors() {
         let find = || entries.iter().position(|entry| entry[..3] == color[..3]);
-        map.push(if *color == CLEAR { None } else { Some(find()? as u8) });
+        map.push(if *color == TRANSPARENT { None } else { Some(find()? as u8) });
     }
     let spare =
         || (0..entries.len()).map(|index| index as u8).find(|&index| !map.contains(&Some(index)));

@@ -1,6 +1,6 @@
 //! Changes a frame's colour table to meet the rules in `animation::readers`.
 
-use super::paint::CLEAR;
+use super::paint::TRANSPARENT;
 use crate::animation::readers::{needs_transparent_index, starts_as_gray_ramp};
 use crate::animation::stored::Disposal;
 use crate::gif::frame::Frame;
@@ -14,7 +14,7 @@ pub(super) fn add_transparent_index(frame: &mut Frame, most: usize) {
         && palette.len() < most
     {
         frame.control.transparent = Some(palette.len() as u8);
-        *palette = Palette::of(palette.colors().iter().copied().chain([CLEAR]));
+        *palette = Palette::of(palette.colors().iter().copied().chain([TRANSPARENT]));
     }
 }
 

@@ -1,17 +1,19 @@
-//! One palette for a whole animation, which is all that an APNG can have: a [`Survey`] of the frames chooses
-//! it, and a [`Remapper`] then draws them with it.
+//! A global palette: one for a whole animation, which is all that an APNG can have.
+//!
+//! It takes two passes. A [`Survey`] gathers one histogram of all the frames and chooses the palette, and a
+//! [`Remapper`] then remaps each frame to it, with temporal denoising.
 
 use std::collections::BTreeMap;
 
 use super::color::Rgba;
-use super::draw::Coder;
+use super::denoise::{Denoised, Lookahead};
 use super::exact::{Colors, indices_in};
 use super::flats::{Flat, sort_commonest_first};
 use super::histogram::Histogram;
-use super::steady::{Moment, Steadied};
+use super::remap::Coder;
 use super::target::Target;
 use super::tuning::Tuning;
-use super::{QuantizeOptions, palette, with_room_for_clear};
+use super::{QuantizeOptions, palette, with_transparent_entry};
 use crate::base::error::Result;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
@@ -55,11 +57,11 @@ impl Survey {
         }
     }
 
-    /// The palette of `options`, or else one for the pictures. Where it can, it has a clear entry.
+    /// The palette of `options`, or else one for the pictures. Where it can, it has a transparent entry.
     pub(crate) fn finish(self, options: &QuantizeOptions) -> Palette {
-        let (has_clear, most) = (self.flats.contains_key(&[0; 4]), self.tuning.colors);
+        let (has_transparent, most) = (self.flats.contains_key(&[0; 4]), self.tuning.colors);
         if let Some(palette) = &options.palette {
-            return Palette::of(with_room_for_clear(palette, has_clear));
+            return Palette::of(with_transparent_entry(palette, has_transparent));
         }
         let mut flats: Vec<_> =
             self.flats.into_iter().map(|(color, pixels)| Flat { color, pixels }).collect();
@@ -70,11 +72,11 @@ impl Survey {
             None => palette::choose(
                 &self.histogram,
                 &flats,
-                most.min(255) - usize::from(!has_clear && most >= SPARES_ONE_FROM),
+                most.min(255) - usize::from(!has_transparent && most >= SPARES_ONE_FROM),
                 &self.tuning,
             ),
         };
-        colors.extend((!has_clear && colors.len() < most).then_some([0; 4]));
+        colors.extend((!has_transparent && colors.len() < most).then_some([0; 4]));
         Palette::of(palette::sorted(colors))
     }
 }
@@ -82,8 +84,13 @@ impl Survey {
 pub(crate) struct Remapper {
     palette: Palette,
     tuning: Tuning,
-    /// The last frame, and each of its pixels' sources when that was last considered.
-    last: Option<(Image, Image)>,
+    last: Option<LastFrame>,
+}
+
+struct LastFrame {
+    indexed: Image,
+    /// The source of each pixel when it was last considered.
+    basis: Image,
 }
 
 impl Remapper {
@@ -92,32 +99,33 @@ impl Remapper {
     }
 
     /// The next frame, whole.
-    pub(crate) fn draw(&mut self, moment: &Moment<'_>) -> Result<ImageView<'_>> {
-        let (picture, colors) = (moment.picture.to_image(), self.palette.colors());
+    pub(crate) fn remap(&mut self, lookahead: &Lookahead<'_>) -> Result<ImageView<'_>> {
+        let (picture, colors) = (lookahead.picture.to_image(), self.palette.colors());
         let exact = self
             .tuning
-            .is_careful()
+            .tries_exact()
             .then(|| indices_in(colors, picture.as_bytes().as_chunks().0))
             .flatten();
         let (indices, basis) = match (exact, self.last.take()) {
             (Some(indices), _) => (indices, picture),
             (None, None) => {
-                let target = Target::new(moment.picture, None, &self.tuning);
-                (target.draw(colors, None, Coder::Deflate, &self.tuning).indices, picture)
+                let target = Target::new(lookahead.picture, None, &self.tuning);
+                (target.remap(colors, None, Coder::Deflate, &self.tuning).indices, picture)
             }
-            (None, Some((last, mut basis))) => {
-                let (shown, hole) =
+            (None, Some(LastFrame { indexed: last, mut basis })) => {
+                let (shown, transparent) =
                     (last.view().convert(PixelFormat::Rgba8)?, u8::try_from(colors.len()).ok());
-                let steadied = Steadied::new(moment, shown, &mut basis, &self.tuning);
-                let target = Target::new(moment.picture, Some(&steadied), &self.tuning);
-                let mut indices = target.draw(colors, hole, Coder::Deflate, &self.tuning).indices;
+                let denoised = Denoised::new(lookahead, shown, &mut basis, &self.tuning);
+                let target = Target::new(lookahead.picture, Some(&denoised), &self.tuning);
+                let mut indices =
+                    target.remap(colors, transparent, Coder::Deflate, &self.tuning).indices;
                 for (index, &old) in indices.iter_mut().zip(last.as_bytes()) {
-                    *index = if Some(*index) == hole { old } else { *index };
+                    *index = if Some(*index) == transparent { old } else { *index };
                 }
                 (indices, basis)
             }
         };
-        let (width, height) = (moment.picture.width(), moment.picture.height());
+        let (width, height) = (lookahead.picture.width(), lookahead.picture.height());
         let frame = Image::from_parts(
             width,
             height,
@@ -125,6 +133,6 @@ impl Remapper {
             indices,
             Some(self.palette.clone()),
         );
-        Ok(self.last.insert((frame, basis)).0.view())
+        Ok(self.last.insert(LastFrame { indexed: frame, basis }).indexed.view())
     }
 }

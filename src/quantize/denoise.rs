@@ -1,8 +1,10 @@
-//! Holds an animation still where only noise moves.
+//! Temporal denoising with lookahead: holds an animation still where only noise moves.
 //!
-//! A pixel that is not drawn costs next to nothing and cannot flicker. So a pixel is left alone until its
-//! source has moved away from what it was when it was last considered. Then the frames ahead say how long
-//! the new colour will last: it is drawn as their mean, and with care in proportion.
+//! A skipped pixel, which is left as the screen shows it, costs next to nothing and cannot flicker. So a
+//! pixel is skipped until its source has moved further than the noise threshold from its basis, the source
+//! when it was last considered. Then the lookahead, the next few frames, says how long the new colour will
+//! last. The pixel is drawn as its mean over that time, and its importance grows with that duration, much
+//! as a block's does in x264's macroblock tree.
 
 use std::collections::VecDeque;
 
@@ -16,19 +18,19 @@ use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
 /// Our choice of how many frames are looked ahead, as long as they fit in so many bytes.
-const LOOKAHEAD: usize = 7;
+const LOOKAHEAD_FRAMES: usize = 7;
 const LOOKAHEAD_BYTES: usize = 64 << 20;
 
 /// Our choice of what each later frame counts for. It is not all, since the pixel can still be drawn then.
 const LATER_WORTH: f32 = 0.6;
 
-/// A picture and those that follow it. All are RGBA in which every clear pixel is all zeros.
-pub(crate) struct Moment<'a> {
+/// A picture and those that follow it. All are RGBA in which every transparent pixel is all zeros.
+pub(crate) struct Lookahead<'a> {
     pub(crate) picture: ImageView<'a>,
     ahead: Vec<ImageView<'a>>,
 }
 
-impl Moment<'_> {
+impl Lookahead<'_> {
     pub(crate) fn crop(&self, rect: Rect) -> Self {
         Self {
             picture: self.picture.crop(rect),
@@ -38,30 +40,32 @@ impl Moment<'_> {
 }
 
 /// Holds pictures back, each with its timing, until those that follow are known.
-pub(crate) struct Queue<T>(VecDeque<(Image, T)>);
+pub(crate) struct LookaheadQueue<T> {
+    waiting: VecDeque<(Image, T)>,
+}
 
-impl<T: Copy> Queue<T> {
+impl<T: Copy> LookaheadQueue<T> {
     pub(crate) fn new() -> Self {
-        Self(VecDeque::new())
+        Self { waiting: VecDeque::new() }
     }
 
     /// Adds a picture, or with `None` ends the animation. Hands `take` each whose turn has come.
     pub(crate) fn advance(
         &mut self,
         next: Option<(Image, T)>,
-        mut take: impl FnMut(&Moment<'_>, T),
+        mut take: impl FnMut(&Lookahead<'_>, T),
     ) {
-        let kept = next
-            .as_ref()
-            .map_or(0, |(picture, _)| LOOKAHEAD.min(LOOKAHEAD_BYTES / picture.as_bytes().len()));
-        self.0.extend(next);
-        while self.0.len() > kept
-            && let Some((picture, timing)) = self.0.pop_front()
+        let kept = next.as_ref().map_or(0, |(picture, _)| {
+            LOOKAHEAD_FRAMES.min(LOOKAHEAD_BYTES / picture.as_bytes().len())
+        });
+        self.waiting.extend(next);
+        while self.waiting.len() > kept
+            && let Some((picture, timing)) = self.waiting.pop_front()
         {
             take(
-                &Moment {
+                &Lookahead {
                     picture: picture.view(),
-                    ahead: self.0.iter().map(|later| later.0.view()).collect(),
+                    ahead: self.waiting.iter().map(|(later, _)| later.view()).collect(),
                 },
                 timing,
             );
@@ -69,13 +73,13 @@ impl<T: Copy> Queue<T> {
     }
 }
 
-/// What to draw over part of the screen.
-pub(crate) struct Steadied {
-    /// Where a pixel is to be left alone, this is what is shown.
+/// A denoised picture, to be drawn over part of the screen.
+pub(crate) struct Denoised {
+    /// Where a pixel is to be skipped, this is what is shown.
     pub(crate) wanted: Image,
     pub(crate) shown: Image,
     /// How long each pixel lasts, as a grey.
-    pub(super) stays: Image,
+    pub(super) durations: Image,
 }
 
 /// The squared difference in levels, by the eye's rough weights. Any change of alpha is a large one.
@@ -89,38 +93,38 @@ fn difference(a: Rgba, b: Rgba) -> f32 {
         + 1e6 * apart(24).abs()
 }
 
-impl Steadied {
-    /// The stay of a pixel that lasts one frame.
+impl Denoised {
+    /// The duration of a pixel that lasts one frame.
     pub(super) const ONE_FRAME: f32 = 16.0;
 
     /// `basis` is the source of each pixel when it was last considered, and is brought up to date.
     pub(crate) fn new(
-        moment: &Moment<'_>,
+        lookahead: &Lookahead<'_>,
         shown: Image,
         basis: &mut Image,
         tuning: &Tuning,
     ) -> Self {
-        let (size, width) = (moment.picture.bounds(), moment.picture.width() as usize);
-        let (mut wanted, mut stays) = (vec![[0; 4]; size.area()], vec![0; size.area()]);
+        let (size, width) = (lookahead.picture.bounds(), lookahead.picture.width() as usize);
+        let (mut wanted, mut durations) = (vec![[0; 4]; size.area()], vec![0; size.area()]);
         let basis = basis.bytes_mut().as_chunks_mut::<4>().0.chunks_exact_mut(width);
         let rows = wanted
             .chunks_exact_mut(width)
-            .zip(stays.chunks_exact_mut(width))
+            .zip(durations.chunks_exact_mut(width))
             .zip(basis)
             .enumerate();
         parallel::map(
             &mut vec![Vec::new(); tuning.threads],
             rows,
-            |sums, (y, ((wanted, stays), basis))| {
+            |sums, (y, ((wanted, durations), basis))| {
                 let row = |picture| ImageView::row(picture, y as u32).as_chunks::<4>().0;
-                let (now, shown) = (row(moment.picture), row(shown.view()));
+                let (now, shown) = (row(lookahead.picture), row(shown.view()));
                 if now == basis
                     && now.iter().zip(shown).all(|(now, shown)| (now[3] == 0) == (shown[3] == 0))
                 {
                     return wanted.copy_from_slice(shown);
                 }
                 with_simd!(Cpu::best(), _ => {
-                    look_ahead(now, moment.ahead.iter().copied().map(row), tuning.drift, sums);
+                    look_ahead(now, lookahead.ahead.iter().copied().map(row), tuning.drift, sums);
                     let [red, green, blue, total, _] = planes(sums, width);
                     for x in 0..width {
                         let mean = |sum: &[f32]| (sum[x] / total[x] + 0.5) as u8;
@@ -132,7 +136,7 @@ impl Steadied {
                             [mean(red), mean(green), mean(blue), now[x][3]]
                         };
                         basis[x] = if is_settled { basis[x] } else { now[x] };
-                        stays[x] = (Self::ONE_FRAME * (1.0 + LATER_WORTH * (total[x] - 1.0))) as u8;
+                        durations[x] = (Self::ONE_FRAME * (1.0 + LATER_WORTH * (total[x] - 1.0))) as u8;
                     }
                 });
             },
@@ -141,21 +145,21 @@ impl Steadied {
         Self {
             wanted: image(PixelFormat::Rgba8, wanted.into_flattened()),
             shown,
-            stays: image(PixelFormat::Gray8, stays),
+            durations: image(PixelFormat::Gray8, durations),
         }
     }
 
     /// For drawing `wanted` over `shown` with nothing known of other frames.
     pub(crate) fn alone(wanted: ImageView<'_>, shown: Image) -> Self {
-        let stays = vec![Self::ONE_FRAME as u8; wanted.bounds().area()];
+        let durations = vec![Self::ONE_FRAME as u8; wanted.bounds().area()];
         Self {
             wanted: wanted.to_image(),
             shown,
-            stays: Image::from_parts(
+            durations: Image::from_parts(
                 wanted.width(),
                 wanted.height(),
                 PixelFormat::Gray8,
-                stays,
+                durations,
                 None,
             ),
         }
@@ -165,7 +169,7 @@ impl Steadied {
         let crop = |image: Image| {
             if rect == image.view().bounds() { image } else { image.view().crop(rect).to_image() }
         };
-        Self { wanted: crop(self.wanted), shown: crop(self.shown), stays: crop(self.stays) }
+        Self { wanted: crop(self.wanted), shown: crop(self.shown), durations: crop(self.durations) }
     }
 }
 

@@ -1,5 +1,8 @@
-//! Chooses a palette: splits the cluster of colours with the most error until there are enough, and then
-//! moves each entry to the mean of what is nearest to it (k-means).
+//! Palette generation by clustering: variance-based median cut, and then k-means.
+//!
+//! The cut splits the cluster with the most squared error, at its mean along its widest axis, until there
+//! are enough. Each round of k-means (Lloyd's algorithm, or Voronoi iteration) then moves every entry
+//! towards the mean of the colours that are nearest to it. Pinned entries are fixed colours, and never move.
 
 use super::color::{Color, Rgba, Space, Vector, plus, to_color, to_vector};
 use super::histogram::Bin;
@@ -7,8 +10,8 @@ use super::nearest::Nearest;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::parallel;
 
-/// Our choice: moving an entry further than all the way to its mean gets there in fewer rounds.
-const STRIDE: f32 = 1.3;
+/// Our choice: moving an entry past its mean makes k-means converge in fewer rounds.
+const OVER_RELAXATION: f32 = 1.3;
 
 /// A weighted sum of colours.
 #[derive(Clone, Copy, Default)]
@@ -115,7 +118,7 @@ impl Entries {
             masses.iter().for_each(|part| mass.join(&part[index]));
             *color = mass
                 .mean()
-                .map_or(*color, |mean| to_color(plus(old, STRIDE, plus(mean, -1.0, old))));
+                .map_or(*color, |mean| to_color(plus(old, OVER_RELAXATION, plus(mean, -1.0, old))));
         }
     }
 
