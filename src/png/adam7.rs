@@ -66,12 +66,13 @@ pub(crate) fn weave(
         let len = columns as usize * pixel_bytes;
         let ours =
             pixels.split_off(..pixels.len().min(len * pass_rows as usize)).unwrap_or_default();
-        let block = if is_complete { (1, 1) } else { (pass.step_x - pass.x, pass.step_y - pass.y) };
+        let (block_width, block_height) =
+            if is_complete { (1, 1) } else { (pass.step_x - pass.x, pass.step_y - pass.y) };
         for (y, out) in rows.clone().zip(out.chunks_exact_mut(row_bytes)) {
             let start = (y / pass.step_y) as usize * len;
-            let is_covered = (pass.y..pass.y + block.1).contains(&(y % pass.step_y));
+            let is_covered = (pass.y..pass.y + block_height).contains(&(y % pass.step_y));
             if let Some(row) = ours.get(start..start + len).filter(|_| is_covered) {
-                (0..block.0).for_each(|shift| pass.scatter(row, pixel_bytes, shift, out));
+                (0..block_width).for_each(|shift| pass.scatter(row, pixel_bytes, shift, out));
             }
         }
     }

@@ -173,8 +173,10 @@ impl FromStr for RawFormat {
     /// Ignores letter case.
     fn from_str(text: &str) -> Result<Self> {
         let lower = text.trim().to_ascii_lowercase();
-        let name =
-            ALIASES.iter().find(|alias| alias.0 == lower).map_or(&lower[..], |alias| alias.1);
+        let name = ALIASES
+            .iter()
+            .find(|&&(alias, _)| alias == lower)
+            .map_or(&lower[..], |&(_, name)| name);
         FORMATS.iter().copied().find(|format| format.name == name).ok_or_else(|| {
             let names = |wanted: &dyn Fn(&str) -> bool| {
                 FORMATS
@@ -184,7 +186,8 @@ impl FromStr for RawFormat {
                     .collect::<Vec<_>>()
             };
             let similar = names(&|known| !name.is_empty() && known.starts_with(name));
-            let remedy = if let Some((_, ours)) = WORD_NAMES.iter().find(|word| word.0 == name) {
+            let remedy = if let Some((_, ours)) = WORD_NAMES.iter().find(|&&(word, _)| word == name)
+            {
                 format!("if the name is from DRM or Wayland, choose {ours}")
             } else if name.starts_with("yuv") || name.starts_with("nv") {
                 "have FFmpeg write RGB, or Y4M with `-f yuv4mpegpipe`".into()

@@ -39,7 +39,7 @@ impl FloatScale {
         let counts = [(clipped, format!("outside {low} to {high}")), (not_numbers, "NaN".into())];
         let counts: Vec<_> = counts
             .iter()
-            .filter(|count| count.0 > 0)
+            .filter(|&&(count, _)| count > 0)
             .map(|(count, what)| format!("{count} {what}"))
             .collect();
         if !counts.is_empty() {

@@ -73,12 +73,13 @@ const METHODS: [(Method, &str, Option<u8>); 18] = [
 impl Method {
     /// Every method, the simplest first.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        METHODS.iter().map(|entry| entry.0)
+        METHODS.iter().map(|&(method, ..)| method)
     }
 
     /// Its name, in lower case.
     pub fn name(self) -> &'static str {
-        METHODS[self as usize].1
+        let (_, name, _) = METHODS[self as usize];
+        name
     }
 
     /// Whether it writes a format that other programs read, and not this crate's container.
@@ -87,7 +88,8 @@ impl Method {
     }
 
     pub(super) fn number(self) -> Option<u8> {
-        METHODS[self as usize].2
+        let (.., number) = METHODS[self as usize];
+        number
     }
 
     pub(super) fn framing(self) -> Option<Framing> {

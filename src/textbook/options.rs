@@ -107,14 +107,14 @@ impl CompressOptions {
     /// The method's parameters, as the container has them.
     pub(super) fn parameters(&self) -> Result<Vec<u32>> {
         let (own, name) = (Setting::of(self.method), self.method.name());
-        let mut parameters: Vec<u32> = own.iter().map(|entry| entry.2).collect();
+        let mut parameters: Vec<u32> = own.iter().map(|&(.., default)| default).collect();
         for (setting, value) in self.settings.into_iter().flatten() {
-            let place = own.iter().position(|entry| entry.0 == setting);
+            let place = own.iter().position(|&(known, ..)| known == setting);
             let place = place.ok_or_else(|| has_no_setting(name, setting.name()))?;
             let range = match setting {
                 // The container's range has one more, which means that no order was given.
                 Setting::Order => 0..=ppm::MAX_ORDER as u32,
-                _ => own[place].1.clone(),
+                _ => setting.range(self.method),
             };
             parameters[place] = setting.check(value, range, name)?;
         }

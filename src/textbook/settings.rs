@@ -48,16 +48,21 @@ impl Setting {
     }
 
     fn entry(self, method: Method) -> &'static (Self, RangeInclusive<u32>, u32) {
-        Self::of(method).iter().find(|entry| entry.0 == self).expect("the method has this setting")
+        Self::of(method)
+            .iter()
+            .find(|(setting, ..)| *setting == self)
+            .expect("the method has this setting")
     }
 
     pub(crate) fn range(self, method: Method) -> RangeInclusive<u32> {
-        self.entry(method).1.clone()
+        let (_, range, _) = self.entry(method);
+        range.clone()
     }
 
     /// The value that was `given` if it is in range, and if none was, the default.
     pub(crate) fn value(self, method: Method, given: Option<u32>) -> Result<u32> {
-        self.check(given.unwrap_or(self.entry(method).2), self.range(method), method.name())
+        let (_, range, default) = self.entry(method);
+        self.check(given.unwrap_or(*default), range.clone(), method.name())
     }
 
     pub(crate) fn check(self, value: u32, range: RangeInclusive<u32>, coder: &str) -> Result<u32> {
@@ -82,7 +87,8 @@ pub(crate) fn has_no_setting(coder: &str, setting: &str) -> Error {
 /// The coder that the container's `parameters` describe, if they are ones that `method` can have.
 pub(super) fn coder(method: Method, parameters: &[u32], effort: Effort) -> Option<Box<dyn Coder>> {
     let own = Setting::of(method);
-    let is_in_range = own.iter().zip(parameters).all(|(entry, value)| entry.1.contains(value));
+    let is_in_range =
+        own.iter().zip(parameters).all(|((_, range, _), value)| range.contains(value));
     let when_full = |resets| if resets == 1 { WhenFull::Clear } else { WhenFull::Keep };
     let symbol_bits = 8;
     Some(match (method, parameters) {

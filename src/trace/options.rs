@@ -58,16 +58,23 @@ const CODERS: [(Coder, &str, &str); 12] = [
 impl Coder {
     /// Every coder.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        CODERS.iter().map(|entry| entry.0)
+        CODERS.iter().map(|&(coder, ..)| coder)
     }
 
     /// Its name, in lower case.
     pub fn name(self) -> &'static str {
-        CODERS[self as usize].1
+        let (_, name, _) = CODERS[self as usize];
+        name
+    }
+
+    /// The names of all that it can be given, with spaces between.
+    fn settings(self) -> &'static str {
+        let (.., settings) = CODERS[self as usize];
+        settings
     }
 
     fn takes(self, name: &str) -> bool {
-        CODERS[self as usize].2.split(' ').any(|own| own == name)
+        self.settings().split(' ').any(|own| own == name)
     }
 }
 
@@ -199,7 +206,7 @@ impl TraceOptions {
     pub(super) fn check(&self, coder: Coder) -> Result<()> {
         let given = self.given();
         if let Some(name) = given.iter().find(|name| !coder.takes(name)) {
-            let own = CODERS[coder as usize].2.replace(' ', ", --");
+            let own = coder.settings().replace(' ', ", --");
             return Err(has_no_setting(coder.name(), name)
                 .flag_remedy(format!("leave out --{name}; it takes --{own}")));
         }

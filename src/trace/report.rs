@@ -42,7 +42,7 @@ impl Trace {
 
     /// The result of this name.
     pub fn field(&self, name: &str) -> Option<&Value> {
-        self.fields.iter().find(|field| field.0 == name).map(|field| &field.1)
+        self.fields.iter().find(|&&(key, _)| key == name).map(|(_, value)| value)
     }
 }
 

@@ -103,8 +103,10 @@ impl Args {
         let Some(PredictorChoice(Some(predictor))) = self.predict else { return Ok(None) };
         let (pixel_bytes, row_bytes) = match &self.raw {
             Some((layout, format)) => {
-                let layout =
-                    self.stride.into_iter().try_fold(layout.clone(), RawLayout::with_stride)?;
+                let mut layout = layout.clone();
+                if let Some(stride) = self.stride {
+                    layout = layout.with_stride(stride)?;
+                }
                 (format.bits_per_pixel().div_ceil(8), layout.stride())
             }
             None if predictor == Predictor::Left => (1, 1),
@@ -133,15 +135,30 @@ impl Args {
     }
 
     fn options(&self) -> Result<CompressOptions> {
-        type Options = CompressOptions;
-        let options = Options::new(self.method).with_effort(self.effort.unwrap_or_default());
-        let options = self.sizes.search.into_iter().fold(options, Options::with_search);
-        let options = self.sizes.lookahead.into_iter().fold(options, Options::with_lookahead);
-        let options = self.sizes.max_bits.into_iter().fold(options, Options::with_max_bits);
-        let options = self.sizes.when_full.into_iter().fold(options, Options::with_when_full);
-        let options = self.order.into_iter().fold(options, Options::with_order);
-        let options = self.pairs()?.into_iter().fold(options, Options::with_dictionary);
-        Ok(self.prediction()?.into_iter().fold(options, Options::with_prediction))
+        let mut options =
+            CompressOptions::new(self.method).with_effort(self.effort.unwrap_or_default());
+        if let Some(search) = self.sizes.search {
+            options = options.with_search(search);
+        }
+        if let Some(lookahead) = self.sizes.lookahead {
+            options = options.with_lookahead(lookahead);
+        }
+        if let Some(bits) = self.sizes.max_bits {
+            options = options.with_max_bits(bits);
+        }
+        if let Some(when_full) = self.sizes.when_full {
+            options = options.with_when_full(when_full);
+        }
+        if let Some(order) = self.order {
+            options = options.with_order(order);
+        }
+        if let Some(pairs) = self.pairs()? {
+            options = options.with_dictionary(pairs);
+        }
+        if let Some(prediction) = self.prediction()? {
+            options = options.with_prediction(prediction);
+        }
+        Ok(options)
     }
 }
 
@@ -177,8 +194,10 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
 
 pub fn undo(args: &UndoArgs, threads: usize, terminal: Terminal) -> Result<Status> {
     let limits = Limits::default().with_max_memory(args.max_memory.unwrap_or(reading::MAX_MEMORY));
-    let options = DecompressOptions::default().with_limits(limits).with_threads(threads);
-    let options = args.method.into_iter().fold(options, DecompressOptions::with_method);
+    let mut options = DecompressOptions::default().with_limits(limits).with_threads(threads);
+    if let Some(method) = args.method {
+        options = options.with_method(method);
+    }
     args.files.through(terminal, |reader, writer| {
         textbook::decompress_stream(reader, writer, &options).map(drop)
     })

@@ -44,7 +44,9 @@ pub struct Args {
 
 pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let paths = [args.first.clone(), args.second.clone()];
-    args.output.iter().try_for_each(|path| check_picture(path, &paths, "-o"))?;
+    if let Some(path) = &args.output {
+        check_picture(path, &paths, "-o")?;
+    }
     reading::inputs(&paths)?;
     let inputs = [reading::input(&args.first), reading::input(&args.second)];
     let names = [0, 1].map(|side| inputs[side].name().to_owned());

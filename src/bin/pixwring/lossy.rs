@@ -44,7 +44,7 @@ impl LossyArgs {
             ("--max-bytes", self.max_bytes.is_some()),
             ("--palette", palette.is_some()),
         ];
-        given.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+        given.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
     /// The first flag that only says how.
@@ -54,7 +54,7 @@ impl LossyArgs {
             ("--alpha-threshold", self.alpha_threshold.is_some()),
             ("--matte", self.matte.is_some()),
         ];
-        given.into_iter().find(|flag| flag.1).map(|flag| flag.0)
+        given.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
     pub fn options(&self, palette: Option<&Path>) -> Result<QuantizeOptions> {
@@ -64,18 +64,25 @@ impl LossyArgs {
             );
         }
         let (dither, strength) = self.dither.unwrap_or_default();
-        let options = QuantizeOptions::default().with_dither(dither);
-        let options = self
-            .dither_strength
-            .or(strength)
-            .into_iter()
-            .try_fold(options, QuantizeOptions::with_dither_strength)?;
-        let options = self.colors.into_iter().try_fold(options, QuantizeOptions::with_colors)?;
-        let options = self.quality.into_iter().try_fold(options, QuantizeOptions::with_quality)?;
-        let options =
-            self.alpha_threshold.into_iter().fold(options, QuantizeOptions::with_alpha_threshold);
-        let options = self.matte.into_iter().fold(options, QuantizeOptions::with_matte);
-        let palette = palette.map(|path| read_palette(reading::input(path))).transpose()?;
-        Ok(palette.into_iter().fold(options, QuantizeOptions::with_palette))
+        let mut options = QuantizeOptions::default().with_dither(dither);
+        if let Some(strength) = self.dither_strength.or(strength) {
+            options = options.with_dither_strength(strength)?;
+        }
+        if let Some(colors) = self.colors {
+            options = options.with_colors(colors)?;
+        }
+        if let Some(quality) = self.quality {
+            options = options.with_quality(quality)?;
+        }
+        if let Some(threshold) = self.alpha_threshold {
+            options = options.with_alpha_threshold(threshold);
+        }
+        if let Some(matte) = self.matte {
+            options = options.with_matte(matte);
+        }
+        if let Some(path) = palette {
+            options = options.with_palette(read_palette(reading::input(path))?);
+        }
+        Ok(options)
     }
 }

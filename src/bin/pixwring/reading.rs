@@ -38,9 +38,14 @@ impl GuardArgs {
     }
 
     pub fn limits(&self) -> Limits {
-        let limits = Limits::default().with_max_memory(self.max_memory());
-        let limits = self.max_pixels.into_iter().fold(limits, Limits::with_max_pixels);
-        self.max_total_pixels.into_iter().fold(limits, Limits::with_max_total_pixels)
+        let mut limits = Limits::default().with_max_memory(self.max_memory());
+        if let Some(pixels) = self.max_pixels {
+            limits = limits.with_max_pixels(pixels);
+        }
+        if let Some(pixels) = self.max_total_pixels {
+            limits = limits.with_max_total_pixels(pixels);
+        }
+        limits
     }
 
     fn decoding(&self) -> DecodeOptions {
@@ -140,12 +145,14 @@ impl ReadArgs {
     }
 
     fn complete(&self, layout: RawLayout, format: RawFormat) -> Result<RawLayout> {
-        let layout = layout
+        let mut layout = layout
             .with_offset(self.offset.unwrap_or(0))
             .with_flip(self.flip)
             .with_range(self.range.unwrap_or_default())?;
-        let layout = self.stride.into_iter().try_fold(layout, RawLayout::with_stride)?;
-        let layout = match (&self.palette, format.needs_palette()) {
+        if let Some(stride) = self.stride {
+            layout = layout.with_stride(stride)?;
+        }
+        layout = match (&self.palette, format.needs_palette()) {
             (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
             (_, false) => layout,
             (None, true) => {
@@ -155,7 +162,10 @@ impl ReadArgs {
                 ));
             }
         };
-        Ok(self.transparent.into_iter().try_fold(layout, RawLayout::with_transparent_index)?)
+        if let Some(index) = self.transparent {
+            layout = layout.with_transparent_index(index)?;
+        }
+        Ok(layout)
     }
 }
 

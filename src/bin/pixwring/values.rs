@@ -66,9 +66,11 @@ pub fn frame_rate(text: &str) -> Parsed<Delay> {
     let lower = text.trim().to_ascii_lowercase();
     let rate = lower.strip_suffix("fps").unwrap_or(&lower);
     let (frames, time) = rate.split_once(['/', ':']).unwrap_or((rate, "1"));
-    let delay = decimal(frames).zip(decimal(time)).and_then(|(frames, time)| {
-        seconds(time.0.checked_mul(frames.1)?, frames.0.checked_mul(time.1)?)
-    });
+    let delay = decimal(frames).zip(decimal(time)).and_then(
+        |((frames, frames_scale), (time, time_scale))| {
+            seconds(time.checked_mul(frames_scale)?, frames.checked_mul(time_scale)?)
+        },
+    );
     delay
         .filter(|&delay| delay != Delay::ZERO)
         .ok_or_else(|| "write a rate above 0, such as 25, 59.94 or 60000/1001".into())
@@ -214,7 +216,7 @@ fn one_of<T: Copy>(text: &str, choices: &[(&str, T)]) -> Parsed<T> {
     found.map(|&(_, value)| value).ok_or_else(|| {
         format!(
             "choose from {}",
-            choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ")
+            choices.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ")
         )
     })
 }

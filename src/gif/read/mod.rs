@@ -357,7 +357,8 @@ impl Reader {
         if width == 0 || height == 0 {
             return Err(Error::corrupt(6, format!("the screen is {width} x {height} pixels")));
         }
-        self.found.header.palette = self.image.rows().1.palette().cloned();
+        let (_, pixels) = self.image.rows();
+        self.found.header.palette = pixels.palette().cloned();
         self.due.push(Step::Header);
         self.found.options.limits.check_canvas(width, height).map_err(|error| error.at(offset))
     }

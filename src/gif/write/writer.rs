@@ -132,7 +132,7 @@ impl Style {
         let local = self.local_palette(frame, highest);
         let (rect, mut bytes) = (frame.rect, Vec::new());
         let planned = frame.codes.as_ref().filter(|_| !self.interlace);
-        let min_code_size = planned.map_or(min_code_size(highest), |planned| planned.0);
+        let min_code_size = planned.map_or(min_code_size(highest), |&(size, _)| size);
         frame.control.push_unless_default(&mut bytes);
         push_image(&mut bytes, rect, local.as_ref(), self.interlace, min_code_size);
 

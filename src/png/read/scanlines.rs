@@ -129,9 +129,10 @@ impl Scanlines {
     pub(super) fn begin(&mut self, width: u32, height: u32) -> Result<()> {
         (self.width, self.height, self.bytes_to_come) = (width, height, 0);
         for (size, pass) in self.sizes.iter_mut().zip(passes(self.ihdr.is_interlaced)) {
-            *size = pass.size(width, height);
+            let (columns, rows) = pass.size(width, height);
+            *size = (columns, rows);
             self.bytes_to_come =
-                self.bytes_to_come.saturating_add(area(1, size.1, self.ihdr.row_len(size.0) + 1));
+                self.bytes_to_come.saturating_add(area(1, rows, self.ihdr.row_len(columns) + 1));
         }
         let stride = self.ihdr.row_len(width) + 1;
         let group = Some(32 / self.ihdr.filter_step().next_power_of_two())
@@ -230,7 +231,8 @@ impl Scanlines {
     fn check_rows(&mut self) -> Option<u8> {
         let unread = self.window.unread();
         while self.bytes_to_come > 0 {
-            let stride = self.ihdr.row_len(self.sizes[self.checked.pass].0) + 1;
+            let (width, _) = self.sizes[self.checked.pass];
+            let stride = self.ihdr.row_len(width) + 1;
             let rows =
                 ((unread.len() - self.checked_bytes) / stride).min(self.rows_left(self.checked));
             let numbers = unread[self.checked_bytes..].iter().step_by(stride).take(rows);
@@ -249,7 +251,8 @@ impl Scanlines {
     }
 
     fn rows_left(&self, cursor: Cursor) -> usize {
-        (self.sizes[cursor.pass].1 - cursor.row) as usize
+        let (_, height) = self.sizes[cursor.pass];
+        (height - cursor.row) as usize
     }
 
     fn after(&self, mut cursor: Cursor, rows: usize) -> Cursor {
@@ -311,7 +314,8 @@ impl Scanlines {
             self.pass_pixels = pixels;
             if is_over { self.weave(&mut out, out_start) } else { 0 }
         } else if self.checked_bytes > 0 {
-            self.restore(&mut out, out_start).0
+            let (rows, _) = self.restore(&mut out, out_start);
+            rows
         } else {
             0
         };
@@ -326,7 +330,7 @@ impl Scanlines {
     /// Unfilters and expands up to a strip of checked rows into `out` from `start` on. Returns how
     /// many rows and bytes that made.
     fn restore(&mut self, out: &mut Vec<u8>, start: usize) -> (u32, usize) {
-        let width = self.sizes[self.restored.pass].0;
+        let (width, _) = self.sizes[self.restored.pass];
         let (len, out_len) =
             (self.ihdr.row_len(width), width as usize * self.expander.format.bytes_per_pixel());
         let count = (self.checked_bytes / (len + 1))

@@ -38,7 +38,8 @@ pub(super) struct Scanlines {
     above: Vec<u8>,
     stored: Vec<u8>,
     /// Pixels that wait for the rest of a trial's group, and the width of their rows.
-    group: (Vec<u8>, u32),
+    group: Vec<u8>,
+    group_width: u32,
 }
 
 /// `None` leaves it to a trial.
@@ -79,7 +80,8 @@ impl Scanlines {
             threads,
             above: buffers.above,
             stored: Vec::new(),
-            group: Default::default(),
+            group: Vec::new(),
+            group_width: 0,
         }
     }
 
@@ -127,10 +129,10 @@ impl Scanlines {
     fn write_in_order(&mut self, mut rows: ImageView<'_>, emit: &mut Emit<'_>) -> Result<()> {
         if self.strategy.is_none() {
             // Groups start at fixed rows, so the bytes do not depend on how the rows are handed over.
-            self.group.1 = rows.width();
+            self.group_width = rows.width();
             return rows.rows().try_for_each(|row| {
-                self.group.0.extend_from_slice(row);
-                if self.group.0.len() >= GROUP_BYTES { self.write_group(emit) } else { Ok(()) }
+                self.group.extend_from_slice(row);
+                if self.group.len() >= GROUP_BYTES { self.write_group(emit) } else { Ok(()) }
             });
         }
         let len = self.packer.ihdr.row_len(rows.width());
@@ -144,13 +146,14 @@ impl Scanlines {
     }
 
     fn write_group(&mut self, emit: &mut Emit<'_>) -> Result<()> {
-        let ((mut pixels, width), format) = (std::mem::take(&mut self.group), self.packer.format);
+        let mut pixels = std::mem::take(&mut self.group);
+        let (width, format) = (self.group_width, self.packer.format);
         if !pixels.is_empty() {
             let height = pixels.len() / (width as usize * format.bytes_per_pixel());
             self.compress(ImageView::packed(width, height as u32, format, &pixels, None), emit)?;
         }
         pixels.clear();
-        self.group = (pixels, width);
+        self.group = pixels;
         Ok(())
     }
 

@@ -94,10 +94,9 @@ fn parse_triples(file: &[u8]) -> Result<Vec<[u8; 4]>> {
         triples.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect();
     if let Some(&[a, b, c, d]) = file.get(ADOBE_LEN - 4..) {
         colors.truncate(usize::from(u16::from_be_bytes([a, b])).min(256));
-        colors
-            .get_mut(usize::from(u16::from_be_bytes([c, d])))
-            .into_iter()
-            .for_each(|color| color[3] = 0);
+        if let Some(color) = colors.get_mut(usize::from(u16::from_be_bytes([c, d]))) {
+            color[3] = 0;
+        }
     } else if !rest.is_empty() {
         let cause =
             format!("the palette has {} bytes, which is not a number of RGB triples", file.len());

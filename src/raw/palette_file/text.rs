@@ -15,7 +15,11 @@ pub(super) struct Listing {
 }
 
 /// A line's number from 1, and its text.
-type Numbered<'a> = (usize, &'a str);
+#[derive(Clone, Copy)]
+struct Numbered<'a> {
+    number: usize,
+    text: &'a str,
+}
 
 /// The columns of a palette that has one colour on each line.
 struct Columns {
@@ -29,15 +33,16 @@ impl Listing {
         let text = text.trim_end_matches('\x1a').replace("\r\n", "\n");
         let lines: Vec<Numbered<'_>> = (1..)
             .zip(text.split(['\n', '\r']).map(str::trim))
-            .filter(|(_, line)| !line.is_empty())
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(number, text)| Numbered { number, text })
             .collect();
         let mut listing = Self::default();
         let is_signature = |line: &str, signature: &str| {
             line.get(..signature.len()).is_some_and(|start| start.eq_ignore_ascii_case(signature))
         };
-        match lines.iter().position(|(_, line)| !is_comment(line)).map(|at| &lines[at..]) {
-            Some([(_, first), rest @ ..]) if is_signature(first, GIMP) => listing.read_gimp(rest),
-            Some([(_, first), rest @ ..]) if is_signature(first, JASC) => listing.read_jasc(rest),
+        match lines.iter().position(|line| !is_comment(line.text)).map(|at| &lines[at..]) {
+            Some([first, rest @ ..]) if is_signature(first.text, GIMP) => listing.read_gimp(rest),
+            Some([first, rest @ ..]) if is_signature(first.text, JASC) => listing.read_jasc(rest),
             _ => listing.read_list(&lines),
         }
         listing
@@ -50,10 +55,10 @@ impl Listing {
         }
     }
 
-    fn refuse(&mut self, (number, line): Numbered<'_>, remedy: Remedy) {
+    fn refuse(&mut self, Numbered { number, text }: Numbered<'_>, remedy: Remedy) {
         self.fault.get_or_insert_with(|| {
-            let shown: String = line.chars().take(60).collect();
-            let remedy = if line.contains('\0') { "save the file as UTF-8" } else { remedy };
+            let shown: String = text.chars().take(60).collect();
+            let remedy = if text.contains('\0') { "save the file as UTF-8" } else { remedy };
             malformed(format!("line {number} of the palette cannot be read: {shown:?}"), remedy)
         });
     }
@@ -62,7 +67,7 @@ impl Listing {
         self.has_signature = true;
         let mut columns = Columns { has_alpha: false, has_names: true };
         for &line in lines {
-            match line.1.split_once(':') {
+            match line.text.split_once(':') {
                 Some(("Channels", channels)) => columns.has_alpha = channels.trim() == "RGBA",
                 Some((key, _)) if key.bytes().all(|byte| byte.is_ascii_alphabetic()) => {}
                 _ => self.read_row(line, &columns),
@@ -73,7 +78,7 @@ impl Listing {
     fn read_jasc(&mut self, lines: &[Numbered<'_>]) {
         self.has_signature = true;
         let [_version, count, rows @ ..] = lines else { return };
-        let Ok(declared) = count.1.parse::<usize>() else {
+        let Ok(declared) = count.text.parse::<usize>() else {
             return self.refuse(*count, "give the number of colours there");
         };
         for &row in rows {
@@ -87,10 +92,10 @@ impl Listing {
     }
 
     fn read_row(&mut self, line: Numbered<'_>, columns: &Columns) {
-        if is_comment(line.1) {
+        if is_comment(line.text) {
             return;
         }
-        match columns.parse(line.1) {
+        match columns.parse(line.text) {
             Some(rgba) => self.colors.push(Color { rgba, notation: Notation::Decimal }),
             None => self.refuse(line, "give red, green and blue from 0 to 255, one colour a line"),
         }
@@ -99,7 +104,7 @@ impl Listing {
     fn read_list(&mut self, lines: &[Numbered<'_>]) {
         let (mut first_with_eight_digits, mut first_with_two_names) = (None, None);
         for &numbered in lines {
-            match line::parse(numbered.1) {
+            match line::parse(numbered.text) {
                 Ok(Line { colors, may_be_one_name }) => {
                     if colors.iter().any(|color| color.notation == Notation::EightDigits) {
                         first_with_eight_digits.get_or_insert(numbered);
@@ -116,8 +121,8 @@ impl Listing {
         if let Some(line) = first_with_two_names.filter(|_| self.lines_of_colors > 1) {
             self.refuse(line, "put a comma between two colours, or write one colour as #rrggbb");
         }
-        let is_paint_net = lines.iter().any(|(_, line)| {
-            line.starts_with(';') && line.to_ascii_lowercase().contains("paint.net")
+        let is_paint_net = lines.iter().any(|line| {
+            line.text.starts_with(';') && line.text.to_ascii_lowercase().contains("paint.net")
         });
         if let Some(line) = first_with_eight_digits
             && !self.place_alpha(is_paint_net)

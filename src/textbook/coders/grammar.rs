@@ -260,8 +260,8 @@ mod tests {
                 let body: Vec<_> = grammar.body(rule).collect();
                 prop_assert!(rule == START || body.len() >= 2);
                 for (at, pair) in body.windows(2).enumerate() {
-                    let first = *places.entry(pair.to_vec()).or_insert((rule, at));
-                    prop_assert!(first.0 == rule && at - first.1 <= 1, "{pair:?} occurs twice");
+                    let (first_rule, first_at) = *places.entry(pair.to_vec()).or_insert((rule, at));
+                    prop_assert!(first_rule == rule && at - first_at <= 1, "{pair:?} occurs twice");
                 }
                 for symbol in body {
                     if let Symbol::Rule(used) = symbol {

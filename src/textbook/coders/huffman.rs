@@ -36,9 +36,11 @@ impl Tree {
             trees.push(Reverse((weight, nodes.len())));
             nodes.push(Node::Leaf(symbol));
         }
-        while let (Some(Reverse(lightest)), Some(Reverse(next))) = (trees.pop(), trees.pop()) {
-            trees.push(Reverse((lightest.0 + next.0, nodes.len())));
-            nodes.push(Node::Join([lightest.1, next.1]));
+        while let Some(Reverse((weight, lightest))) = trees.pop()
+            && let Some(Reverse((next_weight, next))) = trees.pop()
+        {
+            trees.push(Reverse((weight + next_weight, nodes.len())));
+            nodes.push(Node::Join([lightest, next]));
         }
         Self(nodes)
     }

@@ -49,7 +49,9 @@ impl Lz77 {
     pub(crate) fn write(&self, Triple { found, next }: Triple, out: &mut Writer) {
         out.number(found.distance.saturating_sub(1), bits_for(self.search));
         out.number(found.len, bits_for(self.lookahead));
-        next.into_iter().for_each(|symbol| out.symbol(symbol, self.symbol_bits));
+        if let Some(symbol) = next {
+            out.symbol(symbol, self.symbol_bits);
+        }
     }
 
     pub(crate) fn read(&self, input: &mut Reader<'_>) -> Decoded<Triple> {

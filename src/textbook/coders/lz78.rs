@@ -59,7 +59,9 @@ impl Lz78 {
 
     pub(crate) fn write(&self, Step { pair, index_bits, .. }: Step, out: &mut Writer) {
         out.number(pair.index, index_bits);
-        pair.next.into_iter().for_each(|symbol| out.symbol(symbol, self.symbol_bits));
+        if let Some(symbol) = pair.next {
+            out.symbol(symbol, self.symbol_bits);
+        }
     }
 
     pub(crate) fn decoder(&self) -> Decoder {

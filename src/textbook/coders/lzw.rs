@@ -26,21 +26,23 @@ pub(crate) struct Step {
     pub(crate) growth: Option<Growth>,
 }
 
-pub(crate) struct Encoder(pub(crate) Trie);
+pub(crate) struct Encoder {
+    pub(crate) trie: Trie,
+}
 
 impl Encoder {
     /// The code and length of the longest phrase that starts `text`, which is not empty.
     pub(crate) fn longest(&self, text: &[u8]) -> (usize, usize) {
-        let (code, more) = self.0.follow(text[0].into(), &text[1..]);
+        let (code, more) = self.trie.follow(text[0].into(), &text[1..]);
         (code, 1 + more)
     }
 
     /// Takes the longest phrase of at most `max_len` symbols from the front of `text`.
     pub(crate) fn step(&mut self, text: &mut &[u8], max_len: usize) -> Step {
         let (code, len) = self.longest(&text[..max_len.min(text.len())]);
-        let code_bits = self.0.numbering.code_bits();
+        let code_bits = self.trie.numbering.code_bits();
         *text = &text[len..];
-        Step { code, code_bits, len, growth: text.first().map(|&next| self.0.add(code, next)) }
+        Step { code, code_bits, len, growth: text.first().map(|&next| self.trie.add(code, next)) }
     }
 }
 
@@ -81,7 +83,7 @@ impl Decoder {
 
 impl Lzw {
     pub(crate) fn encoder(&self) -> Encoder {
-        Encoder(Trie::new(self.0))
+        Encoder { trie: Trie::new(self.0) }
     }
 
     pub(crate) fn decoder(&self) -> Decoder {

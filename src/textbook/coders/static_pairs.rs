@@ -59,10 +59,12 @@ impl StaticPairs {
         out.bit(matches!(token, Token::Index(_)));
         match token {
             Token::Index(index) => out.number(index, bits_for(self.pairs.len())),
-            Token::Plain(first, second) => [first]
-                .into_iter()
-                .chain(second)
-                .for_each(|symbol| out.symbol(symbol, self.symbol_bits)),
+            Token::Plain(first, second) => {
+                out.symbol(first, self.symbol_bits);
+                if let Some(second) = second {
+                    out.symbol(second, self.symbol_bits);
+                }
+            }
         }
     }
 

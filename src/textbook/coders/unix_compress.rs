@@ -62,10 +62,13 @@ impl Groups {
 /// nothing to the table, so until that is full, it must gain more than `margin` symbols.
 fn len_with_foresight(encoder: &Encoder, text: &[u8], margin: usize) -> usize {
     let (_, longest) = encoder.longest(text);
-    let margin = if encoder.0.numbering.is_full() { 0 } else { margin };
+    let margin = if encoder.trie.numbering.is_full() { 0 } else { margin };
     let reach = |len: usize| match &text[len..] {
         [] => usize::MAX,
-        rest => len + encoder.longest(rest).1 + if len == longest { margin } else { 0 },
+        rest => {
+            let (_, next_len) = encoder.longest(rest);
+            len + next_len + if len == longest { margin } else { 0 }
+        }
     };
     (longest.saturating_sub(8).max(1)..=longest).max_by_key(|&len| reach(len)).unwrap_or(longest)
 }
@@ -98,19 +101,20 @@ fn encode_with(
     let (mut out, whole) = (Groups::default(), text.len());
     while !text.is_empty() {
         let mut encoder = lzw(max_bits, true).encoder();
-        let start = if forgets { (text.len(), out.bytes.len()) } else { (whole, 0) };
+        let (unread_before, written_before) =
+            if forgets { (text.len(), out.bytes.len()) } else { (whole, 0) };
         let (mut next_check, mut best_ratio) = (0, 0);
         while !text.is_empty() {
             let max_len =
                 margin.map_or(usize::MAX, |margin| len_with_foresight(&encoder, text, margin));
             let step = encoder.step(&mut text, max_len);
             out.put(step.code, step.code_bits.max(MIN_BITS));
-            let is_full = encoder.0.numbering.is_full();
+            let is_full = encoder.trie.numbering.is_full();
             // Decoders disagree about the width of the codes after a full table of nine bits.
             if is_full && max_bits == MIN_BITS {
                 break;
             }
-            let (read, written) = (start.0 - text.len(), out.bytes.len() - start.1);
+            let (read, written) = (unread_before - text.len(), out.bytes.len() - written_before);
             if is_full && read >= next_check {
                 let ratio = ((read as u64) << 8) / written as u64;
                 if ratio < best_ratio {
@@ -125,9 +129,9 @@ fn encode_with(
         }
         if text.is_empty() {
             // The decoder starts a phrase after every code, the last included.
-            encoder.0.numbering.grow();
+            encoder.trie.numbering.grow();
         }
-        out.put(CLEAR, width(&encoder.0.numbering));
+        out.put(CLEAR, width(&encoder.trie.numbering));
         out.end_group(out.width as usize);
     }
     out.bytes

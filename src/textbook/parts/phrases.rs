@@ -130,6 +130,7 @@ impl Phrases {
     }
 
     pub(crate) fn set_last_symbol(&mut self, code: usize, last: u8) {
-        self.entries[code - self.numbering.roots].1 = last;
+        let (_, symbol) = &mut self.entries[code - self.numbering.roots];
+        *symbol = last;
     }
 }

@@ -45,7 +45,10 @@ fn table(entries: &[impl AsRef<[u8]>], alphabet: &Alphabet) -> Table {
     table
 }
 
-struct Static<'a>(StaticPairs, &'a Alphabet);
+struct Static<'a> {
+    coder: StaticPairs,
+    alphabet: &'a Alphabet,
+}
 
 pub(in crate::trace) fn static_pairs(options: &TraceOptions) -> Result<Trace> {
     let (alphabet, pairs) = match &options.dictionary {
@@ -64,7 +67,8 @@ pub(in crate::trace) fn static_pairs(options: &TraceOptions) -> Result<Trace> {
         None => (Alphabet::Bytes, english()),
     };
     let table = table(&pairs, &alphabet);
-    let coder = Static(StaticPairs { pairs, symbol_bits: alphabet.symbol_bits() }, &alphabet);
+    let coder = StaticPairs { pairs, symbol_bits: alphabet.symbol_bits() };
+    let coder = Static { coder, alphabet: &alphabet };
     Ok(run(coder, &alphabet, 0, options)?.with_table(table))
 }
 
@@ -73,35 +77,35 @@ impl Traced for Static<'_> {
     const COLUMNS: [&'static [&'static str]; 2] = [&[], &[]];
 
     fn encode(&self, text: &[u8], out: &mut Writer, sent: &mut dyn FnMut(Sent<Token>, &Writer)) {
-        for (token, pair) in self.0.parse(text).zip(text.chunks(2)) {
-            self.0.write(token, out);
+        for (token, pair) in self.coder.parse(text).zip(text.chunks(2)) {
+            self.coder.write(token, out);
             sent(Sent { token, len: pair.len(), cells: Vec::new() }, out);
         }
     }
 
     fn read(&self, input: &mut Reader<'_>) -> Decoded<Token> {
-        self.0.read(input)
+        self.coder.read(input)
     }
 
     fn read_typed(&self, list: &mut List) -> Result<Token> {
         if list.starts_with_number() {
             return list.number().map(Token::Index);
         }
-        let symbols = list.symbols(self.1, 2)?;
+        let symbols = list.symbols(self.alphabet, 2)?;
         Ok(Token::Plain(symbols[0], symbols.get(1).copied()))
     }
 
     fn expand(&mut self, token: Token, text: &mut Vec<u8>) -> Decoded<Vec<Value>> {
         let start = text.len();
-        self.0.expand(token, text)?;
-        check_symbols(self.1, text[start..].iter().copied()).map(|()| Vec::new())
+        self.coder.expand(token, text)?;
+        check_symbols(self.alphabet, text[start..].iter().copied()).map(|()| Vec::new())
     }
 
     fn show(&self, token: Token) -> Value {
         match token {
             Token::Index(index) => Value::of(index),
             Token::Plain(first, second) => {
-                self.1.all_of(&[first].into_iter().chain(second).collect::<Vec<_>>())
+                self.alphabet.all_of(&[first].into_iter().chain(second).collect::<Vec<_>>())
             }
         }
     }

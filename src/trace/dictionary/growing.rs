@@ -144,7 +144,8 @@ impl Traced for Codes<'_> {
             (growth == Growth::Frozen, "the dictionary is full"),
             (growth == Growth::Reset, "the dictionary starts afresh"),
         ];
-        let notes: Vec<_> = notes.into_iter().filter(|note| note.0).map(|note| note.1).collect();
+        let notes: Vec<_> =
+            notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect();
         let note = (!notes.is_empty()).then(|| notes.join("; "));
         Ok([entry(finished.map(Growth::Added), self.first_code, phrase), row![note]].concat())
     }

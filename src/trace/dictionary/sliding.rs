@@ -83,41 +83,47 @@ pub(in crate::trace) fn lz77(options: &TraceOptions) -> Result<Trace> {
         lookahead: view.lookahead,
         symbol_bits: view.alphabet.symbol_bits(),
     };
-    run(Triples(coder, &view), &view.alphabet, view.skip, options)
+    run(Triples { coder, view: &view }, &view.alphabet, view.skip, options)
 }
 
-struct Triples<'a>(Lz77, &'a View);
+struct Triples<'a> {
+    coder: Lz77,
+    view: &'a View,
+}
 
 impl Traced for Triples<'_> {
     type Token = Triple;
     const COLUMNS: [&'static [&'static str]; 2] = COLUMNS;
 
     fn encode(&self, text: &[u8], out: &mut Writer, sent: &mut dyn FnMut(Sent<Triple>, &Writer)) {
-        let mut read = self.1.skip;
-        for token in self.0.parse(text, read) {
+        let mut read = self.view.skip;
+        for token in self.coder.parse(text, read) {
             let len = token.found.len + usize::from(token.next.is_some());
-            self.0.write(token, out);
-            sent(Sent { token, len, cells: self.1.both(text, read) }, out);
+            self.coder.write(token, out);
+            sent(Sent { token, len, cells: self.view.both(text, read) }, out);
             read += len;
         }
     }
 
     fn read(&self, input: &mut Reader<'_>) -> Decoded<Triple> {
-        self.0.read(input)
+        self.coder.read(input)
     }
 
     fn read_typed(&self, list: &mut List) -> Result<Triple> {
-        Ok(Triple { found: self.1.read_typed(list)?, next: list.symbol_or_end(&self.1.alphabet)? })
+        Ok(Triple {
+            found: self.view.read_typed(list)?,
+            next: list.symbol_or_end(&self.view.alphabet)?,
+        })
     }
 
     fn expand(&mut self, triple: Triple, text: &mut Vec<u8>) -> Decoded<Vec<Value>> {
-        self.1.check(triple.found, self.1.lookahead - 1)?;
-        check_symbols(&self.1.alphabet, triple.next)?;
-        triple.expand(text).map(|()| vec![self.1.window(text)])
+        self.view.check(triple.found, self.view.lookahead - 1)?;
+        check_symbols(&self.view.alphabet, triple.next)?;
+        triple.expand(text).map(|()| vec![self.view.window(text)])
     }
 
     fn show(&self, Triple { found, next }: Triple) -> Value {
-        Value::List([self.1.show(found), vec![self.1.alphabet.one(next)]].concat())
+        Value::List([self.view.show(found), vec![self.view.alphabet.one(next)]].concat())
     }
 }
 

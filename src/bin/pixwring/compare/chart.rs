@@ -54,12 +54,12 @@ pub fn lay_out(rows: &[Row]) -> Value {
     };
     let mut points: Vec<_> =
         rows.iter().skip(1).filter_map(|row| Some((row, timed(row)?))).collect();
-    let logs = || points.iter().map(|point| point.1.log10());
+    let logs = || points.iter().map(|(_, time)| time.log10());
     let (Some(first), Some(last)) = (logs().reduce(f64::min), logs().reduce(f64::max)) else {
         return Value::Null;
     };
     let (first, last) = (first.floor(), last.floor() + 1.0);
-    let most = points.iter().map(|point| point.0.bytes).fold(1, u64::max) as f64;
+    let most = points.iter().map(|(row, _)| row.bytes).fold(1, u64::max) as f64;
     let step = round_step(most);
     let steps = (most / step).ceil();
     let x = |log: f64| (LEFT + (RIGHT - LEFT) * (log - first) / (last - first)).round();
@@ -68,13 +68,13 @@ pub fn lay_out(rows: &[Row]) -> Value {
     // A row is on the frontier if no exact one is both quicker and smaller. Those get their labels first.
     let is_beaten = |&(row, time): &(&Row, f64)| {
         row.error.is_some()
-            || points.iter().any(|other| {
-                other.0.error.is_none() && other.0.bytes < row.bytes && other.1 <= time
+            || points.iter().any(|&(other, other_time)| {
+                other.error.is_none() && other.bytes < row.bytes && other_time <= time
             })
     };
     let mut frontier: Vec<_> = points.iter().filter(|point| !is_beaten(point)).copied().collect();
-    frontier.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let is_best = |row: &Row| frontier.iter().any(|best| best.0.name == row.name);
+    frontier.sort_by(|(_, time), (_, other_time)| time.total_cmp(other_time));
+    let is_best = |row: &Row| frontier.iter().any(|(best, _)| best.name == row.name);
     points.sort_by_key(|(row, _)| (!is_best(row), row.name.contains('-'), row.bytes));
     let place = |&(row, time): &(&Row, f64)| [x(time.log10()), y(row.bytes as f64)];
     let mut taken: Vec<Area> = points
@@ -98,7 +98,7 @@ pub fn lay_out(rows: &[Row]) -> Value {
         let bytes = f64::from(count) * step;
         let (unit, name) = [(1e9, "GB"), (1e6, "MB"), (1e3, "kB")]
             .into_iter()
-            .find(|unit| step >= unit.0)
+            .find(|&(unit, _)| step >= unit)
             .unwrap_or((1.0, "B"));
         json!({ "at": y(bytes), "text": format!("{} {name}", bytes / unit) })
     };

@@ -122,8 +122,11 @@ pub fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
         let watch = |row: &str, done: f64| {
             progress.set(before + (done * STEPS as f64) as u64, &format!("{name}: {row}"))
         };
-        let found = compare_watched(input, &reading, &options, watch)
-            .inspect_err(|error| page.iter_mut().for_each(|page| page.add_failure(error)))?;
+        let found = compare_watched(input, &reading, &options, watch).inspect_err(|error| {
+            if let Some(page) = &mut page {
+                page.add_failure(error);
+            }
+        })?;
         found.defects.iter().for_each(|defect| terminal.warn_of_defect(&name, defect));
         found.notes.iter().for_each(|note| terminal.note(&format!("{name}: {note}")));
         totals.add(&found);

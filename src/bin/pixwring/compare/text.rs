@@ -83,7 +83,7 @@ fn lines(title: String, rows: &[Row], entropies: &[Row]) -> Vec<String> {
         .chain(["size", "result"])
         .collect();
     let line = |shown: Shown<'_>| {
-        let numbers = shown.numbers.into_iter().map(|number| number.0);
+        let numbers = shown.numbers.into_iter().map(|(text, _)| text);
         [shown.row.name.clone()]
             .into_iter()
             .chain(numbers)

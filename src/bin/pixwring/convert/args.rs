@@ -137,15 +137,14 @@ impl Args {
                 "--palette-out is for raw indices; write raw output with --pixels index8",
             );
         }
-        let added = self
-            .text
-            .iter()
-            .try_fold(Metadata::default(), |added, (key, value)| added.with_text(key, value))?;
-        let added = self
-            .dpi
-            .iter()
-            .try_fold(added, |added, &(across, down)| added.with_dpi(across, down))?;
-        let options = OutputOptions::new(output_type)
+        let mut added = Metadata::default();
+        for (key, value) in &self.text {
+            added = added.with_text(key, value)?;
+        }
+        if let Some((across, down)) = self.dpi {
+            added = added.with_dpi(across, down)?;
+        }
+        let mut options = OutputOptions::new(output_type)
             .with_pixels(self.pixels.unwrap_or(OutputPixels::Default))
             .with_range(self.reading.range.unwrap_or_default())?
             .with_effort(self.effort.unwrap_or(if self.optimize {
@@ -161,13 +160,18 @@ impl Args {
             .with_added_metadata(added)
             .with_quantizing(self.lossy.options(self.reading.output_palette())?)
             .with_edits(self.editing.edits()?);
-        let options = self.lossy.max_bytes.into_iter().fold(options, OutputOptions::with_max_bytes);
-        let options = self
-            .filter
-            .and_then(|choice| choice.0)
-            .into_iter()
-            .fold(options, OutputOptions::with_filter);
-        let options = self.plays.into_iter().fold(options, OutputOptions::with_plays);
-        Ok(self.frame.into_iter().fold(options, OutputOptions::with_frame))
+        if let Some(bytes) = self.lossy.max_bytes {
+            options = options.with_max_bytes(bytes);
+        }
+        if let Some(FilterChoice(Some(filter))) = self.filter {
+            options = options.with_filter(filter);
+        }
+        if let Some(plays) = self.plays {
+            options = options.with_plays(plays);
+        }
+        if let Some(frame) = self.frame {
+            options = options.with_frame(frame);
+        }
+        Ok(options)
     }
 }

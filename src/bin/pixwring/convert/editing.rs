@@ -36,15 +36,25 @@ pub struct EditArgs {
 
 impl EditArgs {
     pub fn edits(&self) -> Result<Edits> {
-        let edits = Edits::default().with_resampling(self.resample.unwrap_or_default());
-        let edits = self.frames.clone().into_iter().try_fold(edits, Edits::with_frames)?;
-        let edits = self.speed.into_iter().try_fold(edits, Edits::with_speed)?;
-        let edits = self.max_fps.into_iter().fold(edits, Edits::with_shortest_delay);
-        let edits = self
-            .crop
-            .into_iter()
-            .try_fold(edits, |edits, [width, height, x, y]| edits.with_crop(x, y, width, height))?;
-        let edits = self.width.into_iter().try_fold(edits, Edits::with_width)?;
-        Ok(self.height.into_iter().try_fold(edits, Edits::with_height)?)
+        let mut edits = Edits::default().with_resampling(self.resample.unwrap_or_default());
+        if let Some(frames) = &self.frames {
+            edits = edits.with_frames(frames.clone())?;
+        }
+        if let Some(speed) = self.speed {
+            edits = edits.with_speed(speed)?;
+        }
+        if let Some(delay) = self.max_fps {
+            edits = edits.with_shortest_delay(delay);
+        }
+        if let Some([width, height, x, y]) = self.crop {
+            edits = edits.with_crop(x, y, width, height)?;
+        }
+        if let Some(width) = self.width {
+            edits = edits.with_width(width)?;
+        }
+        if let Some(height) = self.height {
+            edits = edits.with_height(height)?;
+        }
+        Ok(edits)
     }
 }

@@ -98,7 +98,7 @@ impl Args {
             return usage("--alpha changes samples that --keep all keeps; leave one out");
         }
         let strictness = if self.guards.strict { Strictness::Strict } else { Strictness::Standard };
-        let options = OptimizeOptions::default()
+        let mut options = OptimizeOptions::default()
             .with_effort(self.effort)
             .with_strip(self.stripping.strip)
             .with_keep_chunks(&self.stripping.keep_chunks)
@@ -107,10 +107,14 @@ impl Args {
             .with_strictness(strictness)
             .with_limits(self.guards.limits())
             .with_quantizing(self.lossy.options(self.palette.as_deref())?);
-        let options =
-            self.lossy.max_bytes.into_iter().fold(options, OptimizeOptions::with_max_bytes);
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Ok(deadline.into_iter().fold(options, OptimizeOptions::with_deadline))
+        if let Some(bytes) = self.lossy.max_bytes {
+            options = options.with_max_bytes(bytes);
+        }
+        if let Some(deadline) = self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
+        {
+            options = options.with_deadline(deadline);
+        }
+        Ok(options)
     }
 
     /// Refuses a loss that other flags rule out, or that would replace an original unasked.
