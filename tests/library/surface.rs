@@ -1,11 +1,9 @@
-//! The shape of the crate: what is public, and which folder may use which.
+//! The shape of the crate: which folder may use which, and what may cross threads.
+//! The public interface is listed and guarded by `.ci/api`.
 
 use std::path::Path;
 
-use quote::ToTokens;
-use syn::{ImplItem, Item, Visibility};
-
-use crate::support::{assert_listing, project};
+use crate::support::project;
 
 /// As in `docs/architecture.md`.
 const LAYERS: [&[&str]; 10] = [
@@ -62,7 +60,7 @@ fn a_folder_uses_only_the_layers_before_its_own() {
     }
 }
 
-/// A private field can take these away without a change to the listing. The test is that this compiles.
+/// A private field can take these away without a change to any signature. The test is that this compiles.
 #[test]
 fn what_holds_state_can_move_to_another_thread_and_what_holds_data_can_be_shared() {
     use pixwring::*;
@@ -77,138 +75,4 @@ fn what_holds_state_can_move_to_another_thread_and_what_holds_data_can_be_shared
     is_shared::<(DecodeOptions, png::EncodeOptions, gif::EncodeOptions)>();
     let error: Box<dyn std::error::Error + Send + Sync> = Effort::new(10).unwrap_err().into();
     assert!(error.to_string().starts_with("there is no effort 10"));
-}
-
-/// Without its comments, and spaced about as it is written.
-fn spelt(tokens: &dyn ToTokens) -> String {
-    let text = tokens.to_token_stream().to_string();
-    let tight = [" :: ", " < ", "& ", " >", " ,", " (", " : ", "# [", " ;"];
-    tight.iter().fold(text, |text, spaced| {
-        text.replace(spaced, &if *spaced == " : " { ": ".into() } else { spaced.replace(' ', "") })
-    })
-}
-
-fn marks(attributes: &[syn::Attribute]) -> String {
-    let is_shown = |attribute: &&syn::Attribute| {
-        ["derive", "non_exhaustive", "cfg"].iter().any(|name| attribute.path().is_ident(name))
-    };
-    attributes.iter().filter(is_shown).map(|attribute| spelt(attribute) + " ").collect()
-}
-
-fn is_public(visibility: &Visibility) -> bool {
-    matches!(visibility, Visibility::Public(_))
-}
-
-fn fields(fields: &syn::Fields, are_public: bool) -> String {
-    let field = |field: &syn::Field| {
-        format!(
-            "{}{}",
-            field.ident.as_ref().map_or(String::new(), |name| format!("{name}: ")),
-            spelt(&field.ty)
-        )
-    };
-    fields
-        .iter()
-        .filter(|field| are_public || is_public(&field.vis))
-        .map(field)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-/// The lint `unreachable_pub` sees to it that whatever says `pub` can be reached.
-fn listed(item: &Item, is_ours: &dyn Fn(&str) -> bool) -> Vec<String> {
-    match item {
-        Item::Use(item) if is_public(&item.vis) => {
-            vec![format!("{}use {}", marks(&item.attrs), spelt(&item.tree))]
-        }
-        Item::Mod(item) if is_public(&item.vis) => {
-            vec![format!("{}mod {}", marks(&item.attrs), item.ident)]
-        }
-        Item::Fn(item) if is_public(&item.vis) => vec![spelt(&item.sig)],
-        Item::Type(item) if is_public(&item.vis) => {
-            vec![format!("type {}{} = {}", item.ident, spelt(&item.generics), spelt(&item.ty))]
-        }
-        Item::Struct(item) if is_public(&item.vis) => {
-            vec![format!(
-                "{}struct {}{} {{ {} }}",
-                marks(&item.attrs),
-                item.ident,
-                spelt(&item.generics),
-                fields(&item.fields, false)
-            )]
-        }
-        Item::Enum(item) if is_public(&item.vis) => {
-            let variant = |variant: &syn::Variant| {
-                format!(
-                    "    {}{} {}",
-                    marks(&variant.attrs),
-                    variant.ident,
-                    fields(&variant.fields, true)
-                )
-            };
-            std::iter::once(format!("{}enum {}", marks(&item.attrs), item.ident))
-                .chain(item.variants.iter().map(variant))
-                .collect()
-        }
-        Item::Impl(item) => {
-            let (name, of) = (spelt(&item.self_ty), item.trait_.as_ref().map(|of| spelt(&of.1)));
-            let member = |member: &ImplItem| match member {
-                ImplItem::Fn(member) if is_public(&member.vis) => {
-                    Some(format!("    {name}: {}", spelt(&member.sig)))
-                }
-                ImplItem::Const(member) if is_public(&member.vis) => {
-                    Some(format!("    {name}: const {}: {}", member.ident, spelt(&member.ty)))
-                }
-                _ => None,
-            };
-            let of = of.map(|of| format!("impl {of} for {name}")).filter(|line| is_ours(line));
-            of.into_iter().chain(item.items.iter().filter_map(member)).collect()
-        }
-        // The few items that a macro makes are listed as it is given them.
-        Item::Macro(item) if item.ident.is_none() && !spelt(&item.mac.path).contains("kernel") => {
-            let words = spelt(&item.mac.tokens);
-            let undocumented: String = words
-                .split("#[doc")
-                .map(|part| part.split_once("\"]").map_or(part, |rest| rest.1))
-                .collect();
-            vec![format!("{}! {undocumented}", spelt(&item.mac.path))]
-        }
-        _ => Vec::new(),
-    }
-}
-
-#[test]
-fn the_public_interface_is_as_listed() {
-    let files: Vec<_> = sources(&project().join("src"))
-        .into_iter()
-        .filter(|file| !file.0.ends_with("tests.rs"))
-        .map(|(path, text)| (path, syn::parse_file(&text).unwrap()))
-        .collect();
-    let type_name = |item: &Item| match item {
-        Item::Struct(item) if is_public(&item.vis) => Some(item.ident.to_string()),
-        Item::Enum(item) if is_public(&item.vis) => Some(item.ident.to_string()),
-        _ => None,
-    };
-    let mut listing = String::new();
-    for (path, file) in &files {
-        let names: Vec<_> = file
-            .items
-            .iter()
-            .filter_map(type_name)
-            .chain(["Error", "Image"].map(String::from))
-            .collect();
-        let is_ours = |line: &str| {
-            line.split(|letter: char| !letter.is_alphanumeric())
-                .any(|word| names.iter().any(|name| name == word))
-        };
-        let lines: Vec<_> = file.items.iter().flat_map(|item| listed(item, &is_ours)).collect();
-        listing.extend(
-            lines
-                .iter()
-                .take(1)
-                .map(|_| format!("\n// {path}\n"))
-                .chain(lines.iter().map(|line| format!("{}\n", line.trim_end()))),
-        );
-    }
-    assert_listing("api.txt", listing.trim_start());
 }
