@@ -82,10 +82,12 @@ impl Error {
         self
     }
 
-    /// Names the file that the error is about, unless one is named already.
+    /// Names the file that the error is about, unless one is named already or `name` is empty.
     #[must_use]
     pub fn in_file(mut self, name: &str) -> Self {
-        self.0.file.get_or_insert_with(|| name.to_owned());
+        if self.0.file.is_none() && !name.is_empty() {
+            self.0.file = Some(name.to_owned());
+        }
         self
     }
 
@@ -119,12 +121,6 @@ impl Error {
         let place = self.0.offset.map(|offset| format!("at byte {offset}: ")).unwrap_or_default();
         let remedy = remedy.map(|remedy| format!("; {remedy}")).unwrap_or_default();
         format!("{file}{place}{}{remedy}", self.0.cause)
-    }
-
-    /// Without the name of its file, which the caller knows better.
-    pub(crate) fn unnamed(mut self) -> Self {
-        self.0.file = None;
-        self
     }
 
     /// A copy, for a decoder that must give the same answer when asked again.

@@ -1,6 +1,8 @@
 //! What every other layer stands on: errors, defects, limits, effort, CPU dispatch, bits and threads.
 
 pub(crate) mod bits;
+#[cfg(feature = "jobs")]
+pub(crate) mod clock;
 pub(crate) mod counted;
 pub(crate) mod cpu;
 pub(crate) mod defect;

@@ -28,15 +28,20 @@ pub(crate) fn map<W: Send, I, T: Send>(
         let work = &|worker: &mut W| -> Vec<_> {
             std::iter::from_fn(claim).map(|(index, item)| (index, job(worker, item))).collect()
         };
-        let mut shares: Vec<_> = others.iter().take(count - 1).map(|_| Vec::new()).collect();
-        // The caller works too, so the first job does not wait for a thread to wake.
-        let mut results = rayon::in_place_scope(|scope| {
-            for (worker, share) in others.iter_mut().zip(&mut shares) {
-                scope.spawn(move |_| *share = work(worker));
+        // The threads are the call's own. A pool that outlived it would be gone after a `fork`, and hang the child.
+        let mut results = std::thread::scope(|scope| {
+            // If the system has no thread to give, the others do its share.
+            let spawn =
+                |worker| std::thread::Builder::new().spawn_scoped(scope, move || work(worker)).ok();
+            let helpers: Vec<_> = others.iter_mut().take(count - 1).filter_map(spawn).collect();
+            // The caller works too, so the first job does not wait for a thread to start.
+            let mut results = work(own);
+            for helper in helpers {
+                results
+                    .extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }
-            work(own)
+            results
         });
-        results.extend(shares.into_iter().flatten());
         results.sort_by_key(|&(index, _)| index);
         return results.into_iter().map(|(_, result)| result).collect();
     }

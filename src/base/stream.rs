@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Our choice: a spool moves from memory to a temporary file when it passes this.
-const SPOOL_MEMORY: usize = 1 << 20;
+/// Our choice: a spool moves from memory to a temporary file when it passes this. Bare WebAssembly has no files.
+const SPOOL_MEMORY: usize =
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) { usize::MAX } else { 1 << 20 };
 
 /// Bytes that can be read from any place, by any number of readers.
 #[derive(Clone)]

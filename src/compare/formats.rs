@@ -6,11 +6,12 @@ use std::time::{Duration, Instant};
 use super::options::CompareOptions;
 use super::table::{Comparison, PixelError, Row, Shape, Timing};
 use crate::animation::delay::Delay;
+use crate::base::clock::Stopwatch;
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::stream::{Spool, Store};
-use crate::convert::pipeline::{Destination, transfer};
+use crate::convert::pipeline::{self, Destination};
 use crate::decode::decoder::Decoder;
 use crate::diff::{DiffOptions, diff_sources};
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
@@ -54,12 +55,14 @@ impl Format {
         options: &CompareOptions,
         table: &mut Comparison,
     ) -> Result<Option<(Input, RawLayout)>> {
-        let writing = self.writing.with_strip(Strip::All).with_threads(options.threads);
+        let mut writing = self.writing.with_strip(Strip::All).with_threads(options.threads);
+        writing.stopwatch = Stopwatch::ON;
         let mut spool = Spool::default();
-        let report = match transfer(
+        let report = match pipeline::run(
             slice::from_mut(input),
             reading,
             &writing,
+            None,
             Destination::Whole(&mut spool),
         ) {
             Err(error) if self.name == "gif" && error.kind() == ErrorKind::Unsupported => {

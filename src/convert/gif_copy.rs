@@ -1,19 +1,29 @@
 //! GIF to GIF, which copies the stored frames and never composes them.
 
 use std::io::Write;
-use std::time::Instant;
 
 use crate::base::error::Result;
-use crate::base::loss::LossLog;
-use crate::decode::summary::count_first;
+use crate::edit::edits::Edits;
 use crate::edit::retime::{check_delays, delay_of};
 use crate::encode::metadata::{self, Arrival, Carrier};
-use crate::encode::options::{OutputOptions, OutputType};
+use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 use crate::encode::plan::gif_options;
 use crate::encode::report::{Report, Tally};
 use crate::gif::write::rewrite::{Changes, rewrite};
+use crate::gif::write::timing::is_too_short;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::keep;
+
+/// Whether a GIF's frames can stay as they are stored.
+pub(super) fn can_copy(reading: &InputOptions, options: &OutputOptions) -> bool {
+    options.output_type == OutputType::Gif
+        && options.frame.is_none()
+        && !matches!(options.pixels, OutputPixels::Format(_))
+        && options.edits == Edits::default()
+        && !options.quantizing.is_lossy()
+        && !options.quantizing.cuts_alpha()
+        && !reading.delays.iter().any(|&delay| is_too_short(delay))
+}
 
 pub(super) fn copy_gif(
     input: &mut Input,
@@ -23,11 +33,11 @@ pub(super) fn copy_gif(
 ) -> Result<Report> {
     // The number of plays must be written first, and may be stored last.
     keep(input, reading)?;
-    let summary = count_first(input.stream()?, &reading.decode)?;
+    let summary = input.summary(&reading.decode)?;
     let (frames, plays) =
         summary.map_or((reading.delays.len() as u64, 1), |summary| (summary.frames, summary.plays));
     check_delays(&reading.delays, frames)?;
-    let mut tally = Tally { frames, losses: LossLog::new(options.exact), ..Tally::default() };
+    let mut tally = Tally { frames, ..Tally::new(options) };
     reading.delays.iter().for_each(|&delay| tally.remark_on_delay(delay, OutputType::Gif, true));
     let mut carrier =
         Carrier::new(options, metadata::Changes { is_copy: true, ..Default::default() });
@@ -36,16 +46,11 @@ pub(super) fn copy_gif(
         delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
         metadata: &mut |entries| carrier.carry(entries, Arrival::Early),
     };
-    let (encoding, start) = (gif_options(options, options.added.clone(), true), Instant::now());
-    let found = rewrite(
-        &mut input.stream()?,
-        &reading.decode,
-        out,
-        &encoding,
-        &mut changes,
-        &mut tally.losses,
-    )?;
-    tally.encode_time = start.elapsed();
+    let (encoding, mut stopwatch) =
+        (gif_options(options, options.added.clone(), true), options.stopwatch);
+    let (mut stream, losses) = (input.stream()?, &mut tally.losses);
+    let found = stopwatch
+        .time(|| rewrite(&mut stream, &reading.decode, out, &encoding, &mut changes, losses))?;
     tally.remarks.defects = found
         .log
         .defects()
@@ -53,5 +58,5 @@ pub(super) fn copy_gif(
         .map(|defect| (input.name().to_owned(), defect.clone()))
         .collect();
     carrier.report(&found.metadata, &mut tally.remarks);
-    Ok(tally.into_report(&found.header, None))
+    Ok(tally.into_report(&found.header, None, stopwatch.total))
 }

@@ -19,21 +19,23 @@
 
 mod frames;
 mod gif_copy;
+mod optimizing;
 pub(crate) mod pipeline;
-mod shrink;
 mod size_search;
+mod spool;
+mod stages;
 
 use std::io::Write;
 
 use crate::base::error::Result;
-use crate::convert::pipeline::{Destination, transfer};
 pub use crate::edit::edits::{Edits, Resampling};
 pub use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 pub use crate::encode::report::Report;
 use crate::input::file::{Input, InputOptions};
 pub use crate::input::palette::{PaletteType, read_palette, write_palette};
 pub use crate::metadata::selection::Strip;
-use shrink::Shrinking;
+use optimizing::optimizer_for;
+use pipeline::Destination;
 
 /// Writes one input, or several as the frames of one animation, to `out`.
 ///
@@ -56,13 +58,7 @@ pub fn convert(
     writing: &OutputOptions,
     mut out: impl Write,
 ) -> Result<Report> {
-    let inputs = inputs.into_iter().collect();
-    match Shrinking::new(reading, writing) {
-        Some((shrinking, quick)) => {
-            run(inputs, reading, &quick, Destination::Whole(&mut shrinking.before(out)))
-        }
-        None => run(inputs, reading, writing, Destination::Whole(&mut out)),
-    }
+    run(inputs.into_iter().collect(), reading, writing, Destination::Whole(&mut out))
 }
 
 /// Writes each frame as a still image of its own, to the writer that `open` gives for its number.
@@ -86,14 +82,7 @@ pub fn split<W: Write + 'static>(
     writing: &OutputOptions,
     mut open: impl FnMut(u64) -> Result<W>,
 ) -> Result<Report> {
-    let shrinking = Shrinking::new(reading, writing);
-    let mut open = |frame| -> Result<Box<dyn Write>> {
-        Ok(match &shrinking {
-            Some((shrinking, _)) => Box::new(shrinking.before(open(frame)?)),
-            None => Box::new(open(frame)?),
-        })
-    };
-    let writing = shrinking.as_ref().map_or(writing, |(_, quick)| quick);
+    let mut open = |frame| -> Result<Box<dyn Write>> { Ok(Box::new(open(frame)?)) };
     run(inputs.into_iter().collect(), reading, writing, Destination::EachFrame(&mut open))
 }
 
@@ -103,12 +92,13 @@ fn run(
     writing: &OutputOptions,
     to: Destination<'_>,
 ) -> Result<Report> {
-    let mut report =
-        transfer(&mut inputs, reading, writing, to).map_err(|error| match &inputs[..] {
-            // An error that names no file can only be about this one.
-            [only] => error.in_file(only.name()),
-            _ => error,
-        })?;
+    let optimizer = optimizer_for(writing, reading.decode.limits);
+    let result = pipeline::run(&mut inputs, reading, writing, optimizer.as_ref(), to);
+    let mut report = result.map_err(|error| match &inputs[..] {
+        // An error that names no file can only be about this one.
+        [only] => error.in_file(only.name()),
+        _ => error,
+    })?;
     report.notes.extend(what_was_written(&report, writing.output_type));
     Ok(report)
 }

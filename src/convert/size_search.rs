@@ -1,55 +1,51 @@
-//! Finds the best output that fits in so many bytes, by writing it again and again.
+//! Finds the best output that fits in so many bytes, by encoding and optimising it again and again.
 //!
 //! The logarithm of the size is close to a straight line in both the quality and the logarithm of the scale,
 //! so a few guesses along that line come close.
 
 use std::io::{self, Write};
 
-use super::frames::size_of;
-use super::pipeline::{Destination, transfer_once};
+use super::frames::{Frames, Opened};
+use super::optimizing::Optimizing;
+use super::spool::SpooledFrames;
+use super::stages::Stages;
 use crate::animation::delay::Delay;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
 use crate::deflate::compress::log2;
-use crate::encode::options::{OutputOptions, OutputType};
+use crate::edit::edits::Edits;
+use crate::encode::options::OutputType;
 use crate::encode::report::Report;
-use crate::input::file::{Input, InputOptions};
-use crate::input::open::keep;
 
 /// Our choices. The search ends once it has used this share of the budget, or after so many guesses.
 const CLOSE_ENOUGH: f32 = 0.96;
 const MOST_GUESSES: usize = 12;
 /// An attempt is given up at this many times the budget.
 const PATIENCE: u64 = 4;
+/// A lossy attempt over this many times the budget is not optimised, since that would not bring it within.
+const OPTIMIZED_UP_TO: u64 = 2;
 /// Once the size must come down, it is this that looks best for its bytes.
 const SHRUNK_QUALITY: f32 = 40.0;
 const SHORTEST_SIDE: f32 = 16.0;
 /// The frame rate falls with the scale, between these.
 const RATES: [f32; 2] = [5.0, 36.0];
 
-/// Keeps what fits, and only counts the rest.
+/// Takes an attempt's bytes until there are too many.
 struct Trial {
     bytes: Vec<u8>,
-    len: u64,
-    budget: u64,
+    most: u64,
+    is_given_up: bool,
 }
 
 impl Write for Trial {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.len += bytes.len() as u64;
-        if self.len <= self.budget {
-            self.bytes.extend_from_slice(bytes);
-        }
-        if self.is_hopeless() { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes.len()) }
+        self.bytes.extend_from_slice(bytes);
+        self.is_given_up = self.bytes.len() as u64 > self.most;
+        if self.is_given_up { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes.len()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-impl Trial {
-    fn is_hopeless(&self) -> bool {
-        self.len > self.budget.saturating_mul(PATIENCE).max(1 << 16)
     }
 }
 
@@ -59,58 +55,101 @@ struct Setting {
     scale: f32,
 }
 
-struct Search<'a> {
-    inputs: &'a mut [Input],
-    reading: &'a InputOptions,
-    options: &'a OutputOptions,
-    budget: u64,
-    /// The width and height at a scale of 1.
-    size: [u32; 2],
-    /// The largest attempt that fits.
-    best: Option<(Vec<u8>, Report, Setting)>,
+impl Setting {
+    /// Below a scale of 1, the highest frame rate.
+    fn rate(self) -> u32 {
+        (RATES[1] * self.scale).max(RATES[0]) as u32
+    }
 }
 
-impl Search<'_> {
-    fn options_for(&self, Setting { quality, scale }: Setting) -> OutputOptions {
-        let mut options = self.options.clone();
-        options.quantizing.quality = quality;
-        if scale < 1.0 {
-            let [width, height] =
-                self.size.map(|side| Some(((side as f32 * scale + 0.5) as u32).max(1)));
-            let delay = Delay::fraction(1, (RATES[1] * scale).max(RATES[0]) as u32);
-            let shortest =
-                options.edits.shortest_delay.filter(|own| own.as_duration() > delay.as_duration());
-            (options.edits.width, options.edits.height, options.edits.shortest_delay) =
-                (width, height, shortest.or(Some(delay)));
-        }
-        options
+/// The spooled frames, brought down to a setting's size and frame rate.
+struct Scaled<'a> {
+    spooled: &'a SpooledFrames,
+    edits: Edits,
+    limits: Limits,
+}
+
+impl Frames for Scaled<'_> {
+    fn open(&mut self) -> Result<Opened<'_>> {
+        self.spooled.replay()?.edited(&self.edits, &self.limits)
+    }
+}
+
+/// An attempt that fits.
+struct Fit {
+    bytes: Vec<u8>,
+    report: Report,
+    setting: Setting,
+}
+
+/// A value that was tried, and the size that it gave over the budget, as a power of two.
+#[derive(Clone, Copy)]
+struct Guess {
+    value: f32,
+    excess: f32,
+}
+
+struct Search<'a, 'o> {
+    spooled: SpooledFrames,
+    stages: Stages<'a>,
+    optimizing: &'a mut Optimizing<'o>,
+    budget: u64,
+    /// The largest attempt that fits.
+    best: Option<Fit>,
+}
+
+impl Search<'_, '_> {
+    /// The width and height at a scale of 1.
+    fn size(&self) -> [u32; 2] {
+        [self.spooled.header.width, self.spooled.header.height]
     }
 
-    /// The size over the budget, as a power of two.
-    fn excess(&mut self, setting: Setting) -> Result<f32> {
-        let (options, mut trial) =
-            (self.options_for(setting), Trial { bytes: Vec::new(), len: 0, budget: self.budget });
-        let result =
-            transfer_once(self.inputs, self.reading, &options, Destination::Whole(&mut trial));
-        let excess = log2(trial.len as f32 / self.budget.max(1) as f32);
-        if trial.len > self.budget {
-            return if trial.is_hopeless() {
-                Ok(excess + 0.5)
-            } else {
-                result.map(|_| excess.max(0.001))
-            };
+    fn edits_for(&self, setting: Setting) -> Result<Edits> {
+        if setting.scale >= 1.0 {
+            return Ok(Edits::default());
         }
-        let report = result?;
-        if self.best.as_ref().is_none_or(|best| best.0.len() < trial.bytes.len()) {
-            self.best = Some((trial.bytes, report, setting));
+        let [width, height] =
+            self.size().map(|side| ((side as f32 * setting.scale + 0.5) as u32).max(1));
+        let edits = self.stages.options.edits.only_resampling();
+        edits
+            .with_shortest_delay(Delay::fraction(1, setting.rate()))
+            .with_width(width)?
+            .with_height(height)
+    }
+
+    /// Makes an attempt, and gives its size over the budget as a power of two.
+    fn excess(&mut self, setting: Setting) -> Result<f32> {
+        let mut options = self.stages.options.clone();
+        options.quantizing.quality = setting.quality;
+        let limits = self.stages.reading.decode.limits;
+        let mut frames = Scaled { spooled: &self.spooled, edits: self.edits_for(setting)?, limits };
+        let most = self.budget.saturating_mul(PATIENCE).max(1 << 16);
+        let mut trial = Trial { bytes: Vec::new(), most, is_given_up: false };
+        let stages = Stages { options: &options, ..self.stages };
+        let result = stages.encode(&mut frames, |writing| writing.write_all(&mut trial));
+        let excess_of = |bytes: &[u8]| log2(bytes.len() as f32 / self.budget.max(1) as f32);
+        if trial.is_given_up {
+            return Ok(excess_of(&trial.bytes) + 0.5);
+        }
+        let (mut bytes, report) = (trial.bytes, result?);
+        if setting.quality.is_none()
+            || bytes.len() as u64 <= self.budget.saturating_mul(OPTIMIZED_UP_TO)
+        {
+            bytes = self.optimizing.optimize(bytes)?;
+        }
+        let excess = excess_of(&bytes);
+        if bytes.len() as u64 > self.budget {
+            return Ok(excess.max(0.001));
+        }
+        if self.best.as_ref().is_none_or(|best| best.bytes.len() < bytes.len()) {
+            self.best = Some(Fit { bytes, report, setting });
         }
         Ok(excess.min(0.0))
     }
 
     fn is_close_enough(&self) -> bool {
-        self.best
-            .as_ref()
-            .is_some_and(|best| best.0.len() as f32 >= CLOSE_ENOUGH * self.budget as f32)
+        let enough = CLOSE_ENOUGH * self.budget as f32;
+        self.best.as_ref().is_some_and(|best| best.bytes.len() as f32 >= enough)
     }
 
     /// Looks for a fit from `high` down to `low`. `slope` is a first guess at how the excess grows.
@@ -120,24 +159,27 @@ impl Search<'_> {
         slope: f32,
         setting: impl Fn(f32) -> Setting,
     ) -> Result<()> {
-        let (mut over, mut under) = ((high, self.excess(setting(high))?), None::<(f32, f32)>);
+        let mut over = Guess { value: high, excess: self.excess(setting(high))? };
+        let mut under: Option<Guess> = None;
         let aim = log2((1.0 + CLOSE_ENOUGH) / 2.0);
         for _ in 0..MOST_GUESSES {
-            let guess = match under {
-                _ if over.1 <= 0.0 || over.0 <= low || self.is_close_enough() => break,
-                None => (over.0 - ((over.1 - aim) / slope).max((high - low) / 25.0)).max(low),
+            if over.excess <= 0.0 || over.value <= low || self.is_close_enough() {
+                break;
+            }
+            let value = match under {
+                None => {
+                    let step = ((over.excess - aim) / slope).max((high - low) / 25.0);
+                    (over.value - step).max(low)
+                }
                 Some(under) => {
-                    under.0
-                        + (over.0 - under.0)
-                            * ((aim - under.1) / (over.1 - under.1)).clamp(0.15, 0.85)
+                    let share = (aim - under.excess) / (over.excess - under.excess);
+                    under.value + (over.value - under.value) * share.clamp(0.15, 0.85)
                 }
             };
-            match self.excess(setting(guess))? {
-                excess @ ..=0.0 => under = Some((guess, excess)),
-                excess => over = (guess, excess),
-            }
+            let guess = Guess { value, excess: self.excess(setting(value))? };
+            if guess.excess <= 0.0 { under = Some(guess) } else { over = guess }
         }
-        if self.best.is_none() && over.0 > low {
+        if self.best.is_none() && over.value > low {
             self.excess(setting(low))?;
         }
         Ok(())
@@ -148,9 +190,11 @@ impl Search<'_> {
     }
 
     fn run(&mut self) -> Result<()> {
-        let quantizing = &self.options.quantizing;
-        let (ceiling, is_gif) =
-            (quantizing.quality.unwrap_or(100.0), self.options.output_type == OutputType::Gif);
+        let quantizing = &self.stages.options.quantizing;
+        let (ceiling, is_gif) = (
+            quantizing.quality.unwrap_or(100.0),
+            self.stages.options.output_type == OutputType::Gif,
+        );
         if !is_gif
             && !quantizing.is_lossy()
             && self.excess(Setting { quality: None, scale: 1.0 })? <= 0.0
@@ -162,14 +206,14 @@ impl Search<'_> {
             return Ok(());
         }
         // The square of the scale is about in proportion to the size, and its fourth root to the logarithm.
-        let least = (SHORTEST_SIDE / self.size[0].max(self.size[1]) as f32).min(1.0);
+        let least = (SHORTEST_SIDE / self.size()[0].max(self.size()[1]) as f32).min(1.0);
         let quality = SHRUNK_QUALITY.min(ceiling);
         let setting =
             |root: f32| Setting { quality: Some(quality), scale: root * root * root * root };
         self.solve([least.sqrt().sqrt(), 1.0], 14.0, setting)?;
         match &self.best {
             None => self.solve_quality([1.0, quality], least),
-            Some((.., setting)) if !self.is_close_enough() => {
+            Some(Fit { setting, .. }) if !self.is_close_enough() => {
                 self.solve_quality([quality, ceiling], setting.scale)
             }
             Some(_) => Ok(()),
@@ -177,18 +221,20 @@ impl Search<'_> {
     }
 }
 
-pub(super) fn fit(
-    inputs: &mut [Input],
-    reading: &InputOptions,
-    options: &OutputOptions,
+/// Writes the best file of at most `budget` bytes to `out`. The inputs are read only to fill a spool.
+pub(super) fn search_for_size(
+    frames: &mut dyn Frames,
+    stages: Stages<'_>,
+    optimizing: &mut Optimizing<'_>,
     budget: u64,
     out: &mut dyn Write,
 ) -> Result<Report> {
-    inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
-    let size = size_of(inputs, reading, options)?;
-    let mut search = Search { inputs, reading, options, budget, size, best: None };
+    let spooled = stages.surveyed(frames, false, |opened, survey| {
+        SpooledFrames::record(opened, survey.header, &stages.reading.decode.limits)
+    })?;
+    let mut search = Search { spooled, stages, optimizing, budget, best: None };
     search.run()?;
-    let Some((bytes, mut report, setting)) = search.best.take() else {
+    let Some(Fit { bytes, mut report, setting }) = search.best else {
         let cause = format!("not even a tiny copy at the lowest quality fits in {budget} bytes");
         return Err(Error::new(ErrorKind::Limit, cause)
             .remedy("allow more, or leave out frames or metadata"));
@@ -199,12 +245,11 @@ pub(super) fn fit(
     };
     if setting.scale < 1.0 {
         chosen += &format!(", shrunk to {} x {}", report.width, report.height);
-        let shortest =
-            search.options_for(setting).edits.shortest_delay.filter(|_| report.frames > 1);
-        chosen.extend(shortest.map(|delay| {
-            format!(" at up to {:.0} frames a second", 1.0 / delay.as_duration().as_secs_f64())
-        }));
+        if report.frames > 1 {
+            chosen += &format!(" at up to {} frames a second", setting.rate());
+        }
     }
+    report.chosen_quality = setting.quality;
     report.notes.push(format!("{} of the {budget} bytes allowed: {chosen}", bytes.len()));
     out.write_all(&bytes).and_then(|()| out.flush())?;
     Ok(report)

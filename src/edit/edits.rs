@@ -44,10 +44,10 @@ pub struct Edits {
     /// The first and the last.
     frames: Option<[u64; 2]>,
     speed: Option<f64>,
-    pub(crate) shortest_delay: Option<Delay>,
+    shortest_delay: Option<Delay>,
     crop: Option<Rect>,
-    pub(crate) width: Option<u32>,
-    pub(crate) height: Option<u32>,
+    width: Option<u32>,
+    height: Option<u32>,
     resampling: Resampling,
 }
 
@@ -120,6 +120,11 @@ impl Edits {
     #[must_use]
     pub fn with_resampling(self, resampling: Resampling) -> Self {
         Self { resampling, ..self }
+    }
+
+    /// No edit, and this way to resample.
+    pub(crate) fn only_resampling(&self) -> Self {
+        Self::default().with_resampling(self.resampling)
     }
 
     pub(crate) fn change_timing(&self) -> bool {

@@ -1,7 +1,6 @@
 //! Settles the one pixel format that an output will have, and fits rows to it.
 
 use super::options::{OutputOptions, OutputPixels, OutputType};
-use crate::animation::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::loss::{LossKind, LossLog};
 use crate::pixel::format::PixelFormat::{self, *};
@@ -10,48 +9,6 @@ use crate::pixel::metadata::Metadata;
 use crate::pixel::palette::has_alpha;
 use crate::pixel::view::ImageView;
 use crate::raw::{FloatRange, RawFormat};
-
-/// Reads all of `source`, and returns a header that describes every frame of it. With `any_palettes`,
-/// indexed frames need not share one.
-pub(crate) fn survey(source: &mut dyn Source, any_palettes: bool) -> Result<Header> {
-    let (mut common, mut frames) = (None, 0);
-    while source.advance()? {
-        let rows = source.rows();
-        frames = rows.frame + 1;
-        for pixels in
-            std::iter::once(rows.pixels).chain(source.default_image().map(|image| image.view()))
-        {
-            let (format, palette) =
-                common.get_or_insert_with(|| (pixels.format(), pixels.palette().cloned()));
-            match (&*palette, pixels.palette()) {
-                (Some(old), Some(new))
-                    if any_palettes || old.colors().starts_with(new.colors()) => {}
-                (Some(old), Some(new)) if new.colors().starts_with(old.colors()) => {
-                    *palette = Some(new.clone())
-                }
-                (None, None) if *format == pixels.format() => {}
-                (old, new) => {
-                    let (other, alpha) = (
-                        pixels.format(),
-                        has_alpha(*format, old.as_ref()) || has_alpha(pixels.format(), new),
-                    );
-                    *format = PixelFormat::with(
-                        format.has_color() || other.has_color(),
-                        alpha,
-                        format.is_16_bit() || other.is_16_bit(),
-                    );
-                    *palette = None;
-                }
-            }
-        }
-    }
-    let mut header = source.header().clone();
-    if let Some((format, palette)) = common {
-        header = with_format(header, format);
-        header.palette = palette;
-    }
-    Ok(Header { frame_count: u32::try_from(frames).ok(), ..header })
-}
 
 /// `header` with another pixel format, of which what it says about storage would not be true.
 pub(crate) fn with_format(header: Header, format: PixelFormat) -> Header {

@@ -9,7 +9,6 @@ use super::sinks::Sink;
 use crate::animation::delay::Delay;
 use crate::animation::gather::Gatherer;
 use crate::animation::rows::Rows;
-use crate::animation::source::Source;
 use crate::base::error::Result;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::{Header, Storage};
@@ -18,7 +17,7 @@ use crate::pixel::metadata::Entry;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 use crate::quantize::denoise::LookaheadQueue;
-use crate::quantize::global_palette::{Remapper, Survey};
+use crate::quantize::global_palette::Remapper;
 use crate::quantize::tuning::Tuning;
 use crate::quantize::{QuantizeOptions, picture_of, quantize_with};
 
@@ -31,22 +30,6 @@ pub(crate) fn needs_one_palette(own: Option<&Palette>, options: &OutputOptions) 
     } else {
         options.quantizing.colors.is_some_and(is_few)
     }
-}
-
-/// Reads all of `source`, and returns one palette for it.
-pub(crate) fn survey_colors(
-    source: &mut dyn Source,
-    options: &QuantizeOptions,
-    tuning: Tuning,
-) -> Result<Palette> {
-    let (mut survey, mut gatherer) = (Survey::new(tuning), Gatherer::default());
-    while source.advance()? {
-        let strip = picture_of(source.rows().pixels, options)?;
-        if let Some(picture) = gatherer.add(strip.view(), source.header().height)? {
-            survey.add(picture);
-        }
-    }
-    Ok(survey.finish(options))
 }
 
 pub(crate) struct Quantized<'w> {

@@ -50,17 +50,17 @@ enum Reason {
     KeptUntrue,
 }
 
-pub(crate) struct Carrier<'a> {
-    options: &'a OutputOptions,
+pub(crate) struct Carrier {
+    options: OutputOptions,
     changes: Changes,
     left: Vec<(Reason, Meaning)>,
     /// What was taken out of the entries that were corrected.
     cuts: Vec<String>,
 }
 
-impl<'a> Carrier<'a> {
-    pub(crate) fn new(options: &'a OutputOptions, changes: Changes) -> Self {
-        Self { options, changes, left: Vec::new(), cuts: Vec::new() }
+impl Carrier {
+    pub(crate) fn new(options: &OutputOptions, changes: Changes) -> Self {
+        Self { options: options.clone(), changes, left: Vec::new(), cuts: Vec::new() }
     }
 
     /// What goes to the output of `entries`.
@@ -74,7 +74,7 @@ impl<'a> Carrier<'a> {
         if is_spent || self.options.added.supersedes(&entry.content) {
             return None;
         }
-        let entry = selection.of_entry(entry)?;
+        let (entry, is_named) = (selection.of_entry(entry)?, selection.names(&meaning));
         let must_be_early = self.options.output_type.is_png()
             && Meaning::of(&entry.content).place.is_some_and(|place| place < Place::Anywhere);
         let outcome = if !self.has_place_for(&entry.content) {
@@ -86,9 +86,7 @@ impl<'a> Carrier<'a> {
         };
         match outcome {
             Ok(entry) => Some(entry),
-            Err(Reason::Broken | Reason::TiedToData | Reason::Reframed)
-                if selection.names(&meaning) =>
-            {
+            Err(Reason::Broken | Reason::TiedToData | Reason::Reframed) if is_named => {
                 // Of an unknown chunk, the user knows more than we do.
                 self.left.extend(
                     (meaning.name != UNKNOWN_CHUNK).then_some((Reason::KeptUntrue, meaning)),

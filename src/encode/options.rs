@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::base::clock::Stopwatch;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::edit::edits::Edits;
@@ -103,6 +104,8 @@ pub struct OutputOptions {
     pub(crate) max_bytes: Option<u64>,
     pub(crate) edits: Edits,
     pub(crate) watcher: Option<Watcher>,
+    /// What the time spent on encoding is measured with.
+    pub(crate) stopwatch: Stopwatch,
 }
 
 #[derive(Clone)]
@@ -135,6 +138,7 @@ impl OutputOptions {
             max_bytes: None,
             edits: Edits::default(),
             watcher: None,
+            stopwatch: Stopwatch::default(),
         }
     }
 
@@ -253,9 +257,7 @@ impl OutputOptions {
 
     /// Whether it is a PNG with a palette that is chosen for it, and no rule on how it is stored.
     pub(crate) fn is_free_palette_png(&self) -> bool {
-        let is_chosen = self.quantizing.is_lossy()
-            && self.quantizing.palette.is_none()
-            && self.max_bytes.is_none();
+        let is_chosen = self.quantizing.is_lossy() && self.quantizing.palette.is_none();
         self.output_type == OutputType::Png && is_chosen && self.filter.is_none() && !self.interlace
     }
 

@@ -49,7 +49,7 @@ pub(crate) fn gif_options(
 }
 
 impl Plan {
-    pub(crate) fn start<'w>(&self, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
+    pub(super) fn start<'w>(&self, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
         let (header, options) = (&self.header, &self.options);
         Ok(match (self.raw_format, header.frame_count) {
             (Some(format), _) => Box::new(RawSink::new(out, format, header, options)),

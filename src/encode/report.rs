@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::options::OutputType;
+use super::options::{OutputOptions, OutputType};
 use crate::animation::delay::Delay;
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::Defect;
@@ -22,6 +22,9 @@ pub struct Report {
     pub height: u32,
     /// The frames that were written.
     pub frames: u64,
+    /// The quality that [`OutputOptions::with_max_bytes`] chose, unless nothing had to be given up. The size that
+    /// it chose is [`width`](Self::width) by [`height`](Self::height).
+    pub chosen_quality: Option<f32>,
     /// The format of the samples, if the output is raw or Netpbm.
     pub raw_format: Option<RawFormat>,
     /// The colours of the last raw indices that were written.
@@ -37,6 +40,8 @@ pub struct Report {
     /// The time spent on encoding, without that on reading the input where the two can be told apart.
     pub(crate) encode_time: Duration,
     pub(crate) is_animated: bool,
+    /// Whether a deadline or a cancel flag ended the optimiser's search.
+    pub(crate) was_stopped: bool,
 }
 
 /// A report in the making.
@@ -50,10 +55,13 @@ pub(crate) struct Tally {
     pub(crate) palette: Option<Palette>,
     pub(crate) losses: LossLog,
     pub(crate) remarks: Remarks,
-    pub(crate) encode_time: Duration,
 }
 
 impl Tally {
+    pub(crate) fn new(options: &OutputOptions) -> Self {
+        Self { losses: LossLog::new(options.exact), ..Self::default() }
+    }
+
     /// Takes what `source` has to say, once it has been read.
     pub(crate) fn hear(&mut self, source: &dyn Source) -> Result<()> {
         source.remark(&mut self.remarks);
@@ -83,14 +91,18 @@ impl Tally {
         }
     }
 
-    pub(crate) fn into_report(self, header: &Header, raw_format: Option<RawFormat>) -> Report {
+    pub(crate) fn into_report(
+        self,
+        header: &Header,
+        raw_format: Option<RawFormat>,
+        encode_time: Duration,
+    ) -> Report {
         let Self {
             frames,
             dropped,
             palette,
             losses,
             remarks: Remarks { defects, warnings, notes, .. },
-            encode_time,
             ..
         } = self;
         Report {
@@ -98,6 +110,8 @@ impl Tally {
             height: header.height,
             is_animated: header.is_timed,
             frames: frames - dropped,
+            chosen_quality: None,
+            was_stopped: false,
             raw_format,
             palette,
             defects,

@@ -1,8 +1,7 @@
-//! Where rows go once they have the output's pixel format: to an encoder, or to one for each frame.
+//! Where rows go once they have the output's pixel format: to an encoder.
 
 use std::io::Write;
 
-use super::plan::Plan;
 use super::report::Tally;
 use crate::animation::rows::Rows;
 use crate::base::error::Result;
@@ -71,34 +70,5 @@ impl Sink for Uncounted<'_> {
         let draft = self.draft.finish_with(late)?.0.into_store()?;
         copy_with_frame_count(&mut draft.stream_from(0), &mut self.out, tally.frames as u32)?;
         Ok(self.out.flush()?)
-    }
-}
-
-/// Opens the writer for each frame's own file.
-pub(crate) type OpenFrame<'w> = dyn FnMut(u64) -> Result<Box<dyn Write>> + 'w;
-
-/// Writes each frame as a file of its own.
-pub(crate) struct Splitter<'a, 'w> {
-    pub(crate) plan: &'a Plan,
-    pub(crate) open: &'a mut OpenFrame<'w>,
-    pub(crate) current: Option<Box<dyn Sink>>,
-}
-
-impl Sink for Splitter<'_, '_> {
-    fn write(&mut self, rows: Rows<'_>, tally: &mut Tally) -> Result<()> {
-        let mut sink = match self.current.take() {
-            Some(sink) => sink,
-            None => self.plan.start((self.open)(rows.frame)?)?,
-        };
-        sink.write(rows, tally)?;
-        if rows.end() == self.plan.header.height {
-            return sink.finish(&[], tally);
-        }
-        self.current = Some(sink);
-        Ok(())
-    }
-
-    fn finish(self: Box<Self>, _: &[Entry], _: &mut Tally) -> Result<()> {
-        Ok(())
     }
 }

@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::options::DecodeOptions;
 use crate::base::stream::{Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
+use crate::decode::summary::{Summary, count_first};
 use crate::raw::{Matrix, RawLayout, YuvRange};
 
 /// A file, a pipe or bytes in memory, with a name for messages.
@@ -28,6 +29,8 @@ use crate::raw::{Matrix, RawLayout, YuvRange};
 pub struct Input {
     name: String,
     bytes: Bytes,
+    /// What skimming it found, once that has been done.
+    summary: Option<Option<Summary>>,
 }
 
 enum Bytes {
@@ -42,12 +45,12 @@ impl Input {
     /// The file, named pipe or device at `path`, which is not opened until it is read.
     pub fn from_path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        Self { name: path.display().to_string(), bytes: Bytes::Path(path) }
+        Self::new(&path.display().to_string(), Bytes::Path(path))
     }
 
     /// Something that can be read only once, such as standard input.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
-        Self { name: name.into(), bytes: Bytes::Pipe(Vec::new(), Box::new(reader)) }
+        Self::new(name, Bytes::Pipe(Vec::new(), Box::new(reader)))
     }
 
     /// A file that is in memory.
@@ -56,7 +59,16 @@ impl Input {
     }
 
     pub(crate) fn from_store(name: &str, store: Store) -> Self {
-        Self { name: name.into(), bytes: Bytes::Store(store) }
+        Self::new(name, Bytes::Store(store))
+    }
+
+    /// A file in memory whose errors are left for the caller to name.
+    pub(crate) fn nameless(bytes: Vec<u8>) -> Self {
+        Self::from_bytes("", bytes)
+    }
+
+    fn new(name: &str, bytes: Bytes) -> Self {
+        Self { name: name.into(), bytes, summary: None }
     }
 
     /// What messages call it.
@@ -97,6 +109,17 @@ impl Input {
                 Ok(None)
             }
         }
+    }
+
+    /// The frames and plays of a PNG or GIF, from one skim over its blocks however often this is asked. It fails
+    /// if those are over the limits. `None` for a pipe, or for a fault that the decoder is to find.
+    pub(crate) fn summary(&mut self, options: &DecodeOptions) -> Result<Option<Summary>> {
+        if self.summary.is_none()
+            && let Some(store) = self.store()?
+        {
+            self.summary = Some(count_first(store.stream_from(0), options)?);
+        }
+        Ok(self.summary.clone().flatten())
     }
 
     /// Its first bytes, which will still be read.

@@ -8,7 +8,6 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stream::Stream;
 use crate::decode::decoder::Decoder;
 use crate::decode::sniff::{FileType, is_video, wrong_type};
-use crate::decode::summary::count_first;
 use crate::edit::{
     lookahead::Lookahead, retime::retimed, sequence::Sequence, upright::turned_upright,
 };
@@ -169,11 +168,7 @@ impl Decoded {
         let could_widen = header.is_timed && !header.format.has_alpha();
         if header.is_timed {
             (header.frame_count, header.storage.color_key) = (None, None);
-            let summary = input
-                .store()?
-                .map(|store| count_first(store.stream_from(0), &options.decode))
-                .transpose()?
-                .flatten();
+            let summary = input.summary(&options.decode)?;
             header.plays = summary.as_ref().map_or(header.plays, |summary| summary.plays);
             if decoder.file_type() == FileType::Gif
                 && summary.is_some_and(|summary| summary.frames == 1)

@@ -18,10 +18,12 @@
 //!
 //! Optimising a lossless result again, with the same options, gains nothing.
 
-mod lossy;
-
 use crate::base::defect::Strictness;
 use crate::base::error::{Error, Result};
+use crate::convert::pipeline::{self, Destination};
+use crate::decode::sniff::FileType;
+use crate::encode::options::{OutputOptions, OutputType};
+use crate::input::file::{Input, InputOptions};
 use crate::lossless;
 pub use crate::lossless::{Keep, OptimizeOptions, Optimized, Outcome};
 pub use crate::metadata::selection::Strip;
@@ -51,5 +53,44 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         )
         .remedy("use `Strictness::Standard`, and mend a damaged file with `convert` first"));
     }
-    lossy::go_on(file, lossless::optimize(file, options)?, options)
+    let lossless = lossless::optimize(file, options)?;
+    let is_too_large = options.max_bytes.is_some_and(|budget| lossless.bytes.len() as u64 > budget);
+    let wants_loss = is_too_large || (options.quantizing.is_lossy() && !lossless.was_stopped);
+    if !wants_loss || lossless.outcome == Outcome::Signed {
+        return Ok(lossless);
+    }
+    // An image of few colours is often smallest as it is, and then it need lose nothing.
+    let lossy = with_loss(file, options)?;
+    Ok(if lossy.bytes.len() < lossless.bytes.len() { lossy } else { lossless })
+}
+
+/// `file` converted to its own type with the loss that `options` ask for, and optimised.
+fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    let is_gif = FileType::detect(file) == Some(FileType::Gif);
+    let writing = OutputOptions {
+        effort: options.effort,
+        threads: options.threads,
+        quantizing: options.quantizing.clone(),
+        max_bytes: options.max_bytes,
+        selection: options.selection.clone(),
+        ..OutputOptions::new(if is_gif { OutputType::Gif } else { OutputType::Png })
+    };
+    let reading = InputOptions::default().with_decoding(options.decoding.clone());
+    let (mut inputs, mut bytes) = ([Input::nameless(file.into())], Vec::new());
+    let report = pipeline::run(
+        &mut inputs,
+        &reading,
+        &writing,
+        Some(options),
+        Destination::Whole(&mut bytes),
+    )?;
+    Ok(Optimized {
+        bytes,
+        outcome: Outcome::Smaller,
+        was_stopped: report.was_stopped,
+        defects: report.defects.into_iter().map(|(_, defect)| defect).collect(),
+        warnings: report.losses.iter().map(ToString::to_string).chain(report.warnings).collect(),
+        is_lossy: true,
+        notes: report.notes,
+    })
 }

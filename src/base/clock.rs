@@ -1,0 +1,25 @@
+//! Measures time for the jobs that report it. No other code reads the clock unless it is given a deadline.
+
+use std::time::{Duration, Instant};
+
+/// Adds up the time that is spent in some work. By default it is off, and stays at zero.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stopwatch {
+    is_on: bool,
+    pub(crate) total: Duration,
+}
+
+impl Stopwatch {
+    /// One that runs, except in bare WebAssembly, where asking for the time is a trap.
+    pub(crate) const ON: Self = Self {
+        is_on: cfg!(not(all(target_family = "wasm", target_os = "unknown"))),
+        total: Duration::ZERO,
+    };
+
+    pub(crate) fn time<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let start = self.is_on.then(Instant::now);
+        let result = work();
+        self.total += start.map_or(Duration::ZERO, |start| start.elapsed());
+        result
+    }
+}
