@@ -47,10 +47,28 @@ impl Samples<'_> {
             Some(
                 "FFmpeg or Pillow cannot blend APNG frames of 16 bits or with a transparent colour",
             )
+        } else if !disposals_hold(rules, frames) {
+            Some(
+                "Pillow or the `image` crate cannot follow the way that these APNG frames are disposed of",
+            )
         } else {
             self.obstacle(true)
         }
     }
+}
+
+/// Whether each disposal in an APNG either follows the rules, or is hidden by the next frame.
+fn disposals_hold(rules: Rules, frames: &[Placement]) -> bool {
+    let (shown, mut after) = (frames.iter().filter(|frame| !frame.is_hidden), None);
+    shown.clone().zip(shown.skip(1)).all(|(frame, next)| {
+        let is_allowed = match (frame.disposal, after.replace(frame.disposal)) {
+            (Disposal::Keep, _) => true,
+            // For a first frame, the specification makes the two the same.
+            (Disposal::Clear, _) | (Disposal::Restore, None) => rules.may_clear,
+            (Disposal::Restore, after) => rules.may_restore(after, frame.blend),
+        };
+        is_allowed || (next.blend == Blend::Source && next.rect.union(frame.rect) == next.rect)
+    })
 }
 
 /// Why an APNG is interlaced only on request.
@@ -129,6 +147,10 @@ pub(crate) fn needs_transparent_index(
 /// What happens to a GIF in which a frame needs a transparent index and has none to spare.
 pub(crate) const NO_TRANSPARENT_INDEX: &str = "a frame of 256 colours has no room for a transparent \
     index, so FFmpeg or Pillow may show later transparent pixels as opaque";
+
+/// What happens to a GIF whose own frames break that rule, and are kept.
+pub(crate) const KEPT_WITHOUT_TRANSPARENT_INDEX: &str = "as in the input, a frame lacks a transparent \
+    index, so FFmpeg or Pillow may show transparent pixels as opaque";
 
 /// Whether a GIF frame needs a graphic control extension even if that has nothing to say. Without one,
 /// Pillow disposes of it as it did of the frame before.

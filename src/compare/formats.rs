@@ -87,7 +87,8 @@ impl Format {
             add_pictures(&store, reading, table);
         }
         let (bytes, mut output) = (store.len(), Input::from_store(&self.name, store));
-        let (decode, error) = read_back(&mut output, layout.clone(), input, reading)?;
+        let (decode, error) =
+            read_back(&mut output, layout.clone(), input, reading, self.name == "gif")?;
         let row = Row {
             name: self.name,
             files: 1,
@@ -151,12 +152,14 @@ fn add_pictures(png: &Store, reading: &InputOptions, table: &mut Comparison) {
         .and_then(|found| found.heat_map);
 }
 
-/// How long `output` takes to decode, and how far what it shows is from what `original` does.
+/// How long `output` takes to decode, and how far what it shows is from what `original` does. An output that
+/// cannot hold an orientation `is_upright`.
 fn read_back(
     output: &mut Input,
     layout: Option<RawLayout>,
     original: &mut Input,
     reading: &InputOptions,
+    is_upright: bool,
 ) -> Result<(Duration, Option<PixelError>)> {
     let mut back = InputOptions::default()
         .with_decoding(reading.decode.clone().with_strictness(Strictness::Strict));
@@ -166,7 +169,11 @@ fn read_back(
     let decode_time = time_decoding(output, &back)?;
 
     let sources = [
-        open_all(slice::from_mut(original), reading, Needs::PICTURES)?,
+        open_all(
+            slice::from_mut(original),
+            reading,
+            Needs { upright: is_upright, ..Needs::PICTURES },
+        )?,
         open(output, &back, Needs::PICTURES)?,
     ];
     let found = diff_sources(

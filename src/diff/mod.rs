@@ -181,6 +181,8 @@ fn conclude(
     options: &DiffOptions,
     has_plays: bool,
 ) {
+    // Some metadata comes after the pixels.
+    found.appearance = differences(sides[0].source.metadata(), sides[1].source.metadata());
     found.frames = [0, 1].map(|side| sides[side].frames);
     found.durations = [0, 1]
         .map(|side| if sides[side].frames > 1 { sides[side].elapsed } else { Duration::ZERO });

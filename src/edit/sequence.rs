@@ -5,6 +5,7 @@ use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::metadata::appearance::ColorSpace;
+use crate::metadata::table::{Appearance, Meaning, UntrueAfter};
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
 
@@ -30,7 +31,11 @@ impl<'a> Sequence<'a> {
     pub(crate) fn new(first: Box<dyn Source>, rest: Parts<'a>) -> Self {
         let header = first.header().to_still().with_plays(0);
         let header = Header { storage: Storage { color_key: None, ..header.storage }, ..header };
-        let metadata = first.metadata().clone();
+        let mut metadata = first.metadata().clone();
+        // A gain map belongs to one picture.
+        metadata
+            .entries
+            .retain(|entry| Meaning::of(&entry.content).changes != Some(Appearance::GainMap));
         Self {
             parts: rest,
             current: first,
@@ -43,6 +48,24 @@ impl<'a> Sequence<'a> {
             has_warned: false,
         }
     }
+
+    /// Says what the current part, which has ended, holds and the animation will not.
+    fn note_unused_metadata(&mut self) {
+        let own = self.current.metadata();
+        for content in
+            own.contents().filter(|&own| !self.metadata.contents().any(|used| used == own))
+        {
+            let meaning = Meaning::of(content);
+            let is_grave = matches!(meaning.changes, Some(Appearance::GainMap | Appearance::Other))
+                || meaning.untrue_after == UntrueAfter::AnyChange;
+            if is_grave {
+                self.remarks.passed_over.insert(meaning.name);
+            } else if !std::mem::replace(&mut self.has_noted, true) {
+                let note = "only the metadata that comes before the first input's pixels is used";
+                self.remarks.notes.push(note.into());
+            }
+        }
+    }
 }
 
 impl Source for Sequence<'_> {
@@ -52,12 +75,7 @@ impl Source for Sequence<'_> {
 
     fn advance(&mut self) -> Result<bool> {
         while !self.current.advance()? {
-            if *self.current.metadata() != self.metadata
-                && !std::mem::replace(&mut self.has_noted, true)
-            {
-                let note = "only the metadata that comes before the first input's pixels is used";
-                self.remarks.notes.push(note.into());
-            }
+            self.note_unused_metadata();
             let Some((name, next)) = self.parts.next().transpose()? else { return Ok(false) };
             let (ours, theirs) = (&mut self.header, next.header());
             if (theirs.width, theirs.height) != (ours.width, ours.height) {

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 
 use super::options::{OutputOptions, OutputType};
 use crate::animation::source::Remarks;
+use crate::base::defect::DefectKind;
 use crate::gif::extension::can_hold;
 use crate::metadata::appearance::{ColorSpace, orientation, stripping_warnings};
 use crate::metadata::reframe::corrected;
 use crate::metadata::selection::Wanted;
 use crate::metadata::table::{
-    Appearance, Meaning, Place, SUGGESTED_PALETTE, UNKNOWN_CHUNK, UNKNOWN_EXTENSION, UntrueAfter,
-    names,
+    Appearance, Meaning, SUGGESTED_PALETTE, UNKNOWN_CHUNK, UNKNOWN_EXTENSION, UntrueAfter, names,
 };
 use crate::pixel::exif::Reframing;
 use crate::pixel::metadata::{Content, Entry, Metadata};
+use crate::png::ancillary::may_be_late;
+use crate::png::chunk::Kind;
 use crate::png::write::metadata::profile_suits;
 
 /// What a conversion does to the pixels, as far as metadata cares.
@@ -42,6 +44,7 @@ pub(crate) enum Arrival {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
     NoPlace,
+    Foreign,
     Late,
     Broken,
     TiedToData,
@@ -76,8 +79,10 @@ impl Carrier {
         }
         let (entry, is_named) = (selection.of_entry(entry)?, selection.names(&meaning));
         let must_be_early = self.options.output_type.is_png()
-            && Meaning::of(&entry.content).place.is_some_and(|place| place < Place::Anywhere);
-        let outcome = if !self.has_place_for(&entry.content) {
+            && meaning.chunk.is_some_and(|kind| !may_be_late(Kind(kind)));
+        let outcome = if matches!(*entry.content, Content::Foreign { .. }) {
+            Err(Reason::Foreign)
+        } else if !self.has_place_for(&entry.content) {
             Err(Reason::NoPlace)
         } else if arrival == Arrival::TooLate || (arrival == Arrival::Late && must_be_early) {
             Err(Reason::Late)
@@ -137,6 +142,9 @@ impl Carrier {
 
     /// Says what was left behind of `input`, which has all been offered.
     pub(crate) fn report(mut self, input: &Metadata, remarks: &mut Remarks) {
+        let has_tail =
+            remarks.defects.iter().any(|(_, defect)| defect.kind() == DefectKind::TrailingBytes);
+        remarks.passed_over.extend(has_tail.then_some("bytes after the end of the image"));
         for &name in &remarks.passed_over {
             let content = Content::Foreign { name, changes_look: false };
             self.carry_one(&Entry { content: content.into(), is_late: false }, Arrival::Early);
@@ -208,6 +216,7 @@ impl Carrier {
         let lacks = |why: &str| format!("the output lacks {names}, {why}{effect}");
         match reason {
             Reason::NoPlace => lacks(&format!("which this {} cannot hold", self.type_name())),
+            Reason::Foreign => lacks("which this conversion cannot carry over"),
             Reason::Late => lacks("which came after the input's pixels, too late to be written"),
             Reason::Broken => lacks("which any change to the file breaks"),
             Reason::TiedToData => lacks("which may not hold for new pixel data"),

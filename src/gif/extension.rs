@@ -67,8 +67,11 @@ impl Control {
     }
 }
 
+/// One of these names with no count holds only a hint about buffering, and is metadata like any other.
 pub(crate) fn is_looping(label: u8, blocks: &[u8]) -> bool {
-    label == APPLICATION && (blocks.starts_with(LOOPING) || blocks.starts_with(LOOPING_ALIAS))
+    label == APPLICATION
+        && (blocks.starts_with(LOOPING) || blocks.starts_with(LOOPING_ALIAS))
+        && parse_plays(blocks).is_some()
 }
 
 /// The plays that a looping extension asks for. Its other sub-blocks are hints to ignore.

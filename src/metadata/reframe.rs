@@ -23,7 +23,7 @@ pub(crate) fn corrected(
             Some((chunk(kind, resolution(data, reframing)?), Vec::new()))
         }
         // A crop leaves the size of a pixel as it was.
-        Content::Chunk { kind, .. } if kind == b"sCAL" => {
+        _ if content.is_chunk(b"sCAL") => {
             let is_true = reframing.scale == (1.0, 1.0) && !reframing.swaps_axes;
             is_true.then(|| (content.clone(), Vec::new()))
         }

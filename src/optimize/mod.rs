@@ -53,9 +53,12 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         )
         .remedy("use `Strictness::Standard`, and mend a damaged file with `convert` first"));
     }
-    let lossless = lossless::optimize(file, options)?;
+    let mut lossless = lossless::optimize(file, options)?;
     let is_too_large = options.max_bytes.is_some_and(|budget| lossless.bytes.len() as u64 > budget);
     let wants_loss = is_too_large || (options.quantizing.is_lossy() && !lossless.was_stopped);
+    if is_too_large && lossless.outcome == Outcome::Signed {
+        lossless.warnings.push("it stays over the budget of bytes".into());
+    }
     if !wants_loss || lossless.outcome == Outcome::Signed {
         return Ok(lossless);
     }

@@ -16,6 +16,12 @@ pub(crate) fn place(kind: Kind) -> Option<Place> {
     }
 }
 
+/// Whether a chunk that is found after the pixels is kept, and written there again. ImageMagick puts `eXIf`
+/// there, as the chunk's first definition allowed, and most programs but browsers read it.
+pub(crate) fn may_be_late(kind: Kind) -> bool {
+    place(kind).is_none_or(|place| place == Place::Anywhere) || &kind.0 == b"eXIf"
+}
+
 pub(super) fn may_repeat(kind: Kind) -> bool {
     place(kind).is_none()
         || matches!(&kind.0, b"sPLT" | b"tEXt" | b"zTXt" | b"iTXt" | b"gIFg" | b"gIFx" | b"gIFt")

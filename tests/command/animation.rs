@@ -147,7 +147,10 @@ fn gathering_gif() -> Vec<u8> {
 #[test]
 fn a_gif_keeps_every_picture_delay_and_play_however_many_colours_it_gathers() {
     let (folder, original) = (Folder::new(), gathering_gif());
-    let gif = folder.pipe(&original, "convert - --exact --to gif -o -").clean();
+    let gif = folder
+        .pipe(&original, "convert - --exact --to gif -o -")
+        .ends(0, &["as in the input"])
+        .stdout;
     let apng = folder.pipe(&original, "convert - --exact --to apng -o -").clean();
     let back = folder.pipe(&apng, "convert - --exact --to gif -o -");
     // Like the original, it clears frames that use all 256 colours.
@@ -155,7 +158,8 @@ fn a_gif_keeps_every_picture_delay_and_play_however_many_colours_it_gathers() {
     for file in [gif, apng, back] {
         assert!(oracle::frames(&file) == oracle::frames(&original) && show_valid(&file).plays == 5);
     }
-    let retimed = folder.pipe(&original, "convert - --fps 20 --plays 1 --to gif -o -").clean();
+    let retimed =
+        folder.pipe(&original, "convert - --fps 20 --plays 1 --to gif -o -").ends(0, &[]).stdout;
     assert_eq!((delays(&retimed), show_valid(&retimed).plays), (vec![50; 6], 1));
     folder.pipe(&original, "convert - --frame 2 -o out.gif").ends(0, &["warning", "quantised"]);
 }

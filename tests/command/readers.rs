@@ -285,6 +285,26 @@ fn what_a_reader_cannot_play_is_written_on_request_with_a_warning() {
 }
 
 #[test]
+fn frames_that_a_reader_disposes_of_wrongly_are_planned_afresh_or_warned_of() {
+    let rows = |level: u8, side: usize| [vec![0], vec![level; 3 * side]].concat().repeat(side);
+    // RGB has no samples that mean transparent, so Pillow clears the second frame to black.
+    let file = Png::new(32, 32, 8, 2).actl(3, 0).fctl(0, [32, 32, 0, 0], 0, 0).idat(&rows(200, 32));
+    let file = file.fctl(1, [8, 8, 4, 4], 1, 0).fdat(2, &rows(90, 8));
+    let file = file.fctl(3, [2, 2, 20, 20], 0, 0).fdat(4, &rows(10, 2));
+    let mut written = Written::new();
+    written
+        .folder
+        .write("in.png", file.chunk(b"tEXt", &[&b"a\0"[..], &[b'b'; 200]].concat()).end());
+    let said = written.run("optimize", "in.png", "--keep channels", "kept.png");
+    assert!(
+        written.folder.read("kept.png") == written.folder.read("in.png") || said.contains("Pillow")
+    );
+    written.run("convert", "in.png", "--optimize", "free.png");
+    written.files.retain(|file| file.0 == "free.png");
+    assert_eq!(written.check(), 0);
+}
+
+#[test]
 fn a_still_is_given_no_colour_key_that_pillow_misreads() {
     let rows = |pixels: [&[u8]; 3]| {
         let row = |y: usize| (0..40).flat_map(move |x| pixels[(x * x + 7 * y) / 5 % 3]).copied();

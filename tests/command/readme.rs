@@ -27,8 +27,8 @@ fn every_command_in_the_readme_works() {
             ("pixwring", arguments) => _ = folder.run(arguments).ends(0, &[]),
             ("ffmpeg", pipeline) => pipe_a_recording(&folder, pipeline),
             _ => {
-                let script = std::fs::read_to_string(project().join(".ci/install")).unwrap();
-                assert!(script.contains(&command), "nothing runs `{command}`");
+                let arguments = command.strip_prefix("cargo run --release -- ");
+                folder.run(arguments.expect("it is a command that this test runs")).ends(0, &[]);
             }
         }
     }

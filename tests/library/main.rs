@@ -10,6 +10,8 @@ mod metadata;
 mod optimize;
 #[cfg(feature = "jobs")]
 mod palettes;
+#[cfg(feature = "jobs")]
+mod pipeline;
 mod pixels;
 mod png_peers;
 mod quantize;

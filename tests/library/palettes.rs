@@ -188,3 +188,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_word_that_may_be_a_colour_or_a_remark_is_refused() {
+    for text in ["#ff0000\n#00ff00 decade\n", "#0000ff\n# ff0000\n"] {
+        assert!(read("list.hex", text).unwrap_err().cause().starts_with("line 2 "), "{text}");
+    }
+}

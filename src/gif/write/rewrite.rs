@@ -6,10 +6,11 @@
 use std::io::{Read, Write};
 
 use super::options::EncodeOptions;
-use super::tables::mend_transparency;
+use super::tables::{lacking_transparency, mend_transparency};
 use super::timing::{Clock, FEWEST_TICKS, check_plays};
 use super::writer::{Screen, Writer};
 use crate::animation::delay::Delay;
+use crate::animation::readers::KEPT_WITHOUT_TRANSPARENT_INDEX;
 use crate::animation::stored::{Findings, Pixels, Reader as _, Step};
 use crate::base::error::Result;
 use crate::base::feed::FeedBuffer;
@@ -49,10 +50,18 @@ impl Batch {
         self.frames.len() == BATCH_FRAMES || pixels >= BATCH_PIXELS
     }
 
-    fn write(&mut self, writer: &mut Writer<&mut dyn Write>, reader: &Reader) -> Result<()> {
+    fn write(
+        &mut self,
+        writer: &mut Writer<&mut dyn Write>,
+        reader: &Reader,
+        losses: &mut LossLog,
+    ) -> Result<()> {
         let Header { width, height, .. } = reader.findings().header;
         let canvas = (!self.follows_others).then_some(Rect::sized(width, height));
         mend_transparency(&mut self.frames, canvas, reader.global_palette());
+        if !lacking_transparency(&self.frames, canvas).is_empty() {
+            losses.add_for_readers(KEPT_WITHOUT_TRANSPARENT_INDEX);
+        }
         writer.write_frames(&self.frames, |place| &self.metadata[place])?;
         *self = Self { follows_others: true, ..Self::default() };
         Ok(())
@@ -104,7 +113,7 @@ pub(crate) fn rewrite(
                 batch.frames.push(frame);
                 frames += 1;
                 if batch.is_full() {
-                    batch.write(&mut writer, &reader)?;
+                    batch.write(&mut writer, &reader, losses)?;
                 }
             }
             Step::End => {
@@ -112,7 +121,7 @@ pub(crate) fn rewrite(
                     (batch.frames, batch.metadata) = (vec![Frame::default()], vec![Vec::new()]);
                     batch.frames[0].clip(width, height);
                 }
-                batch.write(&mut writer, &reader)?;
+                batch.write(&mut writer, &reader, losses)?;
                 writer.write_metadata(&new_metadata())?;
                 return writer.finish().map(|_| reader.into_findings());
             }

@@ -27,6 +27,8 @@ const CHUNK_HEADER_LEN: usize = 8;
 const FRAME_HEADER_LEN: usize = 16;
 const IS_ANIMATED: u8 = 0x02;
 const HAS_ALPHA: u8 = 0x10;
+/// In the fifth byte of a `VP8L` chunk (section 3.2).
+const LOSSLESS_HAS_ALPHA: u8 = 0x10;
 
 /// The type of each whole chunk in `bytes` from `start` on, and where its data is.
 fn chunks(bytes: &[u8], mut start: usize) -> impl Iterator<Item = (&[u8; 4], Range<usize>)> {
@@ -42,7 +44,7 @@ fn chunks(bytes: &[u8], mut start: usize) -> impl Iterator<Item = (&[u8; 4], Ran
 pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Pictures> {
     let declared_len = (little_endian(&file, 4, 4).unwrap_or(0) as usize).saturating_add(8);
     let (mut extended, mut plays, mut frames, mut end) = (None, 0, Vec::new(), RIFF_HEADER_LEN);
-    let metadata = &mut findings.metadata;
+    let (metadata, mut has_alpha) = (&mut findings.metadata, false);
     for (kind, range) in chunks(&file[..declared_len.min(file.len())], RIFF_HEADER_LEN) {
         end = range.end;
         let data = &file[range.clone()];
@@ -50,7 +52,9 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
             b"VP8X" => extended = extended.or(data.first_chunk::<10>().copied()),
             b"ANIM" => plays = little_endian(data, 4, 2).unwrap_or(0),
             b"ANMF" => frames.push(range),
-            b"VP8 " | b"VP8L" | b"ALPH" => {}
+            b"VP8 " => {}
+            b"ALPH" => has_alpha = true,
+            b"VP8L" => has_alpha = data.get(4).is_some_and(|bits| bits & LOSSLESS_HAS_ALPHA != 0),
             b"ICCP" => metadata.profile = Some(data.into()),
             b"EXIF" => metadata.add_exif(data),
             b"XMP " => metadata.xmp = Some(data.into()),
@@ -65,6 +69,10 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
         findings.log.damage(DefectKind::Truncated, end as u64, fault, "the rest is left out")
     };
     let Some(extended) = extended.filter(|extended| extended[0] & IS_ANIMATED != 0) else {
+        // Tools that add metadata can forget the flag, and libwebp then goes by the image itself.
+        if extended.is_some() && has_alpha && file[RIFF_HEADER_LEN..].starts_with(b"VP8X") {
+            file[RIFF_HEADER_LEN + CHUNK_HEADER_LEN] |= HAS_ALPHA;
+        }
         let image = decode(&file, |size, format| {
             findings.check_size(size.0, size.1, format.bytes_per_pixel())
         })?;

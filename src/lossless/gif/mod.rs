@@ -6,7 +6,7 @@ mod tables;
 
 use super::options::{Keep, OptimizeOptions};
 use super::{Found, planner};
-use crate::animation::readers::needs_control;
+use crate::animation::readers::{KEPT_WITHOUT_TRANSPARENT_INDEX, needs_control};
 use crate::animation::stored::Disposal;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
@@ -200,6 +200,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let misleads_readers = !lacking_transparency(document.frames(), Some(canvas)).is_empty();
     // A wait for a key press belongs to a frame as it is stored.
     let waits = document.frames().iter().any(|frame| frame.control.waits_for_input);
+    found.obstacle = misleads_readers.then_some(KEPT_WITHOUT_TRANSPARENT_INDEX);
     if !options.keeps(Keep::Palette)
         && !waits
         && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
@@ -212,6 +213,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     {
         if misleads_readers {
             candidates.clear();
+            found.obstacle = None;
         }
         candidates.push(fresh);
     }

@@ -131,12 +131,11 @@ impl Chunks {
         let place = ancillary::place(kind).unwrap_or(Place::Anywhere);
         let misplaced = DefectKind::MisplacedChunk;
         if self.has_pixels && place != Place::Anywhere {
-            return found.log.quirk(
-                misplaced,
-                offset,
-                format_args!("the {kind} chunk comes after the pixels"),
-                IGNORED,
-            );
+            let fault = format_args!("the {kind} chunk comes after the pixels");
+            if !ancillary::may_be_late(kind) {
+                return found.log.quirk(misplaced, offset, fault, IGNORED);
+            }
+            found.log.quirk(misplaced, offset, fault, "browsers ignore it there")?;
         }
         if self.used(kind).is_some() {
             return found.log.quirk(

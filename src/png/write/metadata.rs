@@ -63,7 +63,8 @@ pub(super) fn plan(
         }
     };
     let place = match ancillary::place(kind).unwrap_or(Place::Anywhere) {
-        Place::Anywhere if !entry.is_late => Place::BeforePixels,
+        _ if entry.is_late && ancillary::may_be_late(kind) => Place::Anywhere,
+        Place::Anywhere => Place::BeforePixels,
         place => place,
     };
     Ok(Some(Planned { kind, data, place }))

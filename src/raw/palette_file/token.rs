@@ -85,6 +85,12 @@ pub(super) fn tokens(line: &str) -> Result<Vec<Token>, Remedy> {
         } else {
             (classify(word, tokens.last())?, word.len())
         };
+        // As in "#00ff00 decade".
+        let is_spelt =
+            word.len() == 6 && is_hex(word) && word.bytes().all(|byte| byte.is_ascii_alphabetic());
+        if is_spelt && line.contains('#') && matches!(tokens.last(), Some(Token::Color(_))) {
+            return Err("put a # before a colour, or // before a label");
+        }
         tokens.push(token);
         rest = &rest[len..];
     }
@@ -125,7 +131,11 @@ fn continues_list(text: &str, before: &[Token]) -> bool {
 /// Whether `text`, which follows a `#`, is a comment. Where it may be a colour with a slip in it, taking it
 /// for a comment would shift every later index, so it is refused.
 fn is_hash_comment(text: &str, previous: Option<&Token>) -> Result<bool, Remedy> {
-    let word = first_word(text);
+    let (word, all) = (first_word(text), text.trim());
+    // As in "# ff0000".
+    if previous.is_none() && word.is_empty() && all.len() == 6 && is_hex(all) {
+        return Err("remove the space after the # of a colour, or start a comment with //");
+    }
     if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
         // A spreadsheet writes its errors as #N/A or #REF!.
         let is_cell_error = word == "N/A"

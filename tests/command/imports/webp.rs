@@ -100,3 +100,13 @@ fn an_animated_webp_keeps_its_frames_delays_and_plays() {
     let shown = show_valid(&folder.run("convert in.webp --to gif -o -").clean());
     assert!(shown.frames == show_valid(&fixture("bounce.apng")).frames && shown.plays == 3);
 }
+
+#[test]
+fn a_lossless_image_keeps_its_alpha_when_the_extended_header_forgets_it() {
+    let pixels = [[255, 0, 0, 128], [0, 255, 0, 255]];
+    let chunks =
+        [&b"WEBP"[..], &chunk(b"VP8X", &[0, 0, 0, 0, 1, 0, 0, 0, 0, 0]), &row(&pixels)].concat();
+    let raw =
+        Folder::new().pipe(&chunk(b"RIFF", &chunks), "convert - --exact --to raw -o -").clean();
+    assert_eq!(raw, pixels.as_flattened());
+}

@@ -4,7 +4,7 @@ use image::metadata::Orientation;
 
 use super::{data, holds, png_with, turned};
 use crate::Folder;
-use crate::support::build::chunk_names;
+use crate::support::build::{Png, chunk_names};
 use crate::support::show_valid;
 
 #[test]
@@ -95,4 +95,36 @@ fn what_cannot_be_corrected_is_dropped_and_named_unless_it_is_to_be_kept() {
     assert_eq!(chunk_names(&result), ["IHDR", "prVt", "IDAT", "IEND"]);
     let result = convert("--keep-chunks grAb").ends(0, &["(grAb) as asked"]).stdout;
     assert_eq!(chunk_names(&result), ["IHDR", "grAb", "prVt", "IDAT", "IEND"]);
+}
+
+#[test]
+fn exif_after_the_pixels_is_kept_there_and_still_says_how_to_turn_them() {
+    let (folder, whole) = (Folder::new(), png_with(&[]));
+    folder.write("in.png", Png(whole[..whole.len() - 12].into()).chunk(b"eXIf", &turned(6)).end());
+    for command in ["convert", "convert --width 8", "optimize --colors 4"] {
+        folder.run(&format!("{command} in.png -o out.png")).ends(0, &["browsers ignore it"]);
+        let result = folder.read("out.png");
+        assert!(chunk_names(&result).ends_with(&["IDAT", "eXIf", "IEND"].map(String::from)));
+        let orientation = Orientation::from_exif_chunk(&data(&result, "eXIf").unwrap());
+        assert_eq!(orientation, Some(Orientation::Rotate90), "{command}");
+    }
+    folder.write("plain.png", whole);
+    for command in
+        ["convert in.png -o out.gif", "optimize in.png --strip -o out.png", "diff in.png plain.png"]
+    {
+        folder.run(command).ends(0, &["orientation"]);
+    }
+}
+
+#[test]
+fn compare_measures_the_gif_of_a_turned_picture_against_the_turned_picture() {
+    let gif_error = |extras: &[(&[u8; 4], &[u8])]| {
+        let table =
+            Folder::new().pipe(&png_with(extras), "compare - --json").ends(0, &[]).json_lines();
+        let gif = table[0]["rows"].as_array().unwrap().iter().find(|row| row["name"] == "gif");
+        gif.unwrap()["max_error"].as_u64().unwrap()
+    };
+    for orientation in [3, 6] {
+        assert!((1..=2 * gif_error(&[])).contains(&gif_error(&[(b"eXIf", &turned(orientation))])));
+    }
 }

@@ -83,3 +83,14 @@ fn a_gif_with_plain_text_is_left_alone_until_that_is_stripped() {
         assert!(!holds(&result, b"Hello") && show_valid(&result).frames.len() == 2, "{command}");
     }
 }
+
+#[test]
+fn a_hint_about_buffering_is_kept() {
+    let hint = b"NETSCAPE2.0\x05\x02\0\x04\0\0";
+    let file = with_between(|gif| gif.application(&hint[..11], &hint[12..]).control(1, 10, None));
+    assert!(
+        ["optimize", "convert --to gif"]
+            .iter()
+            .all(|command| holds(&rewritten(&file, command), hint))
+    );
+}

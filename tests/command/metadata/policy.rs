@@ -241,3 +241,23 @@ fn diff_warns_where_equal_pixels_look_different() {
         folder.run("diff other.png other.png").clean();
     }
 }
+
+#[test]
+fn an_animation_of_several_inputs_names_the_gain_maps_and_signatures_that_it_leaves() {
+    let folder = with(&png_with(&KNOWN[..2]));
+    folder.write("signed.png", png_with(&[(b"caBX", b"signed")]));
+    folder.run("convert in.png signed.png -o out.png").ends(0, &["warning", "gain map", "C2PA"]);
+    assert_eq!(data(&folder.read("out.png"), "gmAP"), None);
+}
+
+#[test]
+fn bytes_after_the_end_are_kept_or_reported() {
+    let folder = with(&[crate::support::fixture("photo.png"), b"a tail".into()].concat());
+    folder.run("optimize in.png -o out.png").ends(0, &[]);
+    assert!(folder.read("out.png").ends_with(b"a tail"));
+    for command in ["convert", "optimize --colors 4"] {
+        folder
+            .run(&format!("{command} in.png -o out.png"))
+            .ends(0, &["lacks the bytes after the end"]);
+    }
+}

@@ -106,7 +106,7 @@ impl Worker<'_> {
         let bytes = if is_kept { &result.bytes } else { &file };
         let is_signed = result.outcome == Outcome::Signed;
         let signed = is_signed.then(|| {
-            "it is skipped, since any change would break its C2PA signature; --strip drops that"
+            "it is skipped, since any change would break its C2PA signature; --strip drops that, unless --keep-chunks names it"
                 .into()
         });
         let warnings = result

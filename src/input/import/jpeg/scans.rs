@@ -59,7 +59,12 @@ pub(super) fn check_markers(jpeg: &[u8], log: &mut DefectLog) -> Result<Option<u
         }
     }
     let fault = "the JPEG ends before its end marker";
-    log.damage(DefectKind::Truncated, jpeg.len() as u64, fault, "what is missing is grey")?;
+    log.damage(
+        DefectKind::Truncated,
+        jpeg.len() as u64,
+        fault,
+        "any pixels that are missing are grey",
+    )?;
     Ok(None)
 }
 
