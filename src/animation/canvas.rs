@@ -17,7 +17,9 @@ pub(crate) struct Canvas {
     image: Image,
     /// The frame being drawn or shown, clipped to the canvas.
     current: Placement,
-    /// What lay under it, if that is to be restored.
+    /// What was restored or cleared before that frame was drawn.
+    disposed: Rect,
+    /// What lay under the frame, if that is to be restored.
     saved: Option<Image>,
     /// One of its rows, in the canvas's format.
     converted: Vec<u8>,
@@ -44,11 +46,19 @@ impl Canvas {
         if let Some(index @ 1..) = transparent_byte(image.view()) {
             image.bytes_mut().fill(index);
         }
-        Ok(Self { image, current: Placement::still(0, 0), saved: None, converted: Vec::new() })
+        let (current, disposed) = (Placement::still(0, 0), Rect::default());
+        Ok(Self { image, current, disposed, saved: None, converted: Vec::new() })
     }
 
     pub(crate) fn view(&self) -> ImageView<'_> {
         self.image.view()
+    }
+
+    /// The only places where the current frame can differ from the one before it.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn changed(&self) -> [Rect; 2] {
+        let drawn = self.current.rect;
+        [drawn, if drawn.union(self.disposed) == drawn { Rect::default() } else { self.disposed }]
     }
 
     pub(crate) fn into_image(self) -> Image {
@@ -58,6 +68,8 @@ impl Canvas {
     /// Disposes of the last frame, and gets ready to draw one with pixels like `sample`'s.
     pub(crate) fn begin(&mut self, placement: &Placement, sample: ImageView<'_>) -> Result<()> {
         let last = self.current.rect;
+        self.disposed =
+            if self.current.disposal == Disposal::Keep { Rect::default() } else { last };
         if let Some(saved) = self.saved.take() {
             self.image.paste(last.x, last.y, saved.view());
         } else if self.current.disposal == Disposal::Clear {

@@ -79,6 +79,26 @@ impl<R: Reader + ?Sized> Player<R> {
         self.canvas.as_ref().map(Canvas::view)
     }
 
+    /// Where the current frame can differ from the one before it, unless it is the first.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn changed(&self) -> Option<[Rect; 2]> {
+        self.canvas.as_ref().filter(|_| self.frames > 1).map(Canvas::changed)
+    }
+
+    /// About the most bytes that playing takes, for a file that `has_more_frames` than one, or may have.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn memory(&self, has_more_frames: bool) -> u64 {
+        let Header { width, height, format, .. } = self.header;
+        let rgba_bytes = format.to_rgba().bytes_per_pixel();
+        let pixel_bytes = match self.header.is_timed {
+            // Beside the canvas, there is a stored frame or what lay under it.
+            true if has_more_frames => 2 * rgba_bytes,
+            true => rgba_bytes + 1,
+            false => 0,
+        };
+        area(width, height, pixel_bytes).saturating_add(self.findings().frame_memory)
+    }
+
     pub(crate) fn into_parts(self) -> (Box<R>, Option<Image>) {
         (self.reader, self.canvas.map(Canvas::into_image))
     }

@@ -9,6 +9,7 @@ use crate::base::loss::LossKind;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
+use crate::pixel::rect::Rect;
 
 /// Among [`Remarks::passed_over`], the image that viewers without APNG show in place of an animation.
 pub(crate) const DEFAULT_IMAGE: &str = "default image";
@@ -59,6 +60,21 @@ pub(crate) trait Source {
         true
     }
 
+    /// Two rectangles outside which the current frame is as the one before it, if that is known.
+    fn changed(&self) -> Option<[Rect; 2]> {
+        None
+    }
+
+    /// About the most bytes that it will hold, beyond a few strips of rows and its inner source.
+    fn own_memory(&self) -> u64 {
+        0
+    }
+
+    /// Likewise, with its inner sources. A later stage checks its own needs beside this.
+    fn memory(&self) -> u64 {
+        self.own_memory()
+    }
+
     /// The metadata so far. It only ever grows.
     fn metadata(&self) -> &Metadata {
         static NONE: Metadata = Metadata { entries: Vec::new() };
@@ -78,6 +94,10 @@ macro_rules! forward_to_inner {
     () => {
         fn is_uniform(&self) -> bool {
             self.inner.is_uniform()
+        }
+
+        fn memory(&self) -> u64 {
+            self.inner.memory().saturating_add(self.own_memory())
         }
 
         fn metadata(&self) -> &$crate::pixel::metadata::Metadata {

@@ -106,6 +106,8 @@ pub(crate) struct Findings {
     /// The names of what the file holds and [`Metadata`] does not.
     pub(crate) passed_over: BTreeSet<&'static str>,
     pub(crate) log: DefectLog,
+    /// The bytes that a PNG's reader holds for the current frame: a few rows, or all if they are interlaced.
+    pub(crate) frame_memory: u64,
     metadata_bytes: u64,
 }
 
@@ -118,6 +120,7 @@ impl Findings {
             metadata: Metadata::default(),
             passed_over: BTreeSet::new(),
             log: DefectLog::new(options.strictness),
+            frame_memory: 0,
             metadata_bytes: 0,
         }
     }

@@ -11,6 +11,8 @@ pub struct Limits {
     max_pixels: u64,
     max_total_pixels: u64,
     max_metadata: u64,
+    /// The part of `max_memory` that other stages of the same job hold.
+    held: u64,
 }
 
 impl Default for Limits {
@@ -20,6 +22,7 @@ impl Default for Limits {
             max_pixels: 1 << 30,
             max_total_pixels: 1 << 36,
             max_metadata: 64 << 20,
+            held: 0,
         }
     }
 }
@@ -28,7 +31,7 @@ impl Limits {
     /// Sets the bytes of memory that one file may claim, metadata included. The default is 512 MiB.
     #[must_use]
     pub fn with_max_memory(self, bytes: u64) -> Self {
-        Self { max_memory: bytes, ..self }
+        Self { max_memory: bytes, held: 0, ..self }
     }
 
     /// Sets the most pixels in one canvas. The default is 2^30.
@@ -50,18 +53,31 @@ impl Limits {
         Self { max_metadata: bytes, ..self }
     }
 
+    /// The limits for a stage that runs while others hold `bytes`.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn beside(self, bytes: u64) -> Self {
+        Self { held: self.held.saturating_add(bytes), ..self }
+    }
+
+    /// The bytes that are left to claim.
     pub(crate) fn max_memory(&self) -> u64 {
-        self.max_memory.min(isize::MAX as u64)
+        self.max_memory.min(isize::MAX as u64).saturating_sub(self.held)
+    }
+
+    /// How many of `wanted` threads have room to claim `each` bytes. It is at least one.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn threads_within(&self, wanted: usize, each: u64) -> usize {
+        (self.max_memory() / each.max(1)).min(wanted as u64).max(1) as usize
     }
 
     pub(crate) fn max_metadata(&self) -> u64 {
-        self.max_metadata.min(self.max_memory())
+        self.max_metadata.min(self.max_memory).min(isize::MAX as u64)
     }
 
     /// Passes `bytes` through as a `usize` if `what` may have that much memory.
     pub(crate) fn check_memory(&self, bytes: u64, what: &str) -> Result<usize> {
         if bytes > self.max_memory() {
-            let limit = self.max_memory;
+            let (bytes, limit) = (bytes.saturating_add(self.held), self.max_memory);
             let cause = format!("{what} needs {bytes} bytes of memory, over the limit of {limit}");
             return Err(over_limit(cause, "with_max_memory", "--max-memory"));
         }

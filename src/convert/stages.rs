@@ -66,7 +66,7 @@ impl Stages<'_> {
                 && needs_one_palette(header.palette().filter(|_| is_own), options),
         };
         if questions.palette {
-            self.check_memory(&self.with_timing(header.clone()))?;
+            self.check_memory(&self.with_timing(header.clone()), opened.source.memory())?;
         }
         let mut survey = Survey::of(&mut *opened.source, questions, options)?;
         if is_rgba {
@@ -84,7 +84,7 @@ impl Stages<'_> {
         let own_format = self.reading.raw.as_ref().map(|layout| layout.format);
         let header = self.with_timing(survey.header);
         let (header, raw_format) = settle(header, opened.source.metadata(), own_format, &options)?;
-        self.check_memory(&header)?;
+        self.check_memory(&header, opened.source.memory())?;
         if survey.palette.is_some() && needs_one_palette(header.palette(), &options) {
             options.quantizing.palette = survey.palette;
         }
@@ -112,7 +112,7 @@ impl Stages<'_> {
     }
 
     /// Checks the memory of the encoders that hold whole frames.
-    fn check_memory(self, header: &Header) -> Result<()> {
+    fn check_memory(self, header: &Header, source_memory: u64) -> Result<()> {
         let (options, pixel_bytes) = (self.options, header.format.bytes_per_pixel());
         let is_quantized = options.output_type == OutputType::Gif || options.quantizing.is_lossy();
         let held = match (options.output_type.is_png(), header.is_timed) {
@@ -124,6 +124,11 @@ impl Stages<'_> {
             _ => 0,
         };
         let bytes = area(header.width, header.height, held);
-        self.reading.decode.limits.check_memory(bytes, "encoding a whole frame").map(drop)
+        self.reading
+            .decode
+            .limits
+            .beside(source_memory)
+            .check_memory(bytes, "encoding a whole frame")
+            .map(drop)
     }
 }

@@ -25,12 +25,15 @@ use std::time::Duration;
 
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::Result;
-use crate::base::limits::Limits;
+use crate::base::limits::{Limits, area, reserve};
 use crate::decode::sniff::FileType;
 use crate::edit::retime::retimed;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, open};
 use crate::metadata::appearance::differences;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::image::Image;
+use crate::pixel::rect::Rect;
 use pixels::Errors;
 use playback::Playback;
 
@@ -96,7 +99,11 @@ pub fn diff(
     options: &DiffOptions,
 ) -> Result<Difference> {
     let [a, b] = inputs;
-    let ((a, a_has_plays), (b, b_has_plays)) = (open_side(a, reading)?, open_side(b, reading)?);
+    let (a, a_has_plays) = open_side(a, reading)?;
+    // An import is decoded as it is opened, beside what the first input already holds.
+    let limits = reading.decode.limits.beside(a.memory());
+    let beside_a = reading.clone().with_decoding(reading.decode.clone().with_limits(limits));
+    let (b, b_has_plays) = open_side(b, &beside_a)?;
     diff_sources([a, b], &reading.decode.limits, options, a_has_plays && b_has_plays)
 }
 
@@ -138,18 +145,83 @@ pub(crate) fn diff_sources(
         found.reasons.push(Reason::Size);
         return Ok(found);
     }
-    let [a, b] = sources.map(|source| Playback::start(source, is_deep, limits));
-    let mut sides = [a?, b?];
-    let (mut errors, mut time) = (Errors::new(options.tolerance), Duration::ZERO);
-    loop {
-        let pictures = [sides[0].picture(), sides[1].picture()];
-        let first = errors.add(pictures);
-        if options.picture && found.first.is_none() {
-            found.picture = Some(errors.draw(pictures));
+    let (whole, format) =
+        (Rect::sized(sizes[0].0, sizes[0].1), PixelFormat::with(true, true, is_deep));
+    let are_still = sources
+        .iter()
+        .all(|source| !source.header().is_timed && source.header().frame_count == Some(1));
+    let shown = if are_still { Rect::sized(whole.width, 1) } else { whole };
+    let drawn = if options.picture { area(whole.width, whole.height, 3) } else { 0 };
+    let held = [
+        sources[0].memory(),
+        sources[1].memory(),
+        area(shown.width, shown.height, 2 * format.bytes_per_pixel()),
+        Errors::memory_for(shown),
+        drawn,
+    ];
+    limits.check_memory(held.into_iter().fold(0, u64::saturating_add), "comparing the two")?;
+
+    let [a, b] = sources.map(|source| Playback::new(source, shown, format));
+    let (mut sides, mut errors) = ([a?, b?], Errors::new(options.tolerance, shown));
+    let mut rgb = Vec::new();
+    reserve(&mut rgb, drawn as usize)?;
+    let play = if are_still { play_rows } else { play_frames };
+    found.first = play(&mut sides, &mut errors, &mut rgb, options)?;
+    found.picture = options
+        .picture
+        .then(|| Image::from_parts(whole.width, whole.height, PixelFormat::Rgb8, rgb, None));
+    conclude(&mut found, &sides, &errors, options, has_plays);
+    Ok(found)
+}
+
+/// Compares two still images without holding either. Draws into `rgb` if a picture is wanted.
+fn play_rows(
+    sides: &mut [Playback<'_>; 2],
+    errors: &mut Errors,
+    rgb: &mut Vec<u8>,
+    options: &DiffOptions,
+) -> Result<Option<Mismatch>> {
+    let mut first = None;
+    for y in 0..sides[0].source.header().height {
+        sides.iter_mut().try_for_each(|side| side.show_row(y))?;
+        let rows = [sides[0].picture(), sides[1].picture()];
+        if let Some((x, _, colors)) = errors.add(rows, &[rows[0].bounds()]) {
+            first.get_or_insert(Mismatch { frames: [0; 2], time: Duration::ZERO, x, y, colors });
         }
-        let frames = [0, 1].map(|side| sides[side].frames - 1);
-        found.first =
-            found.first.or(first.map(|(x, y, colors)| Mismatch { frames, time, x, y, colors }));
+        if options.picture {
+            errors.draw(rows, rgb);
+        }
+    }
+    // Only its end shows that a file is sound.
+    for side in sides {
+        side.next_frame()?;
+    }
+    Ok(first)
+}
+
+/// Compares each pair of frames that are on show together. Draws into `rgb` if a picture is wanted.
+fn play_frames(
+    sides: &mut [Playback<'_>; 2],
+    errors: &mut Errors,
+    rgb: &mut Vec<u8>,
+    options: &DiffOptions,
+) -> Result<Option<Mismatch>> {
+    let (mut first, mut time) = (None, Duration::ZERO);
+    for side in &mut *sides {
+        side.next_frame()?;
+    }
+    loop {
+        let changed: Vec<_> = sides.iter_mut().flat_map(|side| side.changed.drain(..)).collect();
+        let pictures = [sides[0].picture(), sides[1].picture()];
+        if let Some((x, y, colors)) = errors.add(pictures, &changed)
+            && first.is_none()
+        {
+            let frames = [0, 1].map(|side| sides[side].frames - 1);
+            first = Some(Mismatch { frames, time, x, y, colors });
+            if options.picture {
+                errors.draw(pictures, rgb);
+            }
+        }
 
         // Whichever frame ends first gives way. One that has none to give way to stays on show.
         let mut has_changed = false;
@@ -170,8 +242,10 @@ pub(crate) fn diff_sources(
             break;
         }
     }
-    conclude(&mut found, &sides, &errors, options, has_plays);
-    Ok(found)
+    if options.picture && first.is_none() {
+        errors.draw([sides[0].picture(), sides[1].picture()], rgb);
+    }
+    Ok(first)
 }
 
 fn conclude(
@@ -188,7 +262,7 @@ fn conclude(
         .map(|side| if sides[side].frames > 1 { sides[side].elapsed } else { Duration::ZERO });
     found.plays = [0, 1].map(|side| sides[side].source.header().plays);
     (found.differing_pixels, found.compared_pixels, found.max_error) =
-        (errors.differing, errors.compared, errors.largest);
+        (errors.differing(), errors.compared, errors.largest);
     found.psnr = errors.psnr(found.max_value);
     // How long and how often a picture that never changes is shown makes no difference.
     let time_counts = options.timing && sides.iter().any(|side| side.has_moved);

@@ -1,19 +1,43 @@
 //! Measures and draws the difference between pairs of RGBA pictures.
+//!
+//! The errors of the current pair are kept for each short segment of each row. So the next pair costs only
+//! the segments in which either picture has changed.
 
-use crate::pixel::format::PixelFormat;
-use crate::pixel::image::Image;
+use std::ops::Range;
+
+use crate::base::limits::area;
+use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
 type Color = [u16; 4];
+/// The place and the colours of a pixel that is outside the tolerance.
+pub(super) type Outlier = (u32, u32, [Color; 2]);
+
+/// Our choice of the pixels in a segment.
+const SEGMENT: u32 = 256;
+
+#[derive(Clone, Copy, Default)]
+struct Segment {
+    differing: u64,
+    squares: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    differing: u64,
+    squares: u128,
+}
 
 /// Totals over all the pairs so far.
 pub(super) struct Errors {
     tolerance: u32,
     pub(super) compared: u64,
-    pub(super) differing: u64,
     pub(super) largest: u32,
-    squares: u128,
     has_alpha: bool,
+    segments: Vec<Segment>,
+    /// The sum of the segments, and that of all the pairs.
+    current: Totals,
+    all: Totals,
 }
 
 fn colors(picture: ImageView<'_>, y: u32) -> impl Iterator<Item = Color> {
@@ -27,55 +51,112 @@ fn colors(picture: ImageView<'_>, y: u32) -> impl Iterator<Item = Color> {
         .map(move |pixel| std::array::from_fn(|channel| read(&pixel[channel * sample..])))
 }
 
+fn pairs([a, b]: [ImageView<'_>; 2], y: u32) -> impl Iterator<Item = [Color; 2]> {
+    colors(a, y).zip(colors(b, y)).map(<[Color; 2]>::from)
+}
+
 fn gaps([a, b]: [Color; 2]) -> [u32; 4] {
     std::array::from_fn(|channel| a[channel].abs_diff(b[channel]).into())
 }
 
+/// The numbers of the segments from the first to the last that any of `rects` touches in row `y`.
+fn touched(rects: &[Rect], y: u32) -> Range<u32> {
+    let crossing = rects.iter().copied().filter(|rect| rect.rows().contains(&y));
+    let span = crossing.reduce(Rect::union).unwrap_or_default();
+    span.x / SEGMENT..span.right().div_ceil(SEGMENT)
+}
+
 impl Errors {
-    pub(super) fn new(tolerance: u32) -> Self {
-        Self { tolerance, compared: 0, differing: 0, largest: 0, squares: 0, has_alpha: false }
+    /// The bytes that it takes for pictures of this size.
+    pub(super) fn memory_for(size: Rect) -> u64 {
+        area(size.width.div_ceil(SEGMENT), size.height, size_of::<Segment>())
+    }
+
+    /// For pictures of at most this size.
+    pub(super) fn new(tolerance: u32, size: Rect) -> Self {
+        let len = size.width.div_ceil(SEGMENT) as usize * size.height as usize;
+        Self {
+            tolerance,
+            compared: 0,
+            largest: 0,
+            has_alpha: false,
+            segments: vec![Segment::default(); len],
+            current: Totals::default(),
+            all: Totals::default(),
+        }
+    }
+
+    pub(super) fn differing(&self) -> u64 {
+        self.all.differing
     }
 
     fn is_beyond_tolerance(&self, pair: [Color; 2]) -> bool {
         gaps(pair).iter().any(|&gap| gap > self.tolerance)
     }
 
-    /// Returns the place and colours of the first pixel that is outside the tolerance.
-    pub(super) fn add(&mut self, [a, b]: [ImageView<'_>; 2]) -> Option<(u32, u32, [Color; 2])> {
+    /// Adds a pair that is as the last one outside `changed`. Returns the first outlier that it looked at.
+    pub(super) fn add(
+        &mut self,
+        pictures: [ImageView<'_>; 2],
+        changed: &[Rect],
+    ) -> Option<Outlier> {
+        let (size, mut first) = (pictures[0].bounds(), None);
+        for y in changed.iter().copied().reduce(Rect::union).unwrap_or_default().rows() {
+            for number in touched(changed, y) {
+                let x = number * SEGMENT;
+                let rect = Rect { x, y, width: SEGMENT.min(size.width - x), height: 1 };
+                let new = self.measure(pictures, rect, &mut first);
+                let place = y as usize * size.width.div_ceil(SEGMENT) as usize + number as usize;
+                let old = std::mem::replace(&mut self.segments[place], new);
+                self.current.differing = self.current.differing - old.differing + new.differing;
+                self.current.squares =
+                    self.current.squares - u128::from(old.squares) + u128::from(new.squares);
+            }
+        }
+        self.compared += size.area() as u64;
+        self.all.differing += self.current.differing;
+        self.all.squares += self.current.squares;
+        first
+    }
+
+    fn measure(
+        &mut self,
+        pictures: [ImageView<'_>; 2],
+        rect: Rect,
+        first: &mut Option<Outlier>,
+    ) -> Segment {
+        let [a, b] = pictures.map(|picture| picture.crop(rect));
         let size = a.format().bytes_per_pixel();
         let has_alpha = |row: &[u8]| {
             row.chunks_exact(size).any(|pixel| pixel[size - size / 4] & pixel[size - 1] != 255)
         };
-        let mut first = None;
-        self.compared += a.bounds().area() as u64;
-        for y in 0..a.height() {
-            self.has_alpha = self.has_alpha || has_alpha(a.row(y));
-            if a.row(y) == b.row(y) {
-                continue;
-            }
-            self.has_alpha = self.has_alpha || has_alpha(b.row(y));
-            for (x, pair) in (0..).zip(colors(a, y).zip(colors(b, y)).map(<[Color; 2]>::from)) {
-                self.largest = gaps(pair).into_iter().fold(self.largest, u32::max);
-                self.squares +=
-                    u128::from(gaps(pair).iter().map(|&gap| u64::from(gap).pow(2)).sum::<u64>());
-                if self.is_beyond_tolerance(pair) {
-                    self.differing += 1;
-                    first.get_or_insert((x, y, pair));
-                }
+        let mut segment = Segment::default();
+        self.has_alpha = self.has_alpha || has_alpha(a.row(0));
+        if a.row(0) == b.row(0) {
+            return segment;
+        }
+        self.has_alpha = self.has_alpha || has_alpha(b.row(0));
+        for (x, pair) in (rect.x..).zip(pairs([a, b], 0)) {
+            self.largest = gaps(pair).into_iter().fold(self.largest, u32::max);
+            segment.squares += gaps(pair).iter().map(|&gap| u64::from(gap).pow(2)).sum::<u64>();
+            if self.is_beyond_tolerance(pair) {
+                segment.differing += 1;
+                first.get_or_insert((x, rect.y, pair));
             }
         }
-        first
+        segment
     }
 
     pub(super) fn psnr(&self, max_value: u32) -> Option<f64> {
         let samples = self.compared as f64 * if self.has_alpha { 4.0 } else { 3.0 };
-        (self.squares > 0)
-            .then(|| 10.0 * (f64::from(max_value).powi(2) * samples / self.squares as f64).log10())
+        let squares = self.all.squares as f64;
+        (squares > 0.0).then(|| 10.0 * (f64::from(max_value).powi(2) * samples / squares).log10())
     }
 
-    /// The first picture over white, faded to grey, with red wherever the pair is outside the tolerance.
-    pub(super) fn draw(&self, [a, b]: [ImageView<'_>; 2]) -> Image {
-        let shift = if a.format().is_16_bit() { 8 } else { 0 };
+    /// Appends to `rgb` the first picture over white, faded to grey, with red wherever the pair is outside the
+    /// tolerance.
+    pub(super) fn draw(&self, pictures: [ImageView<'_>; 2], rgb: &mut Vec<u8>) {
+        let shift = if pictures[0].format().is_16_bit() { 8 } else { 0 };
         let paint = |pair: [Color; 2]| {
             let [red, green, blue, alpha] = pair[0].map(|sample| u32::from(sample >> shift));
             let darkness = (255 - (red + 2 * green + blue) / 4) * alpha / 255;
@@ -85,9 +166,8 @@ impl Errors {
                 [(255 - darkness / 3) as u8; 3]
             }
         };
-        let pixels = (0..a.height())
-            .flat_map(|y| colors(a, y).zip(colors(b, y)))
-            .flat_map(|pair| paint(pair.into()));
-        Image::from_parts(a.width(), a.height(), PixelFormat::Rgb8, pixels.collect(), None)
+        for y in 0..pictures[0].height() {
+            rgb.extend(pairs(pictures, y).flat_map(paint));
+        }
     }
 }

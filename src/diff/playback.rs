@@ -1,20 +1,21 @@
-//! Plays a source a whole frame at a time, as RGBA.
+//! Plays a source as RGBA: an animation a whole frame at a time, and a still image a row at a time if need be.
 
 use std::time::Duration;
 
 use crate::animation::source::Source;
 use crate::base::error::Result;
-use crate::base::limits::{Limits, area};
 use crate::pixel::convert::blank_hidden;
 use crate::pixel::format::PixelFormat;
-use crate::pixel::header::Header;
 use crate::pixel::image::Image;
+use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
 pub(super) struct Playback<'a> {
     pub(super) source: Box<dyn Source + 'a>,
-    /// The frame on show, with all zeros for its fully transparent pixels.
+    /// The frame or the row on show, with all zeros for its fully transparent pixels.
     picture: Image,
+    /// Where that may have changed since these were last taken.
+    pub(super) changed: Vec<Rect>,
     row: Vec<u8>,
     pub(super) frames: u64,
     /// When that frame ends.
@@ -25,46 +26,53 @@ pub(super) struct Playback<'a> {
 }
 
 impl<'a> Playback<'a> {
-    /// Shows the first frame.
-    pub(super) fn start(
+    /// `size` is that of a frame, or of one row if it is to be played by rows.
+    pub(super) fn new(
         source: Box<dyn Source + 'a>,
-        is_deep: bool,
-        limits: &Limits,
+        size: Rect,
+        format: PixelFormat,
     ) -> Result<Self> {
-        let (Header { width, height, .. }, format) =
-            (source.header(), PixelFormat::with(true, true, is_deep));
-        limits.check_memory(area(*width, *height, format.bytes_per_pixel()), "a frame")?;
-        let picture = Image::zeroed(*width, *height, format, None)?;
-        let mut playback = Self {
+        Ok(Self {
             source,
-            picture,
+            picture: Image::zeroed(size.width, size.height, format, None)?,
+            changed: Vec::new(),
             row: Vec::new(),
             frames: 0,
             elapsed: Duration::ZERO,
             has_ended: false,
             has_moved: false,
-        };
-        playback.next_frame().map(|_| playback)
+        })
     }
 
     pub(super) fn picture(&self) -> ImageView<'_> {
         self.picture.view()
     }
 
+    /// Shows row `y` of a still image. The rows must be asked for in order.
+    pub(super) fn show_row(&mut self, y: u32) -> Result<()> {
+        if !self.has_ended && (y == 0 || y == self.source.rows().end()) {
+            self.has_ended = !self.source.advance()?;
+        }
+        if self.has_ended {
+            self.picture.bytes_mut().fill(0);
+            return Ok(());
+        }
+        let (rows, format) = (self.source.rows(), self.picture.format());
+        rows.pixels.convert_row(y - rows.y, self.picture.bytes_mut(), format);
+        self.picture.blank_hidden();
+        self.frames = 1;
+        Ok(())
+    }
+
     /// Shows the next frame, and says whether there was one.
     pub(super) fn next_frame(&mut self) -> Result<bool> {
-        let format = self.picture.format();
+        let whole = self.picture.view().bounds();
         while !self.has_ended && self.source.advance()? {
+            let changed = self.source.changed().unwrap_or([whole, Rect::default()]);
+            changed.into_iter().for_each(|rect| self.copy(rect));
             let rows = self.source.rows();
-            self.row.resize(self.picture.view().row_len(), 0);
-            for y in 0..rows.pixels.height() {
-                rows.pixels.convert_row(y, &mut self.row, format);
-                blank_hidden(&mut self.row, format);
-                let shown = self.picture.row_mut(rows.y + y);
-                self.has_moved |= self.frames > 0 && *shown != self.row;
-                shown.copy_from_slice(&self.row);
-            }
-            if rows.end() == self.picture.height() {
+            if rows.end() == whole.height {
+                self.changed.extend(changed);
                 self.frames += 1;
                 self.elapsed += rows.delay.as_shown().as_duration();
                 return Ok(true);
@@ -72,5 +80,22 @@ impl<'a> Playback<'a> {
         }
         self.has_ended = true;
         Ok(false)
+    }
+
+    /// Copies what the source's current rows have of `rect`.
+    fn copy(&mut self, rect: Rect) {
+        let (rows, format) = (self.source.rows(), self.picture.format());
+        let span = rect.span(format.bytes_per_pixel());
+        self.row.resize(span.len(), 0);
+        for y in rect.y.max(rows.y)..rect.bottom().min(rows.end()) {
+            let part = rows.pixels.crop(Rect { y: y - rows.y, height: 1, ..rect });
+            part.convert_row(0, &mut self.row, format);
+            blank_hidden(&mut self.row, format);
+            let shown = &mut self.picture.row_mut(y)[span.clone()];
+            if *shown != self.row {
+                self.has_moved |= self.frames > 0;
+                shown.copy_from_slice(&self.row);
+            }
+        }
     }
 }

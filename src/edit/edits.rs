@@ -192,19 +192,15 @@ impl Edits {
         let cropped = Rect::sized(crop.width, crop.height);
         if size != cropped {
             limits.check_canvas(size.width, size.height)?;
-            // The resizer holds both frames, and the first with its rows resized, in floats.
-            let held = [
-                area(crop.width, crop.height, 16),
-                area(size.width, crop.height, 16),
-                area(size.width, size.height, 24),
-            ];
-            limits.check_memory(held.into_iter().fold(0, u64::saturating_add), "resizing")?;
+            let pixel_bytes = source.header().format.to_rgba().bytes_per_pixel();
+            let row = area(size.width, 1, pixel_bytes);
+            limits.beside(source.memory()).check_memory(row, "resizing")?;
         }
         let is_smooth = size != cropped && self.resampling == Resampling::Smooth;
         let sampled = if is_smooth { cropped } else { size };
         if crop != whole || sampled != whole {
             source = Box::new(Reshape::new(source, crop, sampled));
         }
-        Ok(if is_smooth { Box::new(Resize::new(source, size)) } else { source })
+        Ok(if is_smooth { Box::new(Resize::new(source, size, limits)?) } else { source })
     }
 }

@@ -26,7 +26,9 @@ impl<'a> Lookahead<'a> {
             has_second = frame > 0;
             if first.is_none() {
                 let (width, height, format) = (header.width, header.height, pixels.format());
-                limits.check_memory(area(width, height, format.bytes_per_pixel()), "a frame")?;
+                limits
+                    .beside(inner.memory())
+                    .check_memory(area(width, height, format.bytes_per_pixel()), "a frame")?;
                 let image = Image::zeroed(width, height, format, pixels.palette())?;
                 first = Some((image, delay));
             }
@@ -46,6 +48,10 @@ impl Source for Lookahead<'_> {
 
     fn header(&self) -> &Header {
         &self.header
+    }
+
+    fn own_memory(&self) -> u64 {
+        self.first.as_ref().map_or(0, |(image, _)| image.as_bytes().len() as u64)
     }
 
     fn advance(&mut self) -> Result<bool> {

@@ -4,6 +4,7 @@ pub(crate) mod edits;
 pub(crate) mod lookahead;
 mod pace;
 pub(crate) mod pick;
+mod resample;
 mod reshape;
 mod resize;
 pub(crate) mod retime;

@@ -1,6 +1,6 @@
 //! Crops, and resizes by taking the nearest pixel. Both only copy pixels, so any format stays as it is.
 
-use crate::animation::rows::Rows;
+use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::Result;
 use crate::pixel::header::Header;
@@ -14,6 +14,8 @@ pub(super) struct Reshape<'a> {
     /// The rows that were made from the source's last.
     rows: std::ops::Range<u32>,
     pixels: Vec<u8>,
+    /// Whether the source's last may have more to give.
+    is_strip_full: bool,
 }
 
 /// Which of `from` pixels lies under the middle of the one at `place` of `to`.
@@ -25,7 +27,7 @@ impl<'a> Reshape<'a> {
     /// Makes `crop` of each frame as large as `size`.
     pub(super) fn new(inner: Box<dyn Source + 'a>, crop: Rect, size: Rect) -> Self {
         let header = Header { width: size.width, height: size.height, ..inner.header().clone() };
-        Self { inner, header, crop, rows: 0..0, pixels: Vec::new() }
+        Self { inner, header, crop, rows: 0..0, pixels: Vec::new(), is_strip_full: false }
     }
 }
 
@@ -38,14 +40,15 @@ impl Source for Reshape<'_> {
 
     fn advance(&mut self) -> Result<bool> {
         let (Header { width, height, .. }, crop) = (self.header.clone(), self.crop);
-        while self.inner.advance()? {
+        while self.is_strip_full || self.inner.advance()? {
             let source = self.inner.rows();
             let (start, size) = (
-                if source.y == 0 { 0 } else { self.rows.end },
+                if source.y == 0 && !self.is_strip_full { 0 } else { self.rows.end },
                 source.pixels.format().bytes_per_pixel(),
             );
             self.rows = start..start;
             self.pixels.clear();
+            self.is_strip_full = false;
             for y in (start..height)
                 .map(|y| crop.y + source_of(y, height, crop.height))
                 .take_while(|&y| y < source.end())
@@ -59,6 +62,10 @@ impl Source for Reshape<'_> {
                     }));
                 }
                 self.rows.end += 1;
+                if self.pixels.len() >= STRIP_BYTES {
+                    self.is_strip_full = true;
+                    break;
+                }
             }
             if !self.rows.is_empty() {
                 return Ok(true);

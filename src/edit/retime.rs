@@ -6,6 +6,7 @@ use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
+use crate::pixel::rect::Rect;
 
 struct Retime<'a> {
     inner: Box<dyn Source + 'a>,
@@ -56,6 +57,10 @@ impl Source for Retime<'_> {
     fn rows(&self) -> Rows<'_> {
         let rows = self.inner.rows();
         Rows { delay: delay_of(self.delays, rows.frame), ..rows }
+    }
+
+    fn changed(&self) -> Option<[Rect; 2]> {
+        self.inner.changed()
     }
 
     fn default_image(&self) -> Option<&Image> {

@@ -73,6 +73,11 @@ impl Source for Sequence<'_> {
         &self.header
     }
 
+    /// The next part is opened before the current one is closed.
+    fn own_memory(&self) -> u64 {
+        self.current.memory().saturating_mul(2)
+    }
+
     fn advance(&mut self) -> Result<bool> {
         while !self.current.advance()? {
             self.note_unused_metadata();

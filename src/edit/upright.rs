@@ -35,6 +35,11 @@ impl Source for Upright {
         &self.header
     }
 
+    fn own_memory(&self) -> u64 {
+        let Header { width, height, format, .. } = self.header;
+        area(width, height, 2 * format.bytes_per_pixel())
+    }
+
     fn advance(&mut self) -> Result<bool> {
         let (width, height) = (self.inner.header().width, self.inner.header().height);
         let mut stored = None;

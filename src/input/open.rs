@@ -14,6 +14,7 @@ use crate::edit::{
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
+use crate::pixel::rect::Rect;
 use crate::raw::netpbm::read::NetpbmSource;
 use crate::raw::read::RawSource;
 use crate::raw::y4m::Y4mSource;
@@ -197,6 +198,14 @@ impl Source for Decoded {
         self.decoder.player().rows()
     }
 
+    fn changed(&self) -> Option<[Rect; 2]> {
+        self.decoder.player().changed()
+    }
+
+    fn own_memory(&self) -> u64 {
+        self.decoder.player().memory(self.header.is_timed)
+    }
+
     fn is_uniform(&self) -> bool {
         self.is_uniform
     }
@@ -235,6 +244,10 @@ impl Source for Named {
 
     fn rows(&self) -> Rows<'_> {
         self.inner.rows()
+    }
+
+    fn changed(&self) -> Option<[Rect; 2]> {
+        self.inner.changed()
     }
 
     fn default_image(&self) -> Option<&Image> {

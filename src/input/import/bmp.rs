@@ -29,7 +29,7 @@ pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
     let (width, height) = decoder.dimensions();
     let color = decoder.color_type();
     let format = PixelFormat::with(color.has_color(), color.has_alpha(), false);
-    findings.check_size(width, height, format.bytes_per_pixel())?;
+    findings.check_size((width, height), format.bytes_per_pixel(), 0)?;
     examine(&file[FILE_HEADER_LEN..], findings);
     decoded((width, height), format, |pixels| decoder.read_image(pixels).map_err(explain))
 }

@@ -10,10 +10,11 @@ mod tiff;
 mod webp;
 
 use std::fmt::Display;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::animation::delay::Delay;
-use crate::animation::rows::Rows;
+use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::DefectLog;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -26,6 +27,7 @@ use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::orient;
+use crate::pixel::rect::Rect;
 use metadata::Gathered;
 
 /// What reading a file turns up besides its pixels.
@@ -37,10 +39,12 @@ struct Findings {
 }
 
 impl Findings {
-    /// Checks that there is room for a picture and one working copy of it.
-    fn check_size(&self, width: u32, height: u32, pixel_bytes: usize) -> Result<()> {
+    /// Checks that there is room beside the file for a picture, and for what its decoder needs for each pixel.
+    fn check_size(&self, size: (u32, u32), pixel_bytes: usize, working_bytes: usize) -> Result<()> {
+        let (width, height) = size;
         self.options.limits.check_canvas(width, height)?;
-        self.options.limits.check_memory(area(width, height, 2 * pixel_bytes), "the image")?;
+        let bytes = area(width, height, pixel_bytes + working_bytes);
+        self.options.limits.check_memory(bytes, "the image")?;
         Ok(())
     }
 
@@ -71,6 +75,8 @@ struct Imported {
     orientation: Option<u8>,
     turned: Option<Image>,
     frames: u64,
+    /// The rows of a still image that are handed on.
+    strip: Range<u32>,
     remarks: Remarks,
 }
 
@@ -85,7 +91,7 @@ pub(super) fn open(
 impl Imported {
     fn new(file: Vec<u8>, file_type: FileType, options: &DecodeOptions) -> Result<Self> {
         let mut findings = Findings {
-            options: options.clone(),
+            options: options.clone().with_limits(options.limits.beside(file.len() as u64)),
             log: DefectLog::new(options.strictness),
             remarks: Remarks::default(),
             metadata: Gathered::default(),
@@ -101,6 +107,8 @@ impl Imported {
             Pictures::Still(image) => {
                 let header = Header::of(image.view());
                 if let Some(orientation) = orientation {
+                    let copies = 2 * image.as_bytes().len() as u64;
+                    options.limits.check_memory(copies, "turning the image")?;
                     *image = orient::upright(image, orientation)?;
                 }
                 header
@@ -120,6 +128,7 @@ impl Imported {
             orientation,
             turned: None,
             frames: 0,
+            strip: 0..0,
             remarks,
         })
     }
@@ -132,8 +141,14 @@ impl Source for Imported {
 
     fn advance(&mut self) -> Result<bool> {
         match &mut self.pictures {
-            Pictures::Still(_) if self.frames == 0 => {}
-            Pictures::Still(_) => return Ok(false),
+            Pictures::Still(image) => {
+                let rows = STRIP_BYTES.div_ceil(image.view().row_len()) as u32;
+                let end = self.strip.end.saturating_add(rows).min(image.height());
+                self.strip = self.strip.end..end;
+                if self.frames > 0 {
+                    return Ok(!self.strip.is_empty());
+                }
+            }
             Pictures::Animated(animation) => {
                 if !contain_panic(FileType::WebP, || animation.advance())? {
                     return Ok(false);
@@ -151,11 +166,27 @@ impl Source for Imported {
 
     fn rows(&self) -> Rows<'_> {
         let (stored, delay) = match &self.pictures {
-            Pictures::Still(image) => (image.view(), Delay::ZERO),
+            Pictures::Still(image) => (image.view().strip(self.strip.clone()), Delay::ZERO),
             Pictures::Animated(animation) => (animation.canvas(), animation.delay()),
         };
         let pixels = self.turned.as_ref().map_or(stored, Image::view);
-        Rows { frame: self.frames - 1, delay, y: 0, pixels }
+        Rows { frame: self.frames - 1, delay, y: self.strip.start, pixels }
+    }
+
+    fn changed(&self) -> Option<[Rect; 2]> {
+        match &self.pictures {
+            Pictures::Animated(animation) if self.frames > 1 && self.orientation.is_none() => {
+                Some(animation.changed())
+            }
+            _ => None,
+        }
+    }
+
+    fn own_memory(&self) -> u64 {
+        match &self.pictures {
+            Pictures::Still(image) => image.as_bytes().len() as u64,
+            Pictures::Animated(animation) => animation.memory,
+        }
     }
 
     fn metadata(&self) -> &Metadata {

@@ -29,6 +29,8 @@ const IS_ANIMATED: u8 = 0x02;
 const HAS_ALPHA: u8 = 0x10;
 /// In the fifth byte of a `VP8L` chunk (section 3.2).
 const LOSSLESS_HAS_ALPHA: u8 = 0x10;
+/// The most that [`working_bytes`] can be.
+const MOST_WORKING_BYTES: usize = 7;
 
 /// The type of each whole chunk in `bytes` from `start` on, and where its data is.
 fn chunks(bytes: &[u8], mut start: usize) -> impl Iterator<Item = (&[u8; 4], Range<usize>)> {
@@ -74,7 +76,7 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
             file[RIFF_HEADER_LEN + CHUNK_HEADER_LEN] |= HAS_ALPHA;
         }
         let image = decode(&file, |size, format| {
-            findings.check_size(size.0, size.1, format.bytes_per_pixel())
+            findings.check_size(size, format.bytes_per_pixel(), working_bytes(&file, format))
         })?;
         if is_cut && (extended.is_some() || file.len() < declared_len) {
             report_cut(findings)?;
@@ -83,11 +85,16 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
     };
 
     let [width, height] = [4, 7].map(|at| little_endian(&extended, at, 3).unwrap_or(0) + 1);
-    findings.check_size(width, height, PixelFormat::Rgba8.bytes_per_pixel())?;
-    if findings.metadata.orientation.is_some() {
-        // The canvas, a copy to turn, and the result.
-        findings.options.limits.check_memory(area(width, height, 3 * 4), "turning the frames")?;
-    }
+    findings.options.limits.check_canvas(width, height)?;
+    let frame_memory = |data: &Range<usize>| {
+        let rect = placement(file[data.clone()].first_chunk()?).rect.clipped(width, height);
+        Some(area(rect.width, rect.height, 4 + MOST_WORKING_BYTES) + data.len() as u64)
+    };
+    // Turning takes a copy of the canvas, and another for the result.
+    let canvases = if findings.metadata.orientation.is_some() { 3 } else { 1 };
+    let memory = area(width, height, 4 * canvases)
+        + frames.iter().filter_map(frame_memory).max().unwrap_or(0);
+    findings.options.limits.check_memory(memory, "the animation")?;
     if frames.is_empty() {
         return Err(undecodable(FileType::WebP, "the animation has no whole frame"));
     } else if is_cut {
@@ -96,12 +103,25 @@ pub(super) fn read(mut file: Vec<u8>, findings: &mut Findings) -> Result<Picture
     file.truncate(end);
     let transparent = ImageView::packed(1, 1, PixelFormat::Rgba8, &[0; 4], None);
     Ok(Pictures::Animated(Box::new(Animation {
+        memory: memory + file.len() as u64,
         file,
         frames: frames.into_iter(),
         canvas: Canvas::new(width, height, &Placement::still(0, 0), transparent, false)?,
         plays,
         delay: Delay::ZERO,
     })))
+}
+
+/// What the decoder holds for each pixel of a still WebP, beside the result. A lossy one has its YUV planes,
+/// and its alpha as a lossless picture and as a plane. A lossless one is always decoded as RGBA.
+fn working_bytes(file: &[u8], format: PixelFormat) -> usize {
+    let is_lossless = chunks(file, RIFF_HEADER_LEN).any(|(kind, _)| kind == b"VP8L");
+    match (is_lossless, format.has_alpha()) {
+        (true, true) => 1,
+        (true, false) => 5,
+        (false, true) => MOST_WORKING_BYTES,
+        (false, false) => 2,
+    }
 }
 
 /// Decodes a still WebP, if `check` passes its size and format.
@@ -125,6 +145,8 @@ pub(super) struct Animation {
     /// Where the data of each `ANMF` chunk that is still to come is.
     frames: std::vec::IntoIter<Range<usize>>,
     canvas: Canvas,
+    /// About the most bytes that playing it takes.
+    pub(super) memory: u64,
     plays: u32,
     delay: Delay,
 }
@@ -137,6 +159,10 @@ impl Animation {
 
     pub(super) fn canvas(&self) -> ImageView<'_> {
         self.canvas.view()
+    }
+
+    pub(super) fn changed(&self) -> [Rect; 2] {
+        self.canvas.changed()
     }
 
     pub(super) fn delay(&self) -> Delay {

@@ -91,7 +91,8 @@ impl Reader {
         else {
             return Ok(());
         };
-        let checked = self.found.check_memory(scanlines.memory_for(width, height), "the image");
+        self.found.frame_memory = scanlines.memory_for(width, height);
+        let checked = self.found.check_memory(self.found.frame_memory, "the image");
         checked
             .and_then(|()| scanlines.begin(width, height))
             .map_err(|error| error.at(self.frame_offset))

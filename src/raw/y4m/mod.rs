@@ -123,6 +123,11 @@ impl Source for Y4mSource {
         &self.header
     }
 
+    fn own_memory(&self) -> u64 {
+        let Header { width, height, format, .. } = self.header;
+        area(width, height, 2 * format.bytes_per_pixel())
+    }
+
     fn advance(&mut self) -> Result<bool> {
         let (offset, len) = (self.stream.offset(), self.converter.frame_len());
         if self.frames > 0 && self.stream.peek()?.is_none() {

@@ -41,7 +41,14 @@ pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
         }
         _ => (ColorSpace::RGB, PixelFormat::Rgb8),
     };
-    findings.check_size(size.0, size.1, format.bytes_per_pixel())?;
+    // Unless one scan has them all, every coefficient is held, in two bytes, until the last scan.
+    let is_progressive = headers.info().is_some_and(|info| info.sof.is_progressive());
+    let scans = segments(&file).filter(|segment| segment.marker == START_OF_SCAN).count();
+    let components = headers.info().map_or(4, |info| usize::from(info.components));
+    let coefficient_bytes = if is_progressive || scans > 1 { 2 * components } else { 0 };
+    // The fenced copy is about as long as the file.
+    findings.options.limits = findings.options.limits.beside(file.len() as u64);
+    findings.check_size(size, format.bytes_per_pixel(), coefficient_bytes)?;
     findings.metadata.profile = headers.icc_profile();
     segments::gather(&file, &mut findings.metadata);
 
@@ -54,7 +61,6 @@ pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
         let Some(first_scan) = check_markers(&file, log)? else {
             return decode(&file, false, pixels).map_err(explain);
         };
-        let is_progressive = headers.info().is_some_and(|info| info.sof.is_progressive());
         if is_progressive && !has_every_bit(&file) {
             let fault = "the progressive JPEG ends before the scans that would complete it";
             log.quirk(DefectKind::Truncated, file.len() as u64, fault, "it may look blurred")?;

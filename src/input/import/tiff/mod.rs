@@ -29,9 +29,14 @@ pub(super) fn read(file: Vec<u8>, findings: &mut Findings) -> Result<Image> {
 
     let layout = Layout::of(&mut decoder, &limits)?;
     let (width, height) = decoder.dimensions().map_err(explain)?;
-    findings.check_size(width, height, layout.pixel_bytes())?;
-    // The channels that are left out are unpacked too, a row at a time.
-    limits.check_memory(area(decoder.chunk_dimensions().0, 1, layout.stored_bytes()), "a row")?;
+    findings.check_size((width, height), layout.pixel_bytes(), 0)?;
+    // A strip or tile is held as it is stored, and a row of it is unpacked, with the channels that are left out.
+    let (chunk_width, chunk_height) = decoder.chunk_dimensions();
+    let chunk = area(chunk_width, chunk_height.min(height), layout.chunk_bits()) / 8;
+    limits
+        .beside(area(width, height, layout.pixel_bytes()))
+        .beside(chunk)
+        .check_memory(area(chunk_width, 1, layout.stored_bytes()), "the image")?;
     tags::gather(&mut decoder, findings);
     undo_fill_order(&mut decoder).map_err(explain)?;
     layout.read(&mut decoder, findings)

@@ -117,6 +117,11 @@ impl Layout {
         self.stored * usize::from(self.bits.div_ceil(8))
     }
 
+    /// The bits of a pixel in one strip or tile.
+    pub(super) fn chunk_bits(&self) -> usize {
+        usize::from(self.bits) * if self.is_planar { 1 } else { self.channels() }
+    }
+
     pub(super) fn read(&self, decoder: &mut Decoder, findings: &mut Findings) -> Result<Image> {
         let limits = findings.options.limits;
         let explain = |error| explain(error, &limits);
