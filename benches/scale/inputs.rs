@@ -103,6 +103,26 @@ pub fn tiny_frames(path: &Path, side: u16, count: u32) {
     write(path, [Gif::new(side, side).0].into_iter().chain(frames).chain([Gif(Vec::new()).end()]));
 }
 
+/// An animated WebP of three frames, each one pixel of a large canvas.
+pub fn webp_canvas(path: &Path, side: u32) {
+    let chunk = |kind: &[u8; 4], data: &[u8]| {
+        [kind, &(data.len() as u32).to_le_bytes(), data, &[0][..data.len() % 2]].concat()
+    };
+    let frame = |number: u8| {
+        let mut still = Vec::new();
+        image::codecs::webp::WebPEncoder::new_lossless(&mut still)
+            .encode(&[80 * number, 0, 0, 255], 1, 1, image::ExtendedColorType::Rgba8)
+            .expect("a vector takes any bytes");
+        let placement = [number, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 100, 0, 0, 0];
+        chunk(b"ANMF", &[&placement, &still[12..]].concat())
+    };
+    let last = &(side - 1).to_le_bytes()[..3];
+    let extended = chunk(b"VP8X", &[&[0x12, 0, 0, 0], last, last].concat());
+    let chunks =
+        [b"WEBP".to_vec(), extended, chunk(b"ANIM", &[0; 6]), frame(0), frame(1), frame(2)];
+    write(path, [chunk(b"RIFF", &chunks.concat())]);
+}
+
 pub fn bare_png_header(path: &Path, side: u32) {
     write(path, [Png::new(side, side, 8, 6).idat(&[0; 50]).end()]);
 }

@@ -8,6 +8,7 @@
 //! temporary folder.
 
 mod inputs;
+mod limits;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -246,6 +247,7 @@ fn main() {
         ("long-clip", long_clip),
         ("odd-shapes", odd_shapes),
         ("hostile-files", hostile_files),
+        ("memory-limits", limits::memory_limits),
         ("coders", coders),
     ];
     for (name, section) in sections {

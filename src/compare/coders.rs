@@ -7,14 +7,28 @@ use super::options::{Coding, CompareOptions};
 use super::table::{Row, Timing};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
+use crate::base::parallel::thread_count;
+use crate::deflate::bands::Banding;
 use crate::raw::RawLayout;
-use crate::textbook::{self, CompressOptions, DecompressOptions, Prediction, Predictor};
+use crate::textbook::{self, CompressOptions, DecompressOptions, Method, Prediction, Predictor};
 
 /// What the coders are given.
 pub(super) struct Bytes {
     data: Vec<u8>,
     /// The bytes in a pixel and in a row, if they are an image's.
     shape: Option<(u32, u32)>,
+}
+
+/// About the most that a coder holds for `len` bytes. The bytes for each one in a block are measured.
+fn memory_per_thread(coding: Coding, len: u64, options: &CompareOptions) -> u64 {
+    match coding.method {
+        Method::Deflate | Method::Zlib | Method::Gzip => {
+            Banding::usual(options.effort, len).memory_per_thread()
+        }
+        Method::Compress => 6 * len.min(textbook::Z_PIECE as u64),
+        Method::Ppm | Method::Sequitur => 80 * len.min(textbook::BLOCK as u64),
+        _ => 14 * len.min(textbook::BLOCK as u64),
+    }
 }
 
 impl Bytes {
@@ -60,23 +74,28 @@ impl Bytes {
         &self,
         coding: Coding,
         raw: &Row,
+        limits: &Limits,
         options: &CompareOptions,
     ) -> Result<Option<Row>> {
         let prediction = match coding.predictor.map(|predictor| self.prediction(predictor)) {
             Some(None) => return Ok(None),
             prediction => prediction.flatten(),
         };
+        // The bytes, their file, which can be larger, and either their prediction or what is decoded.
+        let len = self.data.len() as u64;
+        let (limits, each) = (limits.beside(len * 7 / 2), memory_per_thread(coding, len, options));
+        limits.check_memory(each, "coding the bytes")?;
+        let threads = limits.threads_within(thread_count(options.threads), each);
         // A standard format cannot record a prediction, so its row is a file of the differences.
         let (outside, inside) =
             if coding.method.is_standard() { (prediction, None) } else { (None, prediction) };
-        let writing = CompressOptions::new(coding.method)
-            .with_effort(options.effort)
-            .with_threads(options.threads);
+        let writing =
+            CompressOptions::new(coding.method).with_effort(options.effort).with_threads(threads);
         let writing = inside.into_iter().fold(writing, CompressOptions::with_prediction);
         let reading = DecompressOptions::default()
             .with_method(coding.method)
             .with_limits(Limits::default().with_max_memory(self.data.len() as u64))
-            .with_threads(options.threads);
+            .with_threads(threads);
 
         let start = Instant::now();
         let file = textbook::compress(&self.predicted(outside), &writing)?;

@@ -3,6 +3,7 @@
 use std::slice;
 use std::time::{Duration, Instant};
 
+use super::kept::Kept;
 use super::options::CompareOptions;
 use super::table::{Comparison, PixelError, Row, Shape, Timing};
 use crate::animation::delay::Delay;
@@ -10,17 +11,20 @@ use crate::base::clock::Stopwatch;
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
-use crate::base::stream::{Spool, Store};
+use crate::base::parallel::thread_count;
+use crate::base::stream::Store;
 use crate::convert::pipeline::{self, Destination};
 use crate::decode::decoder::Decoder;
+use crate::deflate::bands::Banding;
 use crate::diff::{DiffOptions, diff_sources};
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
+use crate::encode::report::Report;
 use crate::filter::Filter;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, open, open_all};
 use crate::inspect::{InspectOptions, inspect};
 use crate::metadata::selection::Strip;
-use crate::optimize::{OptimizeOptions, optimize};
+use crate::optimize::{OptimizeOptions, Optimized, optimize};
 use crate::raw::RawLayout;
 
 pub(super) struct Format {
@@ -45,9 +49,15 @@ pub(super) fn all() -> Result<Vec<Format>> {
     Ok(formats.into_iter().map(|(name, writing)| Format { name, writing }).collect())
 }
 
+/// `reading`, for a stage that runs while others hold `bytes` of memory.
+fn beside(reading: &InputOptions, bytes: u64) -> InputOptions {
+    let limits = reading.decode.limits.beside(bytes);
+    reading.clone().with_decoding(reading.decode.clone().with_limits(limits))
+}
+
 impl Format {
     /// Adds this format's row to `table`, and for `png` and `gif` the optimised one too. The `raw` row
-    /// must come first, and returns the pixels and their layout.
+    /// must come first, and returns the pixels and their layout if they were kept.
     pub(super) fn add_row(
         self,
         input: &mut Input,
@@ -55,49 +65,91 @@ impl Format {
         options: &CompareOptions,
         table: &mut Comparison,
     ) -> Result<Option<(Input, RawLayout)>> {
-        let mut writing = self.writing.with_strip(Strip::All).with_threads(options.threads);
-        writing.stopwatch = Stopwatch::ON;
-        let mut spool = Spool::default();
-        let report = match pipeline::run(
-            slice::from_mut(input),
-            reading,
-            &writing,
-            None,
-            Destination::Whole(&mut spool),
-        ) {
-            Err(error) if self.name == "gif" && error.kind() == ErrorKind::Unsupported => {
-                table.notes.push(format!("there is no gif row: {}", error.cause()));
-                return Ok(None);
-            }
-            report => report?,
+        // Without these two, there is no table to speak of.
+        let may_leave_out = |kind| match kind {
+            ErrorKind::Limit => !["raw", "png"].contains(&&self.name[..]),
+            ErrorKind::Unsupported => self.name == "gif",
+            _ => false,
         };
-        let (store, mut layout) = (spool.into_store()?, None);
+        match self.try_row(input, &beside(reading, table.memory()), options, table) {
+            Err(error) if may_leave_out(error.kind()) => {
+                table.notes.push(format!("there is no {} row: {}", self.name, error.cause()));
+                Ok(None)
+            }
+            result => result,
+        }
+    }
+
+    /// Writes the file on as many threads as there is memory for. `frame_bytes` is the size of one frame.
+    fn write(
+        &self,
+        input: &mut Input,
+        reading: &InputOptions,
+        options: &CompareOptions,
+        frame_bytes: u64,
+    ) -> Result<(Report, Kept)> {
+        let limits = reading.decode.limits;
+        let each = Banding::usual(self.writing.effort, frame_bytes).memory_per_thread();
+        limits.check_memory(each, "its encoder")?;
+        // What a lossy file has lost can be measured only by decoding it.
+        let most = if self.name == "gif" { u64::MAX } else { limits.max_memory() / 4 };
+        let mut attempt = |threads: usize| -> Result<_> {
+            let mut writing = self.writing.clone().with_strip(Strip::All).with_threads(threads);
+            writing.stopwatch = Stopwatch::ON;
+            let (reading, mut kept) = (beside(reading, threads as u64 * each), Kept::up_to(most));
+            let to = Destination::Whole(&mut kept);
+            Ok((pipeline::run(slice::from_mut(input), &reading, &writing, None, to)?, kept))
+        };
+        let threads = limits.threads_within(thread_count(options.threads), each);
+        match attempt(threads) {
+            Err(error) if error.kind() == ErrorKind::Limit && threads > 1 => attempt(1),
+            result => result,
+        }
+    }
+
+    fn try_row(
+        &self,
+        input: &mut Input,
+        reading: &InputOptions,
+        options: &CompareOptions,
+        table: &mut Comparison,
+    ) -> Result<Option<(Input, RawLayout)>> {
+        let raw_bytes = table.rows.first().map(|raw| raw.bytes);
+        let frame_bytes =
+            raw_bytes.unwrap_or(0) / table.shape.map_or(1, |shape| shape.frames.max(1));
+        let (report, kept) = self.write(input, reading, options, frame_bytes)?;
         let (width, height, frames) = (report.width, report.height, report.frames);
+        let mut layout = None;
         if let Some(format) = report.raw_format {
             table.shape = Some(Shape { width, height, frames, raw_format: format });
             table.defects = report.defects.iter().map(|(_, defect)| defect.clone()).collect();
-            layout = Some(
-                report
-                    .palette
-                    .iter()
-                    .fold(RawLayout::new(width, height, format)?, RawLayout::with_palette),
-            );
+            let plain = RawLayout::new(width, height, format)?;
+            layout = Some(match &report.palette {
+                Some(palette) => plain.with_palette(palette),
+                None => plain,
+            });
         }
-        if self.name == "png" && options.pictures {
-            add_pictures(&store, reading, table);
-        }
-        let (bytes, mut output) = (store.len(), Input::from_store(&self.name, store));
+        let mut row = Row {
+            name: self.name.clone(),
+            files: 1,
+            bytes: kept.len,
+            raw_bytes: raw_bytes.unwrap_or(kept.len),
+            pixels: Some(u64::from(width) * u64::from(height) * frames),
+            timing: None,
+            error: None,
+        };
+        let Some(store) = kept.into_store()? else {
+            table.notes.push(format!(
+                "the {} row was counted but not decoded: it is over a quarter of the memory limit",
+                self.name
+            ));
+            table.rows.push(row);
+            return Ok(None);
+        };
+        let mut output = Input::from_store(&self.name, store.clone());
         let (decode, error) =
             read_back(&mut output, layout.clone(), input, reading, self.name == "gif")?;
-        let row = Row {
-            name: self.name,
-            files: 1,
-            bytes,
-            raw_bytes: table.rows.first().map_or(bytes, |raw| raw.bytes),
-            pixels: Some(u64::from(width) * u64::from(height) * frames),
-            timing: Some(Timing { encode: report.encode_time, decode }),
-            error,
-        };
+        (row.timing, row.error) = (Some(Timing { encode: report.encode_time, decode }), error);
         let is_optimized_too = ["png", "gif"].contains(&&row.name[..]);
         let optimized =
             is_optimized_too.then(|| optimized(&row, &mut output, reading, options)).transpose();
@@ -106,32 +158,43 @@ impl Format {
             Err(error) if error.kind() == ErrorKind::Limit => {
                 table.notes.push(format!("an optimised row is left out: {}", error.cause()))
             }
-            row => table.rows.extend(row?),
+            Err(error) => return Err(error),
+            Ok(None) => {}
+            Ok(Some((row, notes))) => {
+                table.notes.extend(notes.iter().map(|note| format!("{}: {note}", row.name)));
+                table.rows.push(row);
+            }
+        }
+        if self.name == "png" && options.pictures {
+            // Each is held to the end, and so must leave most of the memory to the other rows.
+            let limits = reading.decode.limits;
+            add_pictures(&store, &beside(reading, limits.max_memory() / 4 * 3), table);
         }
         Ok(layout.map(|layout| (output, layout)))
     }
 }
 
-/// The row for `file` once it has been optimised. That checks its own result, so the error is the same.
+/// The row for `file` once it has been optimised, and the optimiser's notes. That checks its own result, so the error is the same.
 fn optimized(
     row: &Row,
     file: &mut Input,
     reading: &InputOptions,
     options: &CompareOptions,
-) -> Result<Row> {
+) -> Result<(Row, Vec<String>)> {
     let (file, start) = (file.read_all(&reading.decode)?, Instant::now());
-    let smallest = optimize(
+    let Optimized { bytes: smallest, notes, .. } = optimize(
         &file,
         &OptimizeOptions::default()
             .with_limits(reading.decode.limits)
             .with_threads(options.threads),
-    )?
-    .bytes;
+    )?;
+    drop(file);
     let encode = start.elapsed() + row.timing.map_or(Duration::ZERO, |timing| timing.encode);
     let (name, bytes) = (format!("{}-optimized", row.name), smallest.len() as u64);
     let back = InputOptions::default().with_decoding(reading.decode.clone());
     let decode = time_decoding(&mut Input::from_bytes(&name, smallest), &back)?;
-    Ok(Row { error: row.error, ..row.beside(name, bytes, Some(Timing { encode, decode })) })
+    let row = Row { error: row.error, ..row.beside(name, bytes, Some(Timing { encode, decode })) };
+    Ok((row, notes))
 }
 
 fn time_decoding(file: &mut Input, reading: &InputOptions) -> Result<Duration> {

@@ -2,6 +2,8 @@
 //!
 //! Nothing is estimated. Each row is a real file, written as [`convert`](crate::convert) would write
 //! it without metadata or as [`textbook`](crate::textbook) would, then decoded and compared with the input.
+//! A lossless file of over a quarter of the memory limit is only counted, and a row whose encoder does not fit
+//! within the limit is left out. A note says so in both cases.
 //!
 //! ```
 //! use pixwring::compare::{CompareOptions, compare};
@@ -20,6 +22,7 @@
 
 mod coders;
 mod formats;
+mod kept;
 mod options;
 mod table;
 
@@ -101,14 +104,12 @@ fn fill(
             start(&format.name);
             raw = format.add_row(input, reading, options, &mut table)?.or(raw);
         }
-        let (mut pixels, layout) = raw.expect("the first row is the raw pixels");
-        match pixels.read_all(&reading.decode) {
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                table.notes.push("there are no rows for the byte coders: the raw pixels are over the memory limit".into());
-                return Ok(table);
-            }
-            pixels => Bytes::of_image(pixels?, &layout),
-        }
+        let Some((mut pixels, layout)) = raw else {
+            let note = "there are no rows for the byte coders: the raw pixels are over a quarter of the memory limit";
+            table.notes.push(note.into());
+            return Ok(table);
+        };
+        Bytes::of_image(pixels.read_all(&reading.decode)?, &layout)
     } else {
         if !options.as_bytes {
             let what =
@@ -119,11 +120,16 @@ fn fill(
         table.rows.push(bytes.raw_row());
         bytes
     };
+    let limits = reading.decode.limits.beside(table.memory());
     for coding in codings {
         start(&coding.to_string());
-        match bytes.row(coding, &table.rows[0], options)? {
-            Some(row) => table.rows.push(row),
-            None => {
+        match bytes.row(coding, &table.rows[0], &limits, options) {
+            Err(error) if error.kind() == ErrorKind::Limit => {
+                table.notes.push(format!("there is no {coding} row: {}", error.cause()))
+            }
+            Err(error) => return Err(error),
+            Ok(Some(row)) => table.rows.push(row),
+            Ok(None) => {
                 table.notes.push(format!("there is no {coding} row: that predictor needs an image"))
             }
         }

@@ -39,6 +39,11 @@ impl Comparison {
             notes: Vec::new(),
         }
     }
+
+    /// The bytes that its pictures hold.
+    pub(super) fn memory(&self) -> u64 {
+        self.picture.iter().chain(&self.heat_map).map(|image| image.as_bytes().len() as u64).sum()
+    }
 }
 
 /// What an image's `raw` row holds.
@@ -70,7 +75,8 @@ pub struct Row {
     pub raw_bytes: u64,
     /// The pixels of all the frames, if it covers only images.
     pub pixels: Option<u64>,
-    /// `None` if nothing was encoded: for an entropy, and for the `raw` row of plain bytes.
+    /// `None` for an entropy, for the `raw` row of plain bytes, and for a file that was too large to keep and
+    /// so was not decoded.
     pub timing: Option<Timing>,
     /// `None` if every pixel came back as it was, but for the colour of invisible ones.
     pub error: Option<PixelError>,

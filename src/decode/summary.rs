@@ -9,6 +9,7 @@ use crate::animation::stored::{Pixels, Step};
 use crate::base::defect::Strictness;
 use crate::base::error::Result;
 use crate::base::feed::FeedBuffer;
+use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
 
 /// What [`summarize`] finds.
@@ -29,6 +30,8 @@ pub struct Summary {
     pub duration: Duration,
     /// The time that one play takes in a browser. See [`Delay::as_shown`](crate::Delay::as_shown).
     pub shown_duration: Duration,
+    /// The areas of an animation's stored frames, added up.
+    pub(crate) stored_pixels: u64,
 }
 
 /// Reads a PNG or GIF to its end, passing over its pixel data, whose faults it therefore cannot see.
@@ -50,6 +53,7 @@ pub fn summarize(mut reader: impl Read, options: &DecodeOptions) -> Result<Summa
         }
     };
     let (mut frames, mut duration, mut shown_duration) = (0, Duration::ZERO, Duration::ZERO);
+    let mut stored_pixels = 0u64;
     loop {
         let step = input.offer(|feed| machine.step(feed))?;
         let (header, placement) = (&machine.findings().header, machine.findings().placement);
@@ -57,6 +61,8 @@ pub fn summarize(mut reader: impl Read, options: &DecodeOptions) -> Result<Summa
             Step::NeedInput => input.fill_from(&mut reader)?,
             Step::FrameStart if header.is_timed && !placement.is_hidden => {
                 frames += 1;
+                let rect = placement.rect;
+                stored_pixels = stored_pixels.saturating_add(area(rect.width, rect.height, 1));
                 duration += placement.delay.as_duration();
                 shown_duration += placement.delay.as_shown().as_duration();
             }
@@ -71,6 +77,7 @@ pub fn summarize(mut reader: impl Read, options: &DecodeOptions) -> Result<Summa
                     plays,
                     duration,
                     shown_duration,
+                    stored_pixels,
                 });
             }
             _ => {}

@@ -10,9 +10,9 @@ use super::alphabet::WINDOW;
 use super::compress::Compressor;
 use super::cutter::Cutter;
 use super::framing::{Framing, Sum};
-use crate::base::effort::Effort;
 use crate::base::pipeline::{Pipeline, Worker};
-use crate::base::stop::Stop;
+#[cfg(feature = "jobs")]
+use crate::base::{effort::Effort, stop::Stop};
 
 /// How much of the waiting data to compress.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -195,15 +195,64 @@ impl Bands {
     }
 }
 
-/// A whole zlib stream, which gets no more than a quick parse once `stop` is due.
-pub(crate) fn compress_all(data: &[u8], effort: Effort, threads: usize, stop: &Stop) -> Vec<u8> {
-    let mut bands = Bands::new(Framing::Zlib, Compressor::new(effort), threads);
-    bands.compressor().stop = stop.clone();
-    bands.append(data.len()).copy_from_slice(data);
-    let mut stream = Vec::new();
-    let Ok(()) = bands.drain(Drain::Finish, |piece| {
-        stream.extend_from_slice(piece);
-        Ok::<_, std::convert::Infallible>(())
-    });
-    stream
+/// How a whole stream is to be compressed within some memory.
+#[cfg(feature = "jobs")]
+#[derive(Clone, Copy)]
+pub(crate) struct Banding {
+    effort: Effort,
+    /// The most bytes in a band, and in the stream.
+    band: usize,
+    len: u64,
+}
+
+#[cfg(feature = "jobs")]
+impl Banding {
+    /// As the encoders do it, for a stream of `len` bytes.
+    pub(crate) fn usual(effort: Effort, len: u64) -> Self {
+        Self { effort, band: Cutter::new(effort).longest(), len }
+    }
+
+    /// With shorter bands if one thread needs that to stay within `bytes`, which costs a little at each seam.
+    /// The shortest take some 12 MB, whether or not there is that much.
+    pub(crate) fn within(mut self, bytes: u64) -> Self {
+        while self.memory_per_thread() > bytes && self.band > super::cutter::STEP {
+            self.band /= 2;
+        }
+        self
+    }
+
+    /// Whether the bytes are sure to be those of the usual banding.
+    pub(crate) fn is_usual(&self) -> bool {
+        self.band == Cutter::new(self.effort).longest() || self.len <= self.band as u64
+    }
+
+    /// The figures are measured, on noise of few symbols and of many. The optimal parse keeps each position's
+    /// matches and cost, and several parses. The lazy one holds little but the bands that wait and their blocks.
+    pub(crate) fn memory_per_thread(&self) -> u64 {
+        let per_byte = match self.effort.level() {
+            ..=6 => 5,
+            7 => 40,
+            _ => 48,
+        };
+        per_byte * self.len.min(self.band as u64)
+    }
+
+    /// A whole zlib stream, which gets no more than a quick parse once `stop` is due.
+    pub(crate) fn compress(&self, data: &[u8], threads: usize, stop: &Stop) -> Vec<u8> {
+        let mut bands = Bands::new(Framing::Zlib, Compressor::new(self.effort), threads);
+        bands.cutter.shorten(self.band);
+        bands.compressor().stop = stop.clone();
+        bands.expect(data.len());
+        let mut stream = Vec::new();
+        let mut emit = |piece: &[u8]| {
+            stream.extend_from_slice(piece);
+            Ok::<_, std::convert::Infallible>(())
+        };
+        for piece in data.chunks(super::cutter::STEP) {
+            bands.append(piece.len()).copy_from_slice(piece);
+            let Ok(()) = bands.drain(Drain::Whole, &mut emit);
+        }
+        let Ok(()) = bands.drain(Drain::Finish, &mut emit);
+        stream
+    }
 }

@@ -8,7 +8,7 @@ use crate::base::cpu::bytes_at;
 use crate::base::effort::Effort;
 
 /// Every band but the last is a whole number of these.
-const STEP: usize = 256 << 10;
+pub(super) const STEP: usize = 256 << 10;
 /// With this much busy data, a band ends as soon as it may.
 const BUSY_BYTES: usize = 400 << 10;
 /// One place in so many is looked at.
@@ -34,6 +34,12 @@ impl Cutter {
             _ => [4 << 20; 2],
         };
         Self { shortest, longest, seen: 0, busy: 0 }
+    }
+
+    /// Cuts at `len`, which is a whole number of steps, at the latest.
+    #[cfg(feature = "jobs")]
+    pub(super) fn shorten(&mut self, len: usize) {
+        (self.shortest, self.longest) = (self.shortest.min(len), self.longest.min(len));
     }
 
     pub(super) fn longest(&self) -> usize {

@@ -6,6 +6,7 @@
 //! `Found::may_gain_again`.
 
 mod gif;
+mod memory;
 mod options;
 mod planner;
 mod png;
@@ -72,6 +73,8 @@ struct Found {
     /// Whether the result may have candidates that the input had not, or rank them otherwise. It is then
     /// optimised in its turn.
     may_gain_again: bool,
+    /// Whether a leaner method had to do, for want of memory.
+    was_cut_down: bool,
     defects: Vec<Defect>,
 }
 
@@ -134,9 +137,15 @@ impl Found {
 
 /// The smallest file that shows the same, with the same metadata. Options that ask for a loss are ignored.
 pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    options
+        .decoding
+        .limits
+        .check_memory(memory::to_verify(file, options), "optimising the image")?;
+    // The file is held throughout, and so is its stripped copy.
+    let searching = &options.beside(2 * file.len() as u64);
     let found = match FileType::detect(file) {
-        Some(FileType::Png) => png::search(file, options),
-        Some(FileType::Gif) => gif::search(file, options),
+        Some(FileType::Png) => png::search(file, searching),
+        Some(FileType::Gif) => gif::search(file, searching),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     }?;
     let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
@@ -147,6 +156,9 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         bytes = rewritten;
         warnings.extend(found.obstacle.map(String::from));
         notes.extend(found.dropped);
+    }
+    if found.was_cut_down {
+        notes.push(memory::CUT_DOWN.into());
     }
     let outcome = match bytes.len() < file.len() {
         _ if is_signed => Outcome::Signed,
@@ -168,10 +180,17 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
     }
     // Stripping may have taken a disputed defect away. If it has not, the second pass warns of it.
     if outcome == Outcome::Smaller && (found.may_gain_again || disputed.is_some()) {
-        let again = optimize(&bytes, options)?;
-        (bytes, was_stopped) = (again.bytes, again.was_stopped);
-        warnings.retain(|warning| !again.warnings.contains(warning));
-        warnings.extend(again.warnings);
+        let mut was_cut_down = false;
+        let again = optimize(&bytes, &options.beside(file.len() as u64));
+        if let Some(again) = memory::unless_over_limit(again, &mut was_cut_down)? {
+            (bytes, was_stopped) = (again.bytes, again.was_stopped);
+            warnings.retain(|warning| !again.warnings.contains(warning));
+            warnings.extend(again.warnings);
+            was_cut_down = again.notes.iter().any(|note| note == memory::CUT_DOWN);
+        }
+        if was_cut_down && !found.was_cut_down {
+            notes.push(memory::CUT_DOWN.into());
+        }
     } else if let Some(kind) = disputed {
         warnings.push(format!(
             "its pixels are not touched while it has its {} defect, over which viewers differ",

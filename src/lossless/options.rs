@@ -10,6 +10,7 @@ use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
+use crate::base::parallel::thread_count;
 use crate::base::stop::Stop;
 use crate::metadata::selection::{Selection, Strip};
 use crate::pixel::header::Header;
@@ -125,7 +126,8 @@ impl OptimizeOptions {
         Self { max_bytes: Some(max_bytes), ..self }
     }
 
-    /// Sets how much memory and how many pixels a file may ask for.
+    /// Sets how much memory and how many pixels a file may ask for. Where memory is short, fewer threads work.
+    /// If that is not enough, the search is cut down, which a note says, or the file is refused.
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { decoding: self.decoding.with_limits(limits), ..self }
@@ -154,6 +156,16 @@ impl OptimizeOptions {
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// The options for a stage that runs while others hold `bytes` of memory.
+    pub(crate) fn beside(&self, bytes: u64) -> Self {
+        self.clone().with_limits(self.decoding.limits.beside(bytes))
+    }
+
+    /// How many threads may work if each claims `each` bytes.
+    pub(crate) fn threads_within(&self, each: u64) -> usize {
+        self.decoding.limits.threads_within(thread_count(self.threads), each)
     }
 
     pub(crate) fn check_frames(&self, header: &Header) -> Result<()> {

@@ -10,9 +10,11 @@ use crate::animation::changes::{changed_rect, count_changes};
 use crate::animation::delay::Delay;
 use crate::animation::readers::Rules;
 use crate::animation::stored::{Blend, Disposal};
+use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::limits::area;
+use crate::base::limits::{Limits, area};
 use crate::decode::decoder::Decoder;
+use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
@@ -31,6 +33,8 @@ pub(super) trait Painter {
     }
     /// About how large it will be.
     fn bits(&mut self, painted: &Self::Painted) -> u64;
+    /// The bytes of memory that it holds.
+    fn memory(painted: &Self::Painted) -> u64;
     /// Whether the format can say this delay exactly.
     fn can_store(delay: Delay) -> bool;
 }
@@ -87,6 +91,36 @@ struct Planner<'a, P: Painter> {
     states: Vec<State>,
     /// For each frame, the ways that some state still leads back to.
     links: Vec<Vec<Option<Link<P::Painted>>>>,
+    /// The bytes that those hold.
+    held: u64,
+}
+
+/// How many states are carried on at each effort. The numbers are our choice.
+fn beam(effort: Effort) -> usize {
+    [1, 1, 1, 1, 1, 1, 1, 2, 3, 5][usize::from(effort.level())]
+}
+
+/// The bytes that it takes to go on from so many `states` to a frame, all within `region`. The decoder's two
+/// canvases and the screen are whole. Each state has what lies under it and under its proposals, and painting
+/// one of those takes a few copies more.
+fn working_memory(header: &Header, region: Rect, states: usize) -> u64 {
+    let pixel_bytes = header.format.to_rgba().bytes_per_pixel();
+    area(header.width, header.height, 3 * pixel_bytes).saturating_add(area(
+        region.width,
+        region.height,
+        (4 + 3 * states) * pixel_bytes,
+    ))
+}
+
+/// The most bytes that planning can take, beside the frames that it has planned.
+pub(super) fn most_working_memory(header: &Header, effort: Effort) -> u64 {
+    working_memory(header, Rect::sized(header.width, header.height), beam(effort))
+}
+
+/// Checks that there is room to plan the first frame.
+pub(super) fn check_memory(header: &Header, limits: &Limits) -> Result<()> {
+    let needed = working_memory(header, Rect::sized(header.width, header.height), 0);
+    limits.check_memory(needed, "planning the frames").map(drop)
 }
 
 /// Browsers show a delay of 10 ms or less for 100, and cut each to whole milliseconds. Two are merged
@@ -98,23 +132,23 @@ fn merged<P: Painter>(first: Delay, second: Delay) -> Option<Delay> {
         .then_some(sum)
 }
 
-/// Plans the frames of `file`. `None` if one cannot be painted, or if time or memory runs out.
+/// Plans the frames of `file`. `None` if one cannot be painted, or if time runs out.
 pub(super) fn plan<P: Painter>(
     file: &[u8],
     painter: &mut P,
     options: &OptimizeOptions,
 ) -> Result<Option<Vec<Planned<P::Painted>>>> {
     let mut decoder = Decoder::new(file, &options.decoding)?;
-    let (width, height, format) =
-        (decoder.header().width(), decoder.header().height(), decoder.header().format());
-    let beam = [1, 1, 1, 1, 1, 1, 1, 2, 3, 5][usize::from(options.effort.level())];
-    let canvas = area(width, height, format.bytes_per_pixel());
-    let mut memory = canvas.saturating_mul(3 + 3 * beam as u64);
-    if memory > options.decoding.limits.max_memory() {
-        return Ok(None);
-    }
-    let screen = Image::zeroed(width, height, format, None)?;
-    let mut planner = Planner { painter, beam, screen, states: Vec::new(), links: Vec::new() };
+    let (header, limits) = (decoder.header().clone(), options.decoding.limits);
+    check_memory(&header, &limits)?;
+    let mut planner = Planner {
+        painter,
+        beam: beam(options.effort),
+        screen: Image::zeroed(header.width, header.height, header.format, None)?,
+        states: Vec::new(),
+        links: Vec::new(),
+        held: 0,
+    };
     let mut timings: Vec<(usize, Delay)> = Vec::new();
     while let Some(frame) = decoder.next_frame()? {
         let changed = changed_rect(planner.screen.view(), frame.pixels());
@@ -125,14 +159,13 @@ pub(super) fn plan<P: Painter>(
             *last = sum;
             continue;
         }
-        if options.stop.is_due()
-            || memory > options.decoding.limits.max_memory()
-            || !planner.add(frame.pixels(), changed)
-        {
+        let region = planner.states.iter().map(|state| state.drawn.rect).fold(changed, Rect::union);
+        let working = working_memory(&header, region, planner.states.len());
+        limits.beside(planner.held).check_memory(working, "planning the frames")?;
+        if options.stop.is_due() || !planner.add(frame.pixels(), changed) {
             return Ok(None);
         }
         timings.push((frame.index() as usize, frame.delay()));
-        memory += 2 * planner.states[0].drawn.under.as_bytes().len() as u64;
     }
     Ok(Some(planner.finish(&timings)))
 }
@@ -158,6 +191,7 @@ impl<P: Painter> Planner<'_, P> {
         next.truncate(self.beam);
         let (states, links): (Vec<_>, Vec<_>) =
             next.into_iter().map(|(state, link)| (state, Some(link))).unzip();
+        self.held += links.iter().flatten().map(Self::memory_of).sum::<u64>();
         self.links.push(links);
         self.states = states;
         self.screen.paste(changed.x, changed.y, picture.crop(changed));
@@ -242,22 +276,24 @@ impl<P: Painter> Planner<'_, P> {
         ))
     }
 
+    fn memory_of(link: &Link<P::Painted>) -> u64 {
+        let repainted = link.repainted.as_ref().map_or(0, |(_, painted)| P::memory(painted));
+        size_of_val(link) as u64 + P::memory(&link.painted) + repainted
+    }
+
     fn drop_dead_ends(&mut self) {
         for frame in (1..self.links.len()).rev() {
             let [earlier, later] = &mut self.links[frame - 1..=frame] else {
                 unreachable!("the range has two")
             };
             let is_dead = |place: usize| !later.iter().flatten().any(|link| link.parent == place);
-            if earlier
-                .iter_mut()
-                .enumerate()
-                .filter(|(place, _)| is_dead(*place))
-                .filter_map(|(_, link)| link.take())
-                .count()
-                == 0
-            {
+            let dead = earlier.iter_mut().enumerate().filter(|(place, _)| is_dead(*place));
+            let freed: u64 =
+                dead.filter_map(|(_, link)| link.take()).map(|link| Self::memory_of(&link)).sum();
+            if freed == 0 {
                 break;
             }
+            self.held -= freed;
         }
     }
 

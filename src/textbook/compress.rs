@@ -12,7 +12,7 @@ use crate::checksum::Crc32;
 use crate::deflate;
 
 /// Our choice: a `.Z` file's table is cleared at least this often, which bounds the memory.
-const Z_PIECE: usize = 16 << 20;
+pub(crate) const Z_PIECE: usize = 16 << 20;
 
 /// Compresses `data`. Fails only if the options do not suit the method.
 ///

@@ -22,7 +22,7 @@ use crate::deflate::decoder::followed_by_more;
 pub(super) const MAGIC: [u8; 4] = *b"\x89PWC";
 const VERSION: u8 = 1;
 /// The bytes of data in a full block.
-pub(super) const BLOCK: usize = 1 << 20;
+pub(crate) const BLOCK: usize = 1 << 20;
 /// No method takes this many bits for a byte, nor this many more for its tables.
 const MAX_BITS_PER_BYTE: u64 = 256;
 const MAX_TABLE_BITS: u64 = 1 << 21;

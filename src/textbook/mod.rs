@@ -27,6 +27,9 @@ pub(crate) mod parts;
 mod predict;
 pub(crate) mod settings;
 
+#[cfg(feature = "jobs")]
+pub(crate) use {compress::Z_PIECE, container::BLOCK};
+
 pub use crate::lzw::WhenFull;
 pub use compress::{compress, compress_stream};
 pub use decompress::{DecompressOptions, decompress, decompress_stream};

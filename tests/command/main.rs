@@ -13,6 +13,7 @@ mod help;
 mod imports;
 mod inspect;
 mod lossy;
+mod memory;
 mod metadata;
 mod names;
 mod netpbm;

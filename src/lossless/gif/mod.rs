@@ -4,12 +4,15 @@ mod blocks;
 mod paint;
 mod tables;
 
+use super::memory::unless_over_limit;
 use super::options::{Keep, OptimizeOptions};
+use super::planner::Painter;
 use super::{Found, planner};
 use crate::animation::readers::{KEPT_WITHOUT_TRANSPARENT_INDEX, needs_control};
 use crate::animation::stored::Disposal;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
+use crate::base::limits::area;
 use crate::base::parallel;
 use crate::gif::block::{TRAILER, push_sub_blocks};
 use crate::gif::extension::Control;
@@ -178,6 +181,27 @@ fn is_tight_still(document: &Document) -> bool {
         && Colors::of(used.iter().copied()).list().len() == used.len()
 }
 
+/// The copies of a file that are held while one candidate is encoded and another is kept.
+const FILE_COPIES: u64 = 4;
+
+/// The bytes that a thread takes for a frame of so many `pixels`: a few ways to paint it, and several parses,
+/// none of which has more codes than the pixels or than about the bytes of the file.
+fn memory_per_thread(file_len: u64, pixels: u64) -> u64 {
+    3 * pixels + 6 * pixels.min(file_len)
+}
+
+/// About the most that the search takes, beside the planner's working memory.
+pub(super) fn memory_for(
+    file_len: u64,
+    header: &Header,
+    stored_pixels: u64,
+    options: &OptimizeOptions,
+) -> u64 {
+    let each = memory_per_thread(file_len, area(header.width, header.height, 1));
+    // The frames as they are stored, and as they are planned, in two ways.
+    3 * stored_pixels + FILE_COPIES * file_len + options.threads_within(each) as u64 * each
+}
+
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
@@ -193,10 +217,13 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     }
     // A frame that is cut short is judged by an estimate now, and by its true length in the result.
     found.may_gain_again = blocks.images.len() < document.frames().len();
-    let mut encoders: Vec<_> =
-        (0..parallel::thread_count(options.threads)).map(|_| Encoder::new()).collect();
+    let (file_len, canvas) = (file.len() as u64, Rect::sized(header.width, header.height));
+    let stored: usize = document.frames().iter().map(|frame| frame.indices().len()).sum();
+    let options = &options.beside(stored as u64 + FILE_COPIES * file_len);
+    let each = memory_per_thread(file_len, canvas.area() as u64);
+    options.decoding.limits.check_memory(each, "optimising the image")?;
+    let mut encoders: Vec<_> = (0..options.threads_within(each)).map(|_| Encoder::new()).collect();
     let mut candidates = vec![Candidate::as_stored(&document, &blocks, &mut encoders[0])];
-    let canvas = Rect::sized(header.width, header.height);
     let misleads_readers = !lacking_transparency(document.frames(), Some(canvas)).is_empty();
     // A wait for a key press belongs to a frame as it is stored.
     let waits = document.frames().iter().any(|frame| frame.control.waits_for_input);
@@ -204,18 +231,21 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     if !options.keeps(Keep::Palette)
         && !waits
         && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
-        && let Some(planned) = planner::plan(
-            file,
-            &mut paint::Indexer::new(&mut encoders[0], options.effort),
-            options,
-        )?
-        && let Some(fresh) = tables::settle(planned, blocks.background, &mut encoders, options)
     {
-        if misleads_readers {
-            candidates.clear();
-            found.obstacle = None;
+        let mut indexer = paint::Indexer::new(&mut encoders[0], options.effort);
+        let planned = planner::plan(file, &mut indexer, options);
+        if let Some(planned) = unless_over_limit(planned, &mut found.was_cut_down)?.flatten() {
+            let held = planned.iter().map(|frame| paint::Indexer::memory(&frame.painted)).sum();
+            encoders.truncate(options.beside(held).threads_within(each));
+            if let Some(fresh) = tables::settle(planned, blocks.background, &mut encoders, options)
+            {
+                if misleads_readers {
+                    candidates.clear();
+                    found.obstacle = None;
+                }
+                candidates.push(fresh);
+            }
         }
-        candidates.push(fresh);
     }
     // The search gains a few percent at most, so a candidate that is further behind than that is given up.
     let least = candidates.iter().map(Candidate::rough_len).min().unwrap_or(0);

@@ -168,6 +168,12 @@ impl Painter for Indexer<'_> {
         bits_of_stream(self.encoder.count_codes(&indexed.sparse, size), size)
     }
 
+    fn memory(indexed: &Indexed) -> u64 {
+        // Its colours are listed again when the tables are settled.
+        let own_len = indexed.own.as_ref().map_or(0, Vec::len);
+        (indexed.sparse.len() + own_len + 12 * indexed.colors.len()) as u64
+    }
+
     fn can_store(delay: Delay) -> bool {
         delay.as_duration().as_millis() <= 10 * u128::from(u16::MAX)
     }

@@ -3,20 +3,23 @@
 use std::collections::BTreeMap;
 
 use super::chunks::{Chunks, Head};
+use super::filters::promotion_memory;
 use super::layout::Layout;
 use super::plane::Plane;
 use super::reduce::Facts;
-use super::{Draft, best_layouts};
+use super::{Draft, best_layouts, meters};
 use crate::animation::changes::{changed_rect, mend_runs, only_changes};
 use crate::animation::delay::Delay;
 use crate::animation::readers::Rules;
 use crate::animation::stored::{Blend, Placement};
 use crate::base::error::Result;
+use crate::base::limits::area;
 use crate::base::parallel;
 use crate::decode::decoder::Decoder;
 use crate::deflate::compress::Compressor;
 use crate::lossless::options::{Keep, OptimizeOptions};
-use crate::lossless::planner::{Painter, Planned, plan};
+use crate::lossless::planner::{self, Painter, Planned, plan};
+use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::view::ImageView;
 use crate::png::Document;
@@ -84,6 +87,10 @@ impl Painter for Packer<'_> {
         packed.bits
     }
 
+    fn memory(packed: &Packed) -> u64 {
+        (packed.plane.bytes.len() + packed.plane.height()) as u64
+    }
+
     fn can_store(delay: Delay) -> bool {
         let (numerator, denominator) = delay.as_fraction();
         numerator.max(denominator) <= u16::MAX.into()
@@ -139,9 +146,14 @@ pub(super) fn drafts(
     file: &[u8],
     document: &Document,
     chunks: &Chunks<'_>,
-    meters: &mut [Compressor],
     options: &OptimizeOptions,
 ) -> Result<Vec<Draft>> {
+    // The first picture and the default image are held beside all that the planner needs.
+    let (header, pictures) = (document.header(), 1 + u64::from(document.default_image().is_some()));
+    let (canvas, each) = (canvas_bytes(header), memory_per_thread(header));
+    let options = &options.beside(pictures * canvas);
+    planner::check_memory(header, &options.decoding.limits)?;
+    let mut meters = meters(options.threads_within(each), options);
     if (options.keeps(Keep::Palette) && document.header().palette().is_some())
         || blends_partly(document)?
     {
@@ -168,7 +180,11 @@ pub(super) fn drafts(
     }
     let layouts = facts.layouts(first.view(), true, chunks, options);
     let mut drafts = Vec::new();
-    for (layout, head, planned) in best_plans(file, layouts, &first, chunks, meters, options)? {
+    let plans = best_plans(file, layouts, &first, chunks, &mut meters, options)?;
+    let options = &options.beside(memory_of(&plans));
+    meters.truncate(options.threads_within(each + promotion_memory(canvas, options)));
+    let options = &options.beside(each);
+    for (layout, head, planned) in plans {
         let hidden =
             Placement { is_hidden: true, ..Placement::still(first.width(), first.height()) };
         let mut planes: Vec<_> =
@@ -182,7 +198,7 @@ pub(super) fn drafts(
             let best = plane.search(std::slice::from_mut(meter), options).into_iter().next()?;
             Some((best.bits, (placement, plane.filtered(&best.filters))))
         };
-        let Some(frames) = parallel::map(meters, planes.into_iter(), filter)
+        let Some(frames) = parallel::map(&mut meters, planes.into_iter(), filter)
             .into_iter()
             .collect::<Option<Vec<_>>>()
         else {
@@ -196,6 +212,19 @@ pub(super) fn drafts(
 }
 
 type Plan = (Layout, Head, Vec<Planned<Packed>>);
+
+fn memory_of(plans: &[Plan]) -> u64 {
+    plans.iter().flat_map(|(_, _, frames)| frames).map(|frame| Packer::memory(&frame.painted)).sum()
+}
+
+pub(super) fn canvas_bytes(header: &Header) -> u64 {
+    area(header.width, header.height, header.format.to_rgba().bytes_per_pixel())
+}
+
+/// The bytes that a thread takes to choose a frame's filters: the rows on trial, and a sample of them.
+pub(super) fn memory_per_thread(header: &Header) -> u64 {
+    2 * canvas_bytes(header)
+}
 
 /// The frames in the best of `layouts`.
 ///
@@ -227,7 +256,9 @@ fn best_plans(
             let blank = blank_of(&layout, first.view());
             let mut packer =
                 Packer { layout: &layout, blank, meter: &mut meters[0], options, is_first: true };
-            let Some(planned) = plan(file, &mut packer, options)? else { return Ok(plans) };
+            let Some(planned) = plan(file, &mut packer, &options.beside(memory_of(&plans)))? else {
+                return Ok(plans);
+            };
             plans.push((layout, head, planned));
             plans.sort_by_cached_key(|(_, head, planned)| {
                 8 * head.len() as u64 + planned.iter().map(|frame| frame.painted.bits).sum::<u64>()

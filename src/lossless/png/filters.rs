@@ -9,7 +9,7 @@ use super::strategies::Strategy;
 use crate::base::effort::Effort;
 use crate::base::parallel;
 use crate::base::stop::Stop;
-use crate::deflate::bands::compress_all;
+use crate::deflate::bands::Banding;
 use crate::deflate::compress::Compressor;
 use crate::filter::Filter;
 use crate::lossless::OptimizeOptions;
@@ -160,13 +160,10 @@ impl Plane {
             return;
         };
         let len = |trial: &Trial| {
-            compress_all(
-                &pick(&self.filtered(&trial.filters), self.row_len + 1, &rows),
-                Effort::OPTIMIZING,
-                1,
-                &options.stop,
-            )
-            .len()
+            let sample = pick(&self.filtered(&trial.filters), self.row_len + 1, &rows);
+            let banding = Banding::usual(Effort::OPTIMIZING, sample.len() as u64);
+            let room = options.decoding.limits.max_memory();
+            banding.within(room).compress(&sample, 1, &options.stop).len()
         };
         let close = trials
             .iter()
@@ -208,6 +205,14 @@ impl Plane {
         }
         best
     }
+}
+
+/// The most that [`Plane::promote`] takes for Deflate, whose sample is at most half of a plane of `len` bytes.
+pub(super) fn promotion_memory(len: u64, options: &OptimizeOptions) -> u64 {
+    if options.effort <= Effort::OPTIMIZING {
+        return 0;
+    }
+    Banding::usual(Effort::OPTIMIZING, len / 2).memory_per_thread()
 }
 
 /// The bits for a change of strategy: a block's header, and part of a row that finds nothing to match.

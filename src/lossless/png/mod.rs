@@ -8,6 +8,7 @@ mod animated;
 mod chunks;
 mod filters;
 mod layout;
+mod memory;
 mod order;
 mod plane;
 mod reduce;
@@ -16,22 +17,28 @@ mod strategies;
 use std::rc::Rc;
 
 use super::Found;
+use super::memory::unless_over_limit;
 use super::options::OptimizeOptions;
 use crate::animation::stored::Placement;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits::area;
 use crate::base::parallel;
-use crate::deflate::bands::compress_all;
+use crate::deflate::bands::Banding;
 use crate::deflate::compress::Compressor;
+use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::png::Document;
 use chunks::{Chunks, Head};
 use layout::Layout;
+use memory::Sizes;
 use plane::Plane;
 
 /// The bytes of a frame's `fcTL`, and of an `fdAT` with no pixels in it.
 const FRAME_OVERHEAD: usize = 38 + 16;
+
+/// The copies of a file that are held while one is put together from its streams and another is kept.
+const FILE_COPIES: u64 = 3;
 
 /// A file that lacks only its Deflate.
 struct Draft {
@@ -46,12 +53,7 @@ struct Draft {
 
 impl Draft {
     /// The input's own rows, unless they are among `others`, far behind them, or worse for readers.
-    fn as_stored(
-        chunks: &Chunks<'_>,
-        others: &[Self],
-        meter: &mut Compressor,
-        options: &OptimizeOptions,
-    ) -> Option<Self> {
+    fn as_stored(chunks: &Chunks<'_>, others: &[Self], options: &OptimizeOptions) -> Option<Self> {
         let obstacle = chunks.own_obstacle();
         if obstacle.is_some() && others.iter().any(|other| other.obstacle.is_none()) {
             return None;
@@ -60,6 +62,7 @@ impl Draft {
         if others.iter().any(|other| other.head == head && other.frames == frames) {
             return None;
         }
+        let mut meter = Compressor::new(options.effort);
         let trial_bits = frames.iter().map(|(_, rows)| meter.measure(rows, rows.len()).bits).sum();
         let draft = Self { head, frames, trial_bits, obstacle };
         others.iter().all(|other| draft.rough_len() <= other.rough_len() * 9 / 8).then_some(draft)
@@ -69,32 +72,44 @@ impl Draft {
         (self.head.len() + FRAME_OVERHEAD * self.frames.len()) as u64 + self.trial_bits / 8
     }
 
+    fn memory(&self) -> u64 {
+        self.frames.iter().map(|(_, rows)| rows.len() as u64).sum()
+    }
+
+    /// Sets `was_cut_down` if Deflate's bands have to be shorter than usual to fit in memory.
     fn encode(
         &self,
         chunks: &Chunks<'_>,
         effort: Effort,
         options: &OptimizeOptions,
+        was_cut_down: &mut bool,
     ) -> Result<Vec<u8>> {
-        let threads = parallel::thread_count(options.threads);
+        let longest = self.frames.iter().map(|(_, rows)| rows.len() as u64).max().unwrap_or(0);
+        let banding = Banding::usual(effort, longest).within(options.decoding.limits.max_memory());
+        *was_cut_down |= !banding.is_usual();
+        let threads = options.threads_within(banding.memory_per_thread());
         let own_threads = if self.frames.len() == 1 { threads } else { 1 };
         let streams =
             parallel::map(&mut vec![(); threads], self.frames.iter(), |(), (placement, rows)| {
-                (*placement, compress_all(rows, effort, own_threads, &options.stop))
+                (*placement, banding.compress(rows, own_threads, &options.stop))
             });
         chunks.assemble(&self.head, &streams)
     }
 }
 
 /// How many candidates go on from each heat. Every number is our choice.
+#[derive(Clone, Copy, PartialEq)]
 struct Heats {
     layouts: usize,
     finalists: usize,
 }
 
 impl Heats {
+    const LEANEST: Self = Self { layouts: 1, finalists: 1 };
+
     /// A small image can afford more, and needs them: a quick parse says less about it.
-    fn new(effort: Effort, len: usize) -> Self {
-        let is_small = len <= 10_000;
+    fn new(effort: Effort, header: &Header) -> Self {
+        let is_small = area(header.width, header.height, header.format.bytes_per_pixel()) <= 10_000;
         let (layouts, finalists) = match effort.level() {
             ..=7 => (1, 1),
             8 => (2, 2),
@@ -103,6 +118,33 @@ impl Heats {
         };
         Self { layouts, finalists }
     }
+}
+
+/// One for each thread, to measure with.
+fn meters(threads: usize, options: &OptimizeOptions) -> Vec<Compressor> {
+    (0..threads).map(|_| Compressor::new(options.effort)).collect()
+}
+
+/// About the most that the search takes, beside the planner's working memory.
+pub(super) fn memory_for(
+    file_len: u64,
+    header: &Header,
+    stored_pixels: u64,
+    options: &OptimizeOptions,
+) -> u64 {
+    let (shared, searching, plane) = if header.is_timed {
+        // The frames as they are stored, and as they are planned, perhaps with alpha and in two layouts.
+        let pixel_bytes = 3 * header.format.to_rgba().bytes_per_pixel() as u64;
+        let canvas = animated::canvas_bytes(header);
+        let shared = stored_pixels * pixel_bytes + 2 * canvas + FILE_COPIES * file_len;
+        (shared, animated::memory_per_thread(header), canvas)
+    } else {
+        let sizes = Sizes::new(file_len as usize, header);
+        let shared = sizes.most(&Heats::new(options.effort, header)).max(sizes.reducing());
+        (shared, sizes.per_thread(), sizes.plane())
+    };
+    let each = searching.max(Banding::usual(options.effort, plane).memory_per_thread());
+    shared + options.threads_within(each) as u64 * each
 }
 
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
@@ -117,35 +159,48 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     }
     // Frames are planned on pictures that still have the input's hidden colours, and the result has others.
     found.may_gain_again = header.is_timed && options.changes_hidden;
-    let len = area(header.width, header.height, header.format.bytes_per_pixel());
-    let heats = Heats::new(options.effort, len as usize);
-    // The pixels, a layout of them, and the filtered rows of each draft.
-    options
-        .decoding
-        .limits
-        .check_memory(len.saturating_mul(4 + heats.finalists as u64), "optimising the image")?;
-
-    let mut meters: Vec<_> = (0..parallel::thread_count(options.threads))
-        .map(|_| Compressor::new(options.effort))
-        .collect();
-    let mut drafts = match header.is_timed {
-        true => animated::drafts(file, &document, &chunks, &mut meters, options)?,
-        false => still_drafts(&document, &chunks, &heats, &mut meters, options)?,
+    let mut heats = Heats::new(options.effort, header);
+    let file_len = file.len() as u64;
+    let mut drafts = if header.is_timed {
+        let frames = document.frames().iter().map(|frame| frame.pixels());
+        let images = frames.chain(document.default_image().map(Image::view));
+        let stored = images.map(|image| image.row_len() as u64 * u64::from(image.height())).sum();
+        // The input's own rows will take the place of the document, and files will be made of the drafts.
+        let planning = options.beside(FILE_COPIES * file_len);
+        planning.decoding.limits.check_memory(stored, "optimising the image")?;
+        let drafts = animated::drafts(file, &document, &chunks, &planning.beside(stored));
+        drop(document);
+        unless_over_limit(drafts, &mut found.was_cut_down)?.unwrap_or_default()
+    } else {
+        let sizes = Sizes::new(file.len(), header);
+        options.decoding.limits.check_memory(sizes.reducing(), "optimising the image")?;
+        let (image, layouts) = reduce::of_still(&document, &chunks, options)?;
+        drop(document);
+        let sizes = sizes.with_layouts(&layouts, image.width());
+        if heats != Heats::LEANEST && sizes.most(&heats) > options.decoding.limits.max_memory() {
+            (heats, found.was_cut_down) = (Heats::LEANEST, true);
+        }
+        options.decoding.limits.check_memory(sizes.most(&heats), "optimising the image")?;
+        let searching = options.beside(sizes.searching(&heats));
+        let mut meters = meters(searching.threads_within(sizes.per_thread()), options);
+        let searching = searching.beside(sizes.per_thread());
+        still_drafts(image, layouts, &chunks, &heats, &mut meters, &searching)
     };
-    drop(document);
     // The input's own rows take the place of no other finalist, unless there is to be only one.
-    let own = (!options.stop.is_due())
-        .then(|| Draft::as_stored(&chunks, &drafts, &mut meters[0], options));
+    let own = (!options.stop.is_due()).then(|| Draft::as_stored(&chunks, &drafts, options));
     drafts.extend(own.flatten());
     drafts.sort_by_key(Draft::rough_len);
     drafts.truncate(if heats.finalists == 1 { 1 } else { usize::MAX });
 
     let effort = options.effort.max(Effort::new(1)?);
     let first_effort = if drafts.len() > 1 { effort.min(Effort::OPTIMIZING) } else { effort };
+    // Beside Deflate there are the drafts, the streams that it is making, and any best file so far.
+    let files = if drafts.len() > 1 { 2 } else { 1 };
+    let options = &options.beside(drafts.iter().map(Draft::memory).sum::<u64>() + files * file_len);
     let mut best: Option<(Vec<u8>, &Draft)> = None;
     for draft in &drafts {
         if best.is_none() || !options.stop.is_due() {
-            let file = draft.encode(&chunks, first_effort, options)?;
+            let file = draft.encode(&chunks, first_effort, options, &mut found.was_cut_down)?;
             best = best.into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
         }
     }
@@ -154,7 +209,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     {
         *file = std::cmp::min_by_key(
             std::mem::take(file),
-            draft.encode(&chunks, effort, options)?,
+            draft.encode(&chunks, effort, options, &mut found.was_cut_down)?,
             Vec::len,
         );
     }
@@ -194,13 +249,13 @@ fn best_layouts(
 }
 
 fn still_drafts(
-    document: &Document,
+    image: Image,
+    layouts: Vec<Layout>,
     chunks: &Chunks<'_>,
     heats: &Heats,
     meters: &mut [Compressor],
     options: &OptimizeOptions,
-) -> Result<Vec<Draft>> {
-    let (image, layouts) = reduce::of_still(document, chunks, options)?;
+) -> Vec<Draft> {
     let (placement, mut drafts) = (Placement::still(image.width(), image.height()), Vec::new());
     let mut trials: Vec<(u64, Head, Rc<Plane>, filters::Trial)> = Vec::new();
     for (layout, head) in best_layouts(layouts, &image, chunks, heats.layouts, meters) {
@@ -211,6 +266,7 @@ fn still_drafts(
         trials.sort_by_key(|trial| trial.0);
         trials.truncate(heats.finalists);
     }
+    drop(image);
     // A trial that is a few percent behind will not catch up.
     let least = trials.first().map_or(0, |best| best.0);
     for (_, head, plane, trial) in
@@ -223,5 +279,5 @@ fn still_drafts(
             obstacle: None,
         });
     }
-    Ok(drafts)
+    drafts
 }

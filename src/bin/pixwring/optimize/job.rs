@@ -4,8 +4,8 @@ use std::fs;
 use std::io::Read;
 use std::path::PathBuf;
 
+use pixwring::Error;
 use pixwring::optimize::{OptimizeOptions, Outcome, optimize};
-use pixwring::{DecodeOptions, Error, summarize};
 
 use super::Args;
 use super::budget::Budget;
@@ -55,14 +55,6 @@ pub struct Worker<'a> {
     pub progress: &'a Progress,
 }
 
-/// About how much memory optimising `file` takes: several copies of a picture, the stored frames, and
-/// Deflate's buffers for a band. One that cannot be read takes next to none.
-fn memory_for(file: &[u8]) -> u64 {
-    let Ok(summary) = summarize(file, &DecodeOptions::default()) else { return 0 };
-    let picture = 4 * u64::from(summary.width) * u64::from(summary.height);
-    picture.saturating_mul(8 + summary.frames / 4).saturating_add(32 * picture.min(4 << 20))
-}
-
 impl Worker<'_> {
     pub fn run(&self, job: &Job) -> Result<Done> {
         let result = self.try_to_run(job);
@@ -96,10 +88,13 @@ impl Worker<'_> {
 
     fn try_to_run(&self, job: &Job) -> Result<Done> {
         let stamp = || fs::metadata(&job.input).ok().filter(|_| job.input != *"-");
-        let (metadata, file) = (stamp(), self.read(job)?);
-        let claim = self.budget.claim(memory_for(&file));
+        let metadata = stamp();
+        let (file, _claim) = self.budget.admit(
+            metadata.as_ref().map_or(0, fs::Metadata::len),
+            || self.read(job),
+            |file| self.options.memory_for(file),
+        )?;
         let result = optimize(&file, &self.options).map_err(|error| error.in_file(&job.name()))?;
-        drop(claim);
 
         let before = file.len() as u64;
         let is_kept = self.is_worthwhile(before, result.bytes.len() as u64);

@@ -3,6 +3,8 @@
 
 mod head;
 
+use std::borrow::Cow;
+
 use crate::animation::stored::Placement;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
@@ -22,9 +24,9 @@ use crate::png::{Document, control};
 pub(super) type Head = Vec<u8>;
 
 /// A chunk that is not stripped, with its length and its CRC.
-struct Kept {
+struct Kept<'a> {
     kind: Kind,
-    bytes: Vec<u8>,
+    bytes: Cow<'a, [u8]>,
     /// Whether it comes after the first `IDAT`.
     is_late: bool,
     /// Whether it comes before a `PLTE`.
@@ -54,7 +56,7 @@ impl Fate {
     }
 }
 
-impl Kept {
+impl Kept<'_> {
     fn data(&self) -> &[u8] {
         self.bytes.get(8..self.bytes.len() - 4).unwrap_or_default()
     }
@@ -77,7 +79,7 @@ impl Kept {
 pub(super) struct Chunks<'a> {
     pub(super) ihdr: Ihdr,
     file: &'a [u8],
-    kept: Vec<Kept>,
+    kept: Vec<Kept<'a>>,
     /// What follows `IEND`, if it is kept.
     trailing: &'a [u8],
     /// What the decoder made of the kept chunks that bear on the layout.
@@ -109,12 +111,13 @@ impl<'a> Chunks<'a> {
             let is_optional = kind == b"PLTE"
                 && document.header().palette().is_none()
                 && !selection.names(&Meaning::of_chunk(*b"hIST"));
-            let whole = file[start..end].to_vec();
+            let whole = Cow::from(&file[start..end]);
             let bytes = match selection.wants(&meaning) {
                 _ if is_needed && !is_optional => Some(whole),
                 Wanted::Whole => Some(whole),
                 Wanted::Orientation => exif::orientation(data).map(|turn| {
-                    std::cmp::min_by_key(whole, chunk(kind, &exif::with_only(turn)), Vec::len)
+                    let short = chunk(kind, &exif::with_only(turn)).into();
+                    std::cmp::min_by_key(whole, short, |bytes| bytes.len())
                 }),
                 Wanted::Nothing => None,
             };
@@ -184,7 +187,7 @@ impl<'a> Chunks<'a> {
         let survives =
             |kept: &&Kept| !kept.is_pixels() && kept.fate == Fate::Stays && !kept.is_cut_short();
         let chunks = self.kept.iter().filter(survives).filter(|kept| is_wanted(kept));
-        chunks.flat_map(|kept| &kept.bytes).copied().collect()
+        chunks.flat_map(|kept| &*kept.bytes).copied().collect()
     }
 
     /// The head of the input itself.
@@ -228,12 +231,9 @@ impl<'a> Chunks<'a> {
                 }
             }
         }
-        Ok([
-            &file,
-            &self.copied(|kept| kept.is_late && !kept.depends_on_layout()),
-            &chunk(b"IEND", &[]),
-            self.trailing,
-        ]
-        .concat())
+        file.extend(self.copied(|kept| kept.is_late && !kept.depends_on_layout()));
+        file.extend(chunk(b"IEND", &[]));
+        file.extend(self.trailing);
+        Ok(file)
     }
 }

@@ -1,0 +1,39 @@
+//! Where a row's file goes: it is always counted, and kept only while it is small enough to be worth that.
+
+use std::io::{self, Write};
+
+use crate::base::stream::{Spool, Store};
+
+pub(super) struct Kept {
+    pub(super) len: u64,
+    most: u64,
+    spool: Option<Spool>,
+}
+
+impl Kept {
+    pub(super) fn up_to(most: u64) -> Self {
+        Self { len: 0, most, spool: Some(Spool::default()) }
+    }
+
+    /// `None` if the file was too long to keep.
+    pub(super) fn into_store(self) -> io::Result<Option<Store>> {
+        self.spool.map(Spool::into_store).transpose()
+    }
+}
+
+impl Write for Kept {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.len += bytes.len() as u64;
+        if self.len > self.most {
+            self.spool = None;
+        }
+        if let Some(spool) = &mut self.spool {
+            spool.write_all(bytes)?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
