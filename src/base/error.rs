@@ -25,6 +25,21 @@ pub enum ErrorKind {
     Inexact,
 }
 
+impl ErrorKind {
+    /// A name for reports that never changes, such as `corrupt`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Io => "io",
+            Self::Unsupported => "unsupported",
+            Self::Corrupt => "corrupt",
+            Self::Truncated => "truncated",
+            Self::Limit => "limit",
+            Self::Argument => "argument",
+            Self::Inexact => "inexact",
+        }
+    }
+}
+
 /// Why a call failed. Its `Display` gives the place, the cause and what to do.
 pub struct Error(Box<Details>);
 
@@ -36,6 +51,7 @@ struct Details {
     remedy: Option<String>,
     /// The remedy in terms of the command's flags, where that differs.
     flag_remedy: Option<String>,
+    decoding_command: Option<String>,
     io: Option<io::Error>,
 }
 
@@ -49,6 +65,7 @@ impl Error {
             cause: cause.into(),
             remedy: None,
             flag_remedy: None,
+            decoding_command: None,
             io: None,
         }))
     }
@@ -82,6 +99,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_decoding_command(mut self, command: String) -> Self {
+        self.0.decoding_command = Some(command);
+        self
+    }
+
     /// Names the file that the error is about, unless one is named already or `name` is empty.
     #[must_use]
     pub fn in_file(mut self, name: &str) -> Self {
@@ -96,6 +118,11 @@ impl Error {
         self.0.kind
     }
 
+    /// The name of the file that it is about, if that is known.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
     /// How many bytes into the input the fault lies, if it has a place.
     pub fn offset(&self) -> Option<u64> {
         self.0.offset
@@ -104,6 +131,11 @@ impl Error {
     /// What is wrong, without the place or the remedy.
     pub fn cause(&self) -> &str {
         &self.0.cause
+    }
+
+    /// If the input is a video, a shell command that decodes it to standard output, as Y4M with the BT.601 matrix.
+    pub fn decoding_command(&self) -> Option<&str> {
+        self.0.decoding_command.as_deref()
     }
 
     /// The reader's or writer's own report, for [`ErrorKind::Io`].
@@ -130,6 +162,7 @@ impl Error {
             cause: self.0.cause.clone(),
             remedy: self.0.remedy.clone(),
             flag_remedy: self.0.flag_remedy.clone(),
+            decoding_command: self.0.decoding_command.clone(),
             io: self.0.io.as_ref().map(|error| error.kind().into()),
             ..*self.0
         }))

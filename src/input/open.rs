@@ -90,13 +90,15 @@ pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
     // FFmpeg takes what comes before a colon for a protocol.
     let name = if name.contains(':') { format!("file:{name}") } else { name.into() };
     let quoted = shlex::try_quote(&name).unwrap_or_default();
-    let remedy = format!(
-        "pipe its frames in: ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p \
-         -f yuv4mpegpipe - | pixwring convert - --matrix 601 -o out.gif"
+    let ffmpeg = format!(
+        "ffmpeg -i {quoted} -vf scale=out_color_matrix=bt601 -pix_fmt yuv444p -f yuv4mpegpipe -"
     );
     Error::new(ErrorKind::Unsupported, "the file is a video, which FFmpeg must decode")
         .remedy("have it write Y4M, with `-f yuv4mpegpipe`")
-        .flag_remedy(remedy)
+        .flag_remedy(format!(
+            "pipe its frames in: {ffmpeg} | pixwring convert - --matrix 601 -o out.gif"
+        ))
+        .with_decoding_command(ffmpeg)
 }
 
 fn open_unnamed(

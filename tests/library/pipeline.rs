@@ -70,3 +70,19 @@ fn a_budget_that_is_ample_changes_nothing() {
         }
     }
 }
+
+#[test]
+fn an_error_gives_its_facts_as_data() {
+    let failure = |name: &str, file: &[u8]| {
+        let (input, writing) =
+            (Input::from_bytes(name, file.into()), OutputOptions::new(OutputType::Gif));
+        convert([input], &Default::default(), &writing, Vec::new()).unwrap_err()
+    };
+    let cut = failure("cut.png", &fixture("photo.png")[..100]);
+    assert_eq!(
+        (cut.file(), cut.kind().name(), cut.decoding_command()),
+        (Some("cut.png"), "truncated", None)
+    );
+    let video = failure("my clip.mp4", b"\0\0\0\x18ftypisom\0\0\x02\0isomiso2");
+    assert!(video.decoding_command().unwrap().starts_with("ffmpeg -i 'my clip.mp4' "));
+}

@@ -95,7 +95,7 @@ fn frames_of(path: &Path) -> PathBuf {
 fn first_difference(file: &[u8], mut frames: impl Read) -> Option<String> {
     let mut decoder = Decoder::from_slice(file, &Default::default()).unwrap();
     let (width, height) = (decoder.header().width() as usize, decoder.header().height() as usize);
-    // Each has its own way to round 16 bits to 8.
+    // Each has its own way to round 16 bits to 8, and FFmpeg's goes by way of YUV.
     let is_deep = file.starts_with(b"\x89PNG") && file[24] == 16;
     let (mut ours, mut number) = (vec![0; 4 * width * height], 0);
     while decoder.read_frame_into(&mut ours, PixelFormat::Rgba8, Alpha::Straight).unwrap().is_some()
@@ -105,7 +105,7 @@ fn first_difference(file: &[u8], mut frames: impl Read) -> Option<String> {
             return Some(format!("it stops before frame {number}"));
         }
         let (ours, theirs) = (blank_invisible(ours.clone()), blank_invisible(theirs));
-        let differ = |(ours, theirs): (&u8, &u8)| ours.abs_diff(*theirs) > u8::from(is_deep);
+        let differ = |(ours, theirs): (&u8, &u8)| ours.abs_diff(*theirs) > 2 * u8::from(is_deep);
         if let Some(at) = ours.iter().zip(&theirs).position(differ) {
             let (x, y, pixel) = (at / 4 % width, at / 4 / width, at / 4 * 4..at / 4 * 4 + 4);
             let (ours, theirs) = (&ours[pixel.clone()], &theirs[pixel]);

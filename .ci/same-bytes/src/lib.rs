@@ -1,11 +1,16 @@
-//! Writes files through every encoder, reads them back, and sums their bytes.
+//! Writes files through every encoder and through the jobs, reads them back, and sums their bytes.
 
 #[allow(dead_code, reason = "the fixtures use the rest")]
 #[path = "../../../fixtures/generator/scenes.rs"]
 mod scenes;
 
+use pixwring::compare::compare;
+use pixwring::convert::{Edits, OutputOptions, OutputType, convert};
+use pixwring::optimize::optimize;
 use pixwring::quantize::{QuantizeOptions, quantize};
-use pixwring::{Delay, Effort, Header, ImageView, PixelFormat, Result, gif, png};
+use pixwring::{
+    Delay, Effort, Header, ImageView, Input, InputOptions, PixelFormat, Result, gif, png,
+};
 
 const WIDTH: u32 = 320;
 const HEIGHT: u32 = 200;
@@ -42,7 +47,28 @@ fn files() -> Result<Vec<Vec<u8>>> {
         files.extend([gif::decode(&file)?.into_bytes(), file]);
         film.write_frame(view(picture)?, Delay::from_millis(40))?;
     }
-    files.push(film.finish()?);
+    let animation = film.finish()?;
+    files.extend(jobs(&animation, &files[0])?);
+    files.push(animation);
+    Ok(files)
+}
+
+/// What `convert`, `optimize` and `compare` make of a GIF and a PNG.
+fn jobs(animation: &[u8], still: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let (mut files, reading) = (Vec::new(), InputOptions::default());
+    // The search for a size spools more than would stay in memory where there are files.
+    let enlarged =
+        OutputOptions::new(OutputType::Gif).with_edits(Edits::default().with_width(2 * WIDTH)?);
+    for writing in [OutputOptions::new(OutputType::Apng), enlarged.with_max_bytes(60_000)] {
+        let mut file = Vec::new();
+        convert([Input::from_bytes("animation", animation.into())], &reading, &writing, &mut file)?;
+        files.push(file);
+    }
+    for file in [animation, still] {
+        files.push(optimize(file, &Default::default())?.bytes);
+    }
+    let table = compare(Input::from_bytes("still", still.into()), &reading, &Default::default())?;
+    files.push(table.rows.iter().flat_map(|row| row.bytes.to_le_bytes()).collect());
     Ok(files)
 }
 

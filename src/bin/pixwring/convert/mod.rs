@@ -139,11 +139,8 @@ fn write_frames(
 
 /// The error for a video ends in an example of this command. Puts in the one that was really given.
 fn with_own_arguments(failure: Failure, inputs: &[PathBuf]) -> Failure {
-    let message = failure.message();
-    let (Some((ffmpeg, _)), [video]) = (message.rsplit_once(" | pixwring convert - "), inputs)
-    else {
-        return failure;
-    };
+    let (Failure::Library(error), [video]) = (&failure, inputs) else { return failure };
+    let Some(ffmpeg) = error.decoding_command() else { return failure };
     let piped = |word: std::ffi::OsString| {
         if word == *video { "-".into() } else { word.to_string_lossy().into_owned() }
     };
@@ -155,8 +152,9 @@ fn with_own_arguments(failure: Failure, inputs: &[PathBuf]) -> Failure {
     words.retain(|word| !word.starts_with("--matrix="));
     let last_flag = words.iter().position(|word| word == "--").unwrap_or(words.len());
     words.splice(last_flag..last_flag, ["--matrix".into(), "601".into()]);
-    shlex::try_join(words.iter().map(String::as_str))
-        .map_or(failure, |ours| Failure::BadFile(format!("{ffmpeg} | pixwring {ours}")))
+    let Ok(ours) = shlex::try_join(words.iter().map(String::as_str)) else { return failure };
+    let (name, cause) = (error.file().unwrap_or_default(), error.cause());
+    Failure::BadFile(format!("{name}: {cause}; pipe its frames in: {ffmpeg} | pixwring {ours}"))
 }
 
 fn write_palette(
