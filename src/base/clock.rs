@@ -23,3 +23,9 @@ impl Stopwatch {
         result
     }
 }
+
+/// What `work` gives, and how long it took.
+pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let mut stopwatch = Stopwatch::ON;
+    (stopwatch.time(work), stopwatch.total)
+}

@@ -1,10 +1,10 @@
 //! The rows of the byte coders.
 
 use std::borrow::Cow;
-use std::time::Instant;
 
 use super::options::{Coding, CompareOptions};
 use super::table::{Row, Timing};
+use crate::base::clock::timed;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::base::parallel::thread_count;
@@ -97,14 +97,16 @@ impl Bytes {
             .with_limits(Limits::default().with_max_memory(self.data.len() as u64))
             .with_threads(threads);
 
-        let start = Instant::now();
-        let file = textbook::compress(&self.predicted(outside), &writing)?;
-        let encode = start.elapsed();
-        let mut back = textbook::decompress(&file, &reading)?;
-        if let Some(prediction) = outside {
-            prediction.undo(&mut back, 0);
-        }
-        let timing = Timing { encode, decode: start.elapsed() - encode };
+        let (file, encode) = timed(|| textbook::compress(&self.predicted(outside), &writing));
+        let file = file?;
+        let (back, decode) = timed(|| -> Result<_> {
+            let mut back = textbook::decompress(&file, &reading)?;
+            if let Some(prediction) = outside {
+                prediction.undo(&mut back, 0);
+            }
+            Ok(back)
+        });
+        let (back, timing) = (back?, Timing { encode, decode });
         if back != self.data {
             return Err(Error::new(
                 ErrorKind::Corrupt,

@@ -1,13 +1,13 @@
 //! The rows of the image formats: raw pixels, GIF, and PNG under several settings.
 
 use std::slice;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::kept::Kept;
 use super::options::CompareOptions;
 use super::table::{Comparison, PixelError, Row, Shape, Timing};
 use crate::animation::delay::Delay;
-use crate::base::clock::Stopwatch;
+use crate::base::clock::{Stopwatch, timed};
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
@@ -181,15 +181,13 @@ fn optimized(
     reading: &InputOptions,
     options: &CompareOptions,
 ) -> Result<(Row, Vec<String>)> {
-    let (file, start) = (file.read_all(&reading.decode)?, Instant::now());
-    let Optimized { bytes: smallest, notes, .. } = optimize(
-        &file,
-        &OptimizeOptions::default()
-            .with_limits(reading.decode.limits)
-            .with_threads(options.threads),
-    )?;
+    let file = file.read_all(&reading.decode)?;
+    let optimizing =
+        OptimizeOptions::default().with_limits(reading.decode.limits).with_threads(options.threads);
+    let (result, time) = timed(|| optimize(&file, &optimizing));
+    let Optimized { bytes: smallest, notes, .. } = result?;
     drop(file);
-    let encode = start.elapsed() + row.timing.map_or(Duration::ZERO, |timing| timing.encode);
+    let encode = time + row.timing.map_or(Duration::ZERO, |timing| timing.encode);
     let (name, bytes) = (format!("{}-optimized", row.name), smallest.len() as u64);
     let back = InputOptions::default().with_decoding(reading.decode.clone());
     let decode = time_decoding(&mut Input::from_bytes(&name, smallest), &back)?;
@@ -198,10 +196,12 @@ fn optimized(
 }
 
 fn time_decoding(file: &mut Input, reading: &InputOptions) -> Result<Duration> {
-    let start = Instant::now();
-    let mut source = open(file, reading, Needs::PICTURES)?;
-    while source.advance()? {}
-    Ok(start.elapsed())
+    let (result, time) = timed(|| {
+        let mut source = open(file, reading, Needs::PICTURES)?;
+        while source.advance()? {}
+        Ok(())
+    });
+    result.map(|()| time)
 }
 
 /// Either can fail only by being over a limit that the rows are within, and is then left out.
