@@ -22,8 +22,6 @@ const CLOSE_ENOUGH: f32 = 0.96;
 const MOST_GUESSES: usize = 12;
 /// An attempt is given up at this many times the budget.
 const PATIENCE: u64 = 4;
-/// A lossy attempt over this many times the budget is not optimised, since that would not bring it within.
-const OPTIMIZED_UP_TO: u64 = 2;
 /// Once the size must come down, it is this that looks best for its bytes.
 const SHRUNK_QUALITY: f32 = 40.0;
 const SHORTEST_SIDE: f32 = 16.0;
@@ -131,12 +129,8 @@ impl Search<'_, '_> {
         if trial.is_given_up {
             return Ok(excess_of(&trial.bytes) + 0.5);
         }
-        let (mut bytes, report) = (trial.bytes, result?);
-        if setting.quality.is_none()
-            || bytes.len() as u64 <= self.budget.saturating_mul(OPTIMIZED_UP_TO)
-        {
-            bytes = self.optimizing.optimize(bytes)?;
-        }
+        let report = result?;
+        let bytes = self.optimizing.optimize(trial.bytes)?;
         let excess = excess_of(&bytes);
         if bytes.len() as u64 > self.budget {
             return Ok(excess.max(0.001));
