@@ -11,11 +11,9 @@ use crate::base::clock::{Stopwatch, timed};
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
-use crate::base::parallel::thread_count;
 use crate::base::stream::Store;
 use crate::convert::pipeline::{self, Destination};
 use crate::decode::decoder::Decoder;
-use crate::deflate::bands::Banding;
 use crate::diff::{DiffOptions, diff_sources};
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 use crate::encode::report::Report;
@@ -80,31 +78,26 @@ impl Format {
         }
     }
 
-    /// Writes the file on as many threads as there is memory for. `frame_bytes` is the size of one frame.
     fn write(
         &self,
         input: &mut Input,
         reading: &InputOptions,
         options: &CompareOptions,
-        frame_bytes: u64,
     ) -> Result<(Report, Kept)> {
-        let limits = reading.decode.limits;
-        let each = Banding::usual(self.writing.effort, frame_bytes).memory_per_thread();
-        limits.check_memory(each, "its encoder")?;
         // What a lossy file has lost can be measured only by decoding it.
-        let most = if self.name == "gif" { u64::MAX } else { limits.max_memory() / 4 };
-        let mut attempt = |threads: usize| -> Result<_> {
-            let mut writing = self.writing.clone().with_strip(Strip::All).with_threads(threads);
-            writing.stopwatch = Stopwatch::ON;
-            let (reading, mut kept) = (beside(reading, threads as u64 * each), Kept::up_to(most));
-            let to = Destination::Whole(&mut kept);
-            Ok((pipeline::run(slice::from_mut(input), &reading, &writing, None, to)?, kept))
-        };
-        let threads = limits.threads_within(thread_count(options.threads), each);
-        match attempt(threads) {
-            Err(error) if error.kind() == ErrorKind::Limit && threads > 1 => attempt(1),
-            result => result,
-        }
+        let most =
+            if self.name == "gif" { u64::MAX } else { reading.decode.limits.max_memory() / 4 };
+        let mut writing = self.writing.clone().with_strip(Strip::All).with_threads(options.threads);
+        writing.stopwatch = Stopwatch::ON;
+        let mut kept = Kept::up_to(most);
+        let report = pipeline::run(
+            slice::from_mut(input),
+            reading,
+            &writing,
+            None,
+            Destination::Whole(&mut kept),
+        )?;
+        Ok((report, kept))
     }
 
     fn try_row(
@@ -115,9 +108,7 @@ impl Format {
         table: &mut Comparison,
     ) -> Result<Option<(Input, RawLayout)>> {
         let raw_bytes = table.rows.first().map(|raw| raw.bytes);
-        let frame_bytes =
-            raw_bytes.unwrap_or(0) / table.shape.map_or(1, |shape| shape.frames.max(1));
-        let (report, kept) = self.write(input, reading, options, frame_bytes)?;
+        let (report, kept) = self.write(input, reading, options)?;
         let (width, height, frames) = (report.width, report.height, report.frames);
         let mut layout = None;
         if let Some(format) = report.raw_format {

@@ -41,7 +41,8 @@ impl SpooledFrames {
     pub(super) fn record(opened: Opened<'_>, header: Header, limits: &Limits) -> Result<Self> {
         let Opened { mut source, is_real_time, reframing, .. } = opened;
         let pixel_bytes = header.format.bytes_per_pixel();
-        limits.check_memory(area(header.width, header.height, 2 * pixel_bytes), "a frame")?;
+        let held = area(header.width, header.height, 2 * pixel_bytes);
+        limits.beside(source.memory()).check_memory(held, "a frame")?;
         let (mut canvas, mut spool, mut frames) =
             (zeroed_canvas(&header)?, Spool::default(), Vec::new());
         let (mut fitter, mut gatherer) = (Fitter::default(), Gatherer::default());
@@ -113,6 +114,10 @@ impl Source for Replay<'_> {
             y: 0,
             pixels: self.canvas.view(),
         }
+    }
+
+    fn own_memory(&self) -> u64 {
+        self.canvas.as_bytes().len() as u64
     }
 
     fn metadata(&self) -> &Metadata {

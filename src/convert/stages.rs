@@ -2,7 +2,9 @@
 
 use super::frames::{Frames, Opened};
 use crate::base::error::Result;
-use crate::base::limits::area;
+use crate::base::limits::{Limits, area};
+use crate::base::parallel::thread_count;
+use crate::deflate::bands::Banding;
 use crate::encode::layout::{settle, with_format};
 use crate::encode::lossy::needs_one_palette;
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
@@ -84,7 +86,10 @@ impl Stages<'_> {
         let own_format = self.reading.raw.as_ref().map(|layout| layout.format);
         let header = self.with_timing(survey.header);
         let (header, raw_format) = settle(header, opened.source.metadata(), own_format, &options)?;
-        self.check_memory(&header, opened.source.memory())?;
+        let left = self.check_memory(&header, opened.source.memory())?;
+        if options.output_type.is_png() {
+            options.threads = deflate_threads(&header, &options, left)?;
+        }
         if survey.palette.is_some() && needs_one_palette(header.palette(), &options) {
             options.quantizing.palette = survey.palette;
         }
@@ -111,8 +116,8 @@ impl Stages<'_> {
         }
     }
 
-    /// Checks the memory of the encoders that hold whole frames.
-    fn check_memory(self, header: &Header, source_memory: u64) -> Result<()> {
+    /// Checks the memory of the encoders that hold whole frames, and gives the limits for what comes after them.
+    fn check_memory(self, header: &Header, source_memory: u64) -> Result<Limits> {
         let (options, pixel_bytes) = (self.options, header.format.bytes_per_pixel());
         let is_quantized = options.output_type == OutputType::Gif || options.quantizing.is_lossy();
         let held = match (options.output_type.is_png(), header.is_timed) {
@@ -124,11 +129,20 @@ impl Stages<'_> {
             _ => 0,
         };
         let bytes = area(header.width, header.height, held);
-        self.reading
-            .decode
-            .limits
-            .beside(source_memory)
-            .check_memory(bytes, "encoding a whole frame")
-            .map(drop)
+        let limits = self.reading.decode.limits.beside(source_memory);
+        limits.check_memory(bytes, "encoding a whole frame")?;
+        Ok(limits.beside(bytes))
     }
+}
+
+/// How many of the threads that `options` ask for have the memory to compress a PNG. Fails if not even one has.
+fn deflate_threads(header: &Header, options: &OutputOptions, limits: Limits) -> Result<usize> {
+    /// Our choice: the buffers of the quicker efforts count as part of the program itself.
+    const FREE: u64 = 12 << 20;
+    let pixel_bytes =
+        if options.quantizing.is_lossy() { 1 } else { header.format.bytes_per_pixel() };
+    let each = Banding::usual(options.effort, area(header.width, header.height, pixel_bytes))
+        .memory_per_thread();
+    limits.check_memory(each.saturating_sub(FREE), "compressing at this effort")?;
+    Ok(limits.threads_within(thread_count(options.threads), each))
 }

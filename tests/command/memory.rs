@@ -161,7 +161,7 @@ fn optimize_counts_the_copies_of_a_very_long_row() {
 #[test]
 fn compare_counts_what_it_cannot_keep_and_names_the_rows_that_do_not_fit() {
     let folder = Folder::new();
-    write_noise(&folder, "still.png", 400);
+    write_noise(&folder, "still.png", 700);
     folder.write("long.gif", wandering_pixel(100, 40, |_| 1));
     for (name, note) in [("still.png", "no png-effort-9 row"), ("long.gif", "raw row was counted")]
     {
@@ -175,7 +175,19 @@ fn compare_counts_what_it_cannot_keep_and_names_the_rows_that_do_not_fit() {
             let size = |row: &Value| [row["name"].clone(), row["bytes"].clone()];
             table["rows"].as_array().unwrap().iter().map(size).collect()
         };
-        let (all, some) = (sizes(&roomy), sizes(&short));
+        let (all, mut some) = (sizes(&roomy), sizes(&short));
+        // An optimiser that is short of memory searches less, and may find another size.
+        some.retain(|[name, _]| name != "png-optimized");
         assert!(some.len() > 8 && some.iter().all(|row| all.contains(row)), "{name}: {some:?}");
     }
+}
+
+#[test]
+fn convert_counts_what_deflate_takes_at_a_high_effort() {
+    let folder = Folder::new();
+    write_noise(&folder, "noise.png", 1000);
+    folder.run("convert noise.png --effort 9 --max-memory 20MB -o out.png").ends(3, REFUSED);
+    folder.run("convert noise.png --max-memory 1MB -o short.png").clean();
+    folder.run("convert noise.png -o ample.png").clean();
+    assert!(folder.read("short.png") == folder.read("ample.png"));
 }
