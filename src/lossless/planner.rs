@@ -205,12 +205,17 @@ impl<P: Painter> Planner<'_, P> {
         let transition = Transition::new(self.screen.view(), picture, changed, rules);
         let propose = |parent: usize, backdrop: Backdrop| {
             let Backdrop { disposal, disposed, region, .. } = backdrop;
-            let (rect, under) = if disposal == Disposal::Keep {
-                (region, backdrop.pixels)
-            } else {
-                let rect = backdrop.rect_to_draw(picture.crop(region), rules);
-                (rect.moved_into(region), backdrop.pixels.view().crop(rect).to_image())
+            let whole = backdrop.pixels.view().bounds();
+            let rect = match disposal {
+                Disposal::Keep => whole,
+                _ => backdrop.rect_to_draw(picture.crop(region), rules),
             };
+            let under = if rect == whole {
+                backdrop.pixels
+            } else {
+                backdrop.pixels.view().crop(rect).to_image()
+            };
+            let rect = rect.moved_into(region);
             let unblends = disposal == Disposal::Restore && self.states[parent].must_unblend;
             Proposal { parent, disposal, disposed, rect, under, changes: 0, unblends }
         };
