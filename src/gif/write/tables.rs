@@ -60,9 +60,10 @@ pub(crate) fn lacking_transparency(frames: &[Frame], canvas: Option<Rect>) -> Ve
             && frame.control.transparent.is_none_or(|index| !frame.indices().contains(&index))
     };
     // A disposal that the next frame paints over does not show.
-    let disposal_of = |place: usize| match frames.get(place + 1) {
-        Some(next) if !hides(next, frames[place].rect) => frames[place].disposal(),
-        _ => Disposal::Keep,
+    let disposal_of = |place: usize| match (frames[place].disposal(), frames.get(place + 1)) {
+        (Disposal::Keep, _) | (_, None) => Disposal::Keep,
+        (_, Some(next)) if hides(next, frames[place].rect) => Disposal::Keep,
+        (disposal, _) => disposal,
     };
     let is_ever_transparent = canvas.is_some_and(|canvas| {
         frames.first().is_some_and(|first| first.rect != canvas)
