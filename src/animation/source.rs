@@ -27,17 +27,37 @@ pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
     /// The names of what the file holds and its metadata does not.
     pub(crate) passed_over: BTreeSet<&'static str>,
+    /// The lowest and the highest finite sample, if samples were scaled from a range.
+    pub(crate) extremes: Option<[f64; 2]>,
 }
 
 impl Remarks {
     pub(crate) fn absorb(&mut self, other: Self) {
-        let Self { defects, losses, rounding, warnings, notes, passed_over } = other;
+        let Self { defects, losses, rounding, warnings, notes, passed_over, extremes } = other;
         self.defects.extend(defects);
         self.losses.extend(losses);
         self.rounding = self.rounding.or(rounding);
         self.warnings.extend(warnings);
-        self.notes.extend(notes);
+        notes.into_iter().for_each(|note| self.note(note));
         self.passed_over.extend(passed_over);
+        if let Some(extremes) = extremes {
+            self.add_extremes(extremes);
+        }
+    }
+
+    /// Adds a note, unless an earlier input has made the same one.
+    pub(crate) fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Widens [`extremes`](Self::extremes) to take these in, unless they are the wrong way round.
+    pub(crate) fn add_extremes(&mut self, [low, high]: [f64; 2]) {
+        if low <= high {
+            let [lowest, highest] = self.extremes.unwrap_or([low, high]);
+            self.extremes = Some([lowest.min(low), highest.max(high)]);
+        }
     }
 
     pub(crate) fn add_defects(&mut self, defects: &[Defect]) {

@@ -15,28 +15,43 @@ pub(crate) struct FloatScale {
     pub(super) not_numbers: u64,
     /// Whether any sample would not come back as it was.
     pub(crate) has_rounded: bool,
+    /// The lowest and the highest finite sample so far.
+    extremes: [f64; 2],
 }
 
 impl FloatScale {
     pub(crate) fn new(low: f32, high: f32) -> Self {
-        Self { low: low.into(), high: high.into(), clipped: 0, not_numbers: 0, has_rounded: false }
+        Self::between(low.into(), high.into())
     }
 
-    pub(crate) fn level_of(&mut self, sample: f32) -> u16 {
-        let sample = f64::from(sample);
+    pub(crate) fn between(low: f64, high: f64) -> Self {
+        let extremes = [f64::INFINITY, f64::NEG_INFINITY];
+        Self { low, high, clipped: 0, not_numbers: 0, has_rounded: false, extremes }
+    }
+
+    pub(crate) fn level_of(&mut self, sample: impl Into<f64>) -> u16 {
+        let (sample, [lowest, highest]) = (sample.into(), self.extremes);
+        if (sample < lowest || sample > highest) && sample.is_finite() {
+            self.extremes = [lowest.min(sample), highest.max(sample)];
+        }
         self.not_numbers += u64::from(sample.is_nan());
         self.clipped += u64::from(sample < self.low || sample > self.high);
         // The cast clips, and takes NaN to 0.
         let level = ((sample - self.low) / (self.high - self.low) * 65535.0 + 0.5) as u16;
-        self.has_rounded |= f64::from(self.sample_of(level)) != sample;
+        self.has_rounded = self.has_rounded
+            || (f64::from(self.sample_of(level)) != sample && self.value_of(level) != sample);
         level
     }
 
     /// Reports the samples that were clipped or rounded.
     pub(crate) fn remark(&self, remarks: &mut Remarks) {
-        let Self { low, high, clipped, not_numbers, has_rounded } = *self;
-        let (low, high) = (low as f32, high as f32);
-        let counts = [(clipped, format!("outside {low} to {high}")), (not_numbers, "NaN".into())];
+        let Self { low, high, clipped, not_numbers, has_rounded, extremes } = *self;
+        remarks.add_extremes(extremes);
+        if extremes[0] < low || extremes[1] > high {
+            let all = from_to(extremes);
+            remarks.note(format!("the samples run from {all}; --range auto would clip none"));
+        }
+        let counts = [(clipped, format!("outside {}", self.span())), (not_numbers, "NaN".into())];
         let counts: Vec<_> = counts
             .iter()
             .filter(|&&(count, _)| count > 0)
@@ -45,8 +60,8 @@ impl FloatScale {
         if !counts.is_empty() {
             let handling = match (clipped, not_numbers) {
                 (_, 0) => "they were clipped",
-                (0, _) => "they became black",
-                _ => "the first were clipped, and the others became black",
+                (0, _) => "they were taken as its low end",
+                _ => "the first were clipped, and the others taken as its low end",
             };
             remarks.losses.push((
                 LossKind::Depth,
@@ -59,9 +74,27 @@ impl FloatScale {
         }
     }
 
-    fn sample_of(&self, level: u16) -> f32 {
-        (self.low + f64::from(level) / 65535.0 * (self.high - self.low)) as f32
+    /// Its ends, as in `0 to 1`.
+    pub(crate) fn span(&self) -> String {
+        from_to([self.low, self.high])
     }
+
+    fn value_of(&self, level: u16) -> f64 {
+        self.low + f64::from(level) / 65535.0 * (self.high - self.low)
+    }
+
+    fn sample_of(&self, level: u16) -> f32 {
+        self.value_of(level) as f32
+    }
+}
+
+/// Two numbers, each in the fewest digits that give it.
+fn from_to(ends: [f64; 2]) -> String {
+    let [low, high] = ends.map(|end| match end as f32 {
+        single if f64::from(single) == end => format!("{single:?}"),
+        _ => format!("{end:?}"),
+    });
+    format!("{} to {}", low.trim_end_matches(".0"), high.trim_end_matches(".0"))
 }
 
 fn max_of(bits: u8) -> u32 {

@@ -208,15 +208,14 @@ impl Layout {
             }
             DecodingResult::U16(samples) => fill(row, &samples[first..], |sample| sample),
             DecodingResult::F16(samples) => {
-                fill(row, &samples[first..], |sample| scale.level_of(sample.into()));
+                fill(row, &samples[first..], |sample| scale.level_of(sample));
             }
             DecodingResult::F32(samples) => {
                 fill(row, &samples[first..], |sample| scale.level_of(sample));
             }
-            DecodingResult::F64(samples) => fill(row, &samples[first..], |sample| {
-                scale.has_rounded |= f64::from(sample as f32) != sample;
-                scale.level_of(sample as f32)
-            }),
+            DecodingResult::F64(samples) => {
+                fill(row, &samples[first..], |sample| scale.level_of(sample));
+            }
             _ => unreachable!("other sample formats have been refused"),
         }
     }
