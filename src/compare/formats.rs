@@ -20,6 +20,7 @@ use crate::encode::report::Report;
 use crate::filter::Filter;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, open, open_all};
+use crate::input::range::Span;
 use crate::inspect::{InspectOptions, inspect};
 use crate::metadata::selection::Strip;
 use crate::optimize::{OptimizeOptions, Optimized, optimize};
@@ -34,7 +35,8 @@ pub(super) fn all() -> Result<Vec<Format>> {
     let png = OutputOptions::new(OutputType::Png);
     let mut formats = vec![
         ("raw".into(), OutputOptions::new(OutputType::Raw).with_pixels(OutputPixels::Same)),
-        ("gif".into(), OutputOptions::new(OutputType::Gif)),
+        // Its error is measured against the stored pixels.
+        ("gif".into(), OutputOptions::new(OutputType::Gif).with_srgb(false)),
         ("png".into(), png.clone()),
     ];
     formats.extend(
@@ -114,6 +116,8 @@ impl Format {
         if let Some(format) = report.raw_format {
             table.shape = Some(Shape { width, height, frames, raw_format: format });
             table.defects = report.defects.iter().map(|(_, defect)| defect.clone()).collect();
+            table.notes.extend(report.losses.iter().map(ToString::to_string));
+            table.notes.extend_from_slice(&report.notes);
             let plain = RawLayout::new(width, height, format)?;
             layout = Some(match &report.palette {
                 Some(palette) => plain.with_palette(palette),
@@ -222,11 +226,12 @@ fn read_back(
     }
     let decode_time = time_decoding(output, &back)?;
 
+    let span = Span::of(slice::from_mut(original), reading, false)?;
     let sources = [
         open_all(
             slice::from_mut(original),
             reading,
-            Needs { upright: is_upright, ..Needs::PICTURES },
+            Needs { upright: is_upright, span, ..Needs::PICTURES },
         )?,
         open(output, &back, Needs::PICTURES)?,
     ];

@@ -7,11 +7,14 @@ use crate::base::limits::Limits;
 use crate::decode::sniff::FileType;
 use crate::edit::edits::Edits;
 use crate::edit::pick::Pick;
+use crate::edit::srgb::ToSrgb;
 use crate::encode::lossy::needs_one_palette;
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, keep, open_all};
+use crate::input::range::Span;
 use crate::metadata::appearance::orientation;
+use crate::metadata::table::Meaning;
 use crate::pixel::exif::Reframing;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::orient::swaps_axes;
@@ -89,6 +92,9 @@ impl<'a> Inputs<'a> {
             OutputPixels::Same if options.output_type == OutputType::Raw => true,
             _ => options.output_type.is_ours() && options.quantizing.quality.is_none(),
         };
+        // The range then says what black and white become in the output, so integers need no stretching.
+        let writes_floats =
+            matches!(options.pixels, OutputPixels::Format(format) if format.is_float());
         let needs = Needs {
             pixels: if wants_indices { Pixels::Native } else { Pixels::Expand },
             still_or_not: options.output_type.is_ours() && options.frame.is_none(),
@@ -97,6 +103,8 @@ impl<'a> Inputs<'a> {
             upright: options.edits.change_geometry()
                 || options.output_type == OutputType::Gif
                 || inputs.len() > 1,
+            span: Span::of(inputs, reading, writes_floats)?,
+            srgb: to_srgb(options, first_type),
         };
         let may_vary = inputs.len() > 1
             || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
@@ -120,6 +128,22 @@ impl<'a> Inputs<'a> {
     }
 }
 
+/// Whether inputs are converted to sRGB, of which the first has this type.
+fn to_srgb(options: &OutputOptions, first_type: Option<FileType>) -> Option<ToSrgb> {
+    let is_kept = |kind| options.selection.names(&Meaning::of_chunk(kind));
+    // Browsers show a GIF's own colours as they are stored, so a GIF of a GIF keeps its look without this.
+    let is_default = options.output_type == OutputType::Gif
+        && first_type != Some(FileType::Gif)
+        && !(options.exact || is_kept(*b"iCCP") || is_kept(*b"cICP"));
+    match options.srgb {
+        // A colour map takes grey levels for numbers, and its own colours are sRGB.
+        _ if options.colormap.is_some() => None,
+        Some(true) => Some(ToSrgb::Asked { is_marked: options.output_type.is_png() }),
+        None if is_default => Some(ToSrgb::IfPossible),
+        _ => None,
+    }
+}
+
 impl Frames for Inputs<'_> {
     fn open(&mut self) -> Result<Opened<'_>> {
         let mut source = open_all(self.inputs, self.reading, self.needs)?;
@@ -136,6 +160,11 @@ impl Frames for Inputs<'_> {
             let swaps_axes = swaps_axes(turn);
             opened.reframing = Some(Reframing { is_upright: true, swaps_axes, ..opened.framing() });
         }
-        opened.edited(&self.options.edits, &self.reading.decode.limits)
+        let limits = &self.reading.decode.limits;
+        opened = opened.edited(&self.options.edits, limits)?;
+        if let Some(colormap) = self.options.colormap {
+            opened.source = colormap.apply(opened.source, limits)?;
+        }
+        Ok(opened)
     }
 }

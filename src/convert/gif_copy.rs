@@ -20,6 +20,7 @@ pub(super) fn can_copy(reading: &InputOptions, options: &OutputOptions) -> bool 
         && options.frame.is_none()
         && !matches!(options.pixels, OutputPixels::Format(_))
         && options.edits == Edits::default()
+        && (reading.range.is_none() && options.colormap.is_none() && options.srgb != Some(true))
         && !options.quantizing.is_lossy()
         && !options.quantizing.cuts_alpha()
         && !reading.delays.iter().any(|&delay| is_too_short(delay))

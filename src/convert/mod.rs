@@ -28,6 +28,7 @@ mod stages;
 use std::io::Write;
 
 use crate::base::error::Result;
+pub use crate::edit::colormap::Colormap;
 pub use crate::edit::edits::{Edits, Resampling};
 pub use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 pub use crate::encode::report::Report;

@@ -25,6 +25,8 @@ pub enum FileType {
     Bmp,
     /// TIFF.
     Tiff,
+    /// A NumPy array.
+    Npy,
 }
 
 impl FileType {
@@ -39,6 +41,7 @@ impl FileType {
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
             [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => Self::Bmp,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Npy,
             _ if head.starts_with(b"YUV4MPEG2") => Self::Y4m,
             _ => return None,
         })
@@ -55,6 +58,7 @@ impl FileType {
             Self::WebP => "WebP",
             Self::Bmp => "BMP",
             Self::Tiff => "TIFF",
+            Self::Npy => "NPY",
         }
     }
 }
@@ -115,6 +119,9 @@ pub(crate) fn describe_other(head: &[u8]) -> Option<(&'static str, &'static str)
         [b'8', b'B', b'P', b'S', ..] => ("a Photoshop document", CONVERT),
         [b'q', b'o', b'i', b'f', ..] => ("a QOI image", CONVERT),
         [0x1F, 0x8B, 8, ..] => ("compressed with gzip", UNPACK),
+        [b'P', b'K', 3, 4, ..] if head.windows(4).any(|window| window == b".npy") => {
+            ("a ZIP archive of NumPy arrays", "take out the .npy files with `unzip` first")
+        }
         [b'P', b'K', 3, 4, ..] => ("a ZIP archive", UNPACK),
         [0xFF, 0xFE, b'P', 0, ..] | [0xFE, 0xFF, 0, b'P', ..] => {
             ("UTF-16 text", "save it again as ASCII")

@@ -16,6 +16,7 @@
 
 mod pixels;
 mod playback;
+mod range;
 mod report;
 
 pub use crate::metadata::table::Appearance;
@@ -30,6 +31,7 @@ use crate::decode::sniff::FileType;
 use crate::edit::retime::retimed;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, open};
+use crate::input::range::Span;
 use crate::metadata::appearance::differences;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
@@ -98,34 +100,41 @@ pub fn diff(
     reading: &InputOptions,
     options: &DiffOptions,
 ) -> Result<Difference> {
+    let mut inputs = inputs;
+    let [a_span, b_span] = range::spans(&mut inputs, reading)?;
     let [a, b] = inputs;
-    let (a, a_has_plays) = open_side(a, reading)?;
+    let (a, a_has_plays) = open_side(a, reading, a_span)?;
     // An import is decoded as it is opened, beside what the first input already holds.
     let limits = reading.decode.limits.beside(a.memory());
     let beside_a = reading.clone().with_decoding(reading.decode.clone().with_limits(limits));
-    let (b, b_has_plays) = open_side(b, &beside_a)?;
+    let (b, b_has_plays) = open_side(b, &beside_a, b_span)?;
     diff_sources([a, b], &reading.decode.limits, options, a_has_plays && b_has_plays)
 }
 
 /// Opens `input` with those of the options that apply to it, and says whether it has a number of plays.
-fn open_side(mut input: Input, reading: &InputOptions) -> Result<(Box<dyn Source + '_>, bool)> {
+fn open_side(
+    mut input: Input,
+    reading: &InputOptions,
+    span: Option<Span>,
+) -> Result<(Box<dyn Source + '_>, bool)> {
+    let needs = Needs { span, ..Needs::PICTURES };
     let (file_type, as_image) = (input.file_type()?, InputOptions { raw: None, ..reading.clone() });
     let image = match file_type {
         None => None,
         // A short signature can be the first pixels of a dump by chance, but a whole header cannot.
         Some(known)
-            if !matches!(known, FileType::Png | FileType::Gif | FileType::Y4m)
+            if !matches!(known, FileType::Png | FileType::Gif | FileType::Y4m | FileType::Npy)
                 && reading.raw.is_some()
                 && input.store()?.is_some() =>
         {
-            open(&mut input, &as_image, Needs::PICTURES).ok()
+            open(&mut input, &as_image, needs).ok()
         }
-        Some(_) => Some(open(&mut input, &as_image, Needs::PICTURES)?),
+        Some(_) => Some(open(&mut input, &as_image, needs)?),
     };
     let untimed = match image {
-        Some(image) if file_type == Some(FileType::Netpbm) => image,
+        Some(image) if matches!(file_type, Some(FileType::Netpbm | FileType::Npy)) => image,
         Some(image) => return Ok((image, file_type != Some(FileType::Y4m))),
-        None => open(&mut input, reading, Needs::PICTURES)?,
+        None => open(&mut input, reading, needs)?,
     };
     Ok((retimed(untimed, &reading.delays), false))
 }
@@ -277,9 +286,13 @@ fn conclude(
         (Reason::Plays, plays_differ),
     ];
     found.reasons = reasons.into_iter().filter(|reason| reason.1).map(|reason| reason.0).collect();
-    found.defects = sides.each_ref().map(|side| {
+    for (index, side) in sides.iter().enumerate() {
         let mut remarks = Remarks::default();
         side.source.remark(&mut remarks);
-        remarks.defects.into_iter().map(|(_, defect)| defect).collect()
-    });
+        found.defects[index] = remarks.defects.into_iter().map(|(_, defect)| defect).collect();
+        let losses = remarks.losses.iter();
+        found.warnings[index] =
+            losses.map(|(_, what, handling)| format!("{what}; {handling}")).collect();
+        found.notes[index] = remarks.notes;
+    }
 }

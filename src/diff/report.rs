@@ -41,6 +41,10 @@ pub struct Difference {
     pub appearance: Vec<Appearance>,
     /// Each file's defects.
     pub defects: [Vec<Defect>; 2],
+    /// What reading each file gave up, such as floats that were clipped. A difference there goes unseen.
+    pub warnings: [Vec<String>; 2],
+    /// How each file was taken where it left a choice, such as the range of its floats.
+    pub notes: [Vec<String>; 2],
 }
 
 impl Difference {
@@ -61,6 +65,8 @@ impl Difference {
             picture: None,
             appearance: Vec::new(),
             defects: Default::default(),
+            warnings: Default::default(),
+            notes: Default::default(),
         }
     }
 

@@ -29,7 +29,8 @@ pub(crate) fn settle(
 ) -> Result<(Header, Option<RawFormat>)> {
     let asked = match options.pixels {
         OutputPixels::Format(format)
-            if options.output_type != OutputType::Raw && !format.is_plain() =>
+            if ![OutputType::Raw, OutputType::Npy].contains(&options.output_type)
+                && !format.is_plain() =>
         {
             return Err(Error::argument(format!("only raw output can have {format} pixels"))
                 .remedy("choose a format such as gray, rgb24 or rgba, or none"));
@@ -51,6 +52,7 @@ pub(crate) fn settle(
                 .and_then(|bits| bits.first().copied());
             own.unwrap_or(RawFormat::holding(pixels, significant.or(input.storage.bits)))
         }
+        (OutputType::Npy, _) => super::npy_sink::array_format(&input, options)?,
         (OutputType::Pbm, _) => "monow".parse()?,
         (OutputType::Pgm, _) => plain(false, false),
         (OutputType::Ppm, _) => plain(true, false),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::base::clock::Stopwatch;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
+use crate::edit::colormap::Colormap;
 use crate::edit::edits::Edits;
 use crate::filter::Filter;
 use crate::metadata::selection::{Selection, Strip};
@@ -35,15 +36,26 @@ pub enum OutputType {
     Pam,
     /// Every composed frame, back to back, with no header.
     Raw,
+    /// A NumPy array, with its channels last and, if there are several, its frames first.
+    Npy,
 }
 
 impl OutputType {
-    const ALL: [Self; 8] =
-        [Self::Png, Self::Apng, Self::Gif, Self::Pbm, Self::Pgm, Self::Ppm, Self::Pam, Self::Raw];
+    const ALL: [Self; 9] = [
+        Self::Png,
+        Self::Apng,
+        Self::Gif,
+        Self::Pbm,
+        Self::Pgm,
+        Self::Ppm,
+        Self::Pam,
+        Self::Raw,
+        Self::Npy,
+    ];
 
     /// Its extension, in lower case and without a dot.
     pub fn extension(self) -> &'static str {
-        ["png", "apng", "gif", "pbm", "pgm", "ppm", "pam", "raw"][self as usize]
+        ["png", "apng", "gif", "pbm", "pgm", "ppm", "pam", "raw", "npy"][self as usize]
     }
 
     pub(crate) fn is_png(self) -> bool {
@@ -103,6 +115,8 @@ pub struct OutputOptions {
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
     pub(crate) edits: Edits,
+    pub(crate) colormap: Option<Colormap>,
+    pub(crate) srgb: Option<bool>,
     pub(crate) watcher: Option<Watcher>,
     /// What the time spent on encoding is measured with.
     pub(crate) stopwatch: Stopwatch,
@@ -137,6 +151,8 @@ impl OutputOptions {
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
             edits: Edits::default(),
+            colormap: None,
+            srgb: None,
             watcher: None,
             stopwatch: Stopwatch::default(),
         }
@@ -237,6 +253,19 @@ impl OutputOptions {
     #[must_use]
     pub fn with_edits(self, edits: Edits) -> Self {
         Self { edits, ..self }
+    }
+
+    /// Shows grey pixels in these colours, after any edits. The result is indexed unless it has alpha.
+    #[must_use]
+    pub fn with_colormap(self, colormap: Colormap) -> Self {
+        Self { colormap: Some(colormap), ..self }
+    }
+
+    /// Sets whether the pixels are converted to sRGB from the colour space that their metadata names. By default
+    /// that is done only on the way from another type to GIF, where no browser would apply a profile.
+    #[must_use]
+    pub fn with_srgb(self, converts: bool) -> Self {
+        Self { srgb: Some(converts), ..self }
     }
 
     /// Calls `progress` with the frames done so far, and their total if that is known. A search for a size

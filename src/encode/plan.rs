@@ -52,6 +52,11 @@ impl Plan {
     pub(super) fn start<'w>(&self, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
         let (header, options) = (&self.header, &self.options);
         Ok(match (self.raw_format, header.frame_count) {
+            (Some(format), _) if options.output_type == OutputType::Npy => {
+                super::npy_sink::start(out, header, format, |out| {
+                    Ok(Box::new(RawSink::new(out, format, header, options)))
+                })?
+            }
             (Some(format), _) => Box::new(RawSink::new(out, format, header, options)),
             _ if options.output_type == OutputType::Gif => Box::new(gif::Encoder::new(
                 out,

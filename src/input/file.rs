@@ -12,7 +12,7 @@ use crate::base::options::DecodeOptions;
 use crate::base::stream::{Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
 use crate::decode::summary::{Summary, count_first};
-use crate::raw::{Matrix, RawLayout, YuvRange};
+use crate::raw::{FloatRange, Matrix, RawLayout, YuvRange};
 
 /// A file, a pipe or bytes in memory, with a name for messages.
 ///
@@ -197,6 +197,7 @@ pub struct InputOptions {
     pub(crate) delays: Vec<Delay>,
     pub(crate) matrix: Option<Matrix>,
     pub(crate) yuv_range: Option<YuvRange>,
+    pub(crate) range: Option<FloatRange>,
 }
 
 impl InputOptions {
@@ -211,6 +212,13 @@ impl InputOptions {
     #[must_use]
     pub fn with_raw(self, layout: RawLayout) -> Self {
         Self { raw: Some(layout), ..self }
+    }
+
+    /// Sets which samples become black and white, in the input's own units. It is for any grey input, and for
+    /// colours that are floats or an array's signed or wide integers. Several inputs share one automatic range.
+    /// Fails unless the ends are finite, and the lower comes first.
+    pub fn with_range(self, range: FloatRange) -> Result<Self> {
+        Ok(Self { range: Some(range.checked()?), ..self })
     }
 
     /// Sets one delay for all the frames, or one for each, in place of those they have.

@@ -5,3 +5,4 @@ pub(crate) mod file;
 mod import;
 pub(crate) mod open;
 pub(crate) mod palette;
+pub(crate) mod range;

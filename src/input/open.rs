@@ -1,6 +1,7 @@
 //! Opens inputs of any type as one source of composed frames.
 
 use super::file::{Input, InputOptions};
+use super::range::{self, Span, stretched};
 use crate::animation::rows::Rows;
 use crate::animation::source::{DEFAULT_IMAGE, Remarks, Source, forward_to_inner};
 use crate::animation::stored::Pixels;
@@ -8,6 +9,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::stream::Stream;
 use crate::decode::decoder::Decoder;
 use crate::decode::sniff::{FileType, is_video, wrong_type};
+use crate::edit::srgb::ToSrgb;
 use crate::edit::{
     lookahead::Lookahead, retime::retimed, sequence::Sequence, upright::turned_upright,
 };
@@ -16,6 +18,7 @@ use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::rect::Rect;
 use crate::raw::netpbm::read::NetpbmSource;
+use crate::raw::npy::NpyFile;
 use crate::raw::read::RawSource;
 use crate::raw::y4m::Y4mSource;
 
@@ -27,12 +30,20 @@ pub(crate) struct Needs {
     pub(crate) still_or_not: bool,
     /// Whether a PNG is to be turned as its Exif orientation says, as an imported file always is.
     pub(crate) upright: bool,
+    /// The samples that are to become black and white.
+    pub(crate) span: Option<Span>,
+    pub(crate) srgb: Option<ToSrgb>,
 }
 
 impl Needs {
     /// Only the pictures.
-    pub(crate) const PICTURES: Self =
-        Self { pixels: Pixels::Expand, still_or_not: false, upright: false };
+    pub(crate) const PICTURES: Self = Self {
+        pixels: Pixels::Expand,
+        still_or_not: false,
+        upright: false,
+        span: None,
+        srgb: None,
+    };
 }
 
 /// Opens `inputs` as one animation, or the only one as what it is, with the delays that were asked for.
@@ -62,7 +73,12 @@ pub(crate) fn open(
     needs: Needs,
 ) -> Result<Box<dyn Source>> {
     let name = input.name().to_owned();
-    let inner = open_unnamed(input, options, needs).map_err(|error| error.in_file(&name))?;
+    let converted = |source| match needs.srgb {
+        Some(srgb) => srgb.apply(source, &options.decode.limits),
+        None => Ok(source),
+    };
+    let opened = open_unnamed(input, options, needs).and_then(converted);
+    let inner = opened.map_err(|error| error.in_file(&name))?;
     Ok(Box::new(Named { inner, name }))
 }
 
@@ -108,13 +124,14 @@ fn open_unnamed(
 ) -> Result<Box<dyn Source>> {
     let decode = &options.decode;
     if let Some(layout) = &options.raw {
+        let layout = &range::in_layout(layout, needs.span);
         if layout.needs_store() {
             keep(input, options)?;
         }
         return match RawSource::new(input.stream()?, layout, !options.delays.is_empty(), decode) {
-            Ok(source) => Ok(Box::new(source)),
+            Ok(source) => range::of_raw(Box::new(source), layout, needs.span, &decode.limits),
             Err(error) => Err(match input.file_type() {
-                Ok(Some(known @ (FileType::Png | FileType::Gif))) => {
+                Ok(Some(known @ (FileType::Png | FileType::Gif | FileType::Npy))) => {
                     let remedy = format!("it is a {} file, and needs no", known.name());
                     error
                         .remedy(format!("{remedy} raw layout"))
@@ -124,21 +141,29 @@ fn open_unnamed(
             }),
         };
     }
+    let stretched = |source, maxval| stretched(source, needs.span, maxval, &decode.limits);
     let source: Box<dyn Source> = match recognise(input)? {
         FileType::Png | FileType::Gif => {
-            let decoded = Box::new(Decoded::new(input, options, needs.pixels)?);
+            let decoded = stretched(Box::new(Decoded::new(input, options, needs.pixels)?), None)?;
             return if needs.upright {
                 turned_upright(decoded, &decode.limits)
             } else {
                 Ok(decoded)
             };
         }
-        FileType::Netpbm => Box::new(NetpbmSource::new(input.stream()?, decode)?),
+        FileType::Netpbm => {
+            let source = NetpbmSource::new(input.stream()?, decode)?;
+            let maxval = source.maxval();
+            stretched(Box::new(source), Some(maxval))?
+        }
+        FileType::Npy => range::of_array(NpyFile::new(input.stream()?)?, needs.span, decode)?,
         FileType::Y4m => {
-            Box::new(Y4mSource::new(input.stream()?, options.matrix, options.yuv_range, decode)?)
+            let source =
+                Y4mSource::new(input.stream()?, options.matrix, options.yuv_range, decode)?;
+            stretched(Box::new(source), None)?
         }
         #[cfg(feature = "imports")]
-        other => super::import::open(input.read_all(decode)?, other, decode)?,
+        other => super::import::open(input.read_all(decode)?, other, needs.span, decode)?,
         #[cfg(not(feature = "imports"))]
         other => {
             let cause = format!("the file is {}, which this build cannot read", other.name());

@@ -2,10 +2,13 @@
 //!
 //! `table` says what each known chunk and extension means, whether it changes the look, and what makes it
 //! untrue. `selection` is what the user asked to keep. `appearance` sums up what some metadata does to a
-//! picture, and `reframe` corrects it for a crop, a resize or a turn. Every job that rewrites a file asks here.
+//! picture, `profile` gives the colour space to convert it from, and `reframe` corrects it for a crop, a resize or
+//! a turn. Every job that rewrites a file asks here.
 
 #[cfg(feature = "jobs")]
 pub(crate) mod appearance;
+#[cfg(feature = "jobs")]
+pub(crate) mod profile;
 #[cfg(feature = "jobs")]
 pub(crate) mod reframe;
 #[cfg(feature = "jobs")]

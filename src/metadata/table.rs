@@ -206,6 +206,27 @@ impl Meaning {
     }
 }
 
+#[cfg(feature = "jobs")]
+impl Meaning {
+    /// Whether it means something only while the samples keep their values.
+    pub(crate) fn depends_on_values(&self) -> bool {
+        self.depends_on_layout() || matches!(self.chunk.as_ref(), Some(b"pCAL" | b"sPLT"))
+    }
+}
+
+#[cfg(feature = "jobs")]
+impl Content {
+    /// Whether it names a colour space, if only in a text where ImageMagick put a profile or its description.
+    pub(crate) fn is_about_color_space(&self) -> bool {
+        match self {
+            Self::Text(text) => {
+                ["Raw profile type ic", "icc:"].iter().any(|start| text.keyword.starts_with(start))
+            }
+            _ => Meaning::of(self).changes == Some(Appearance::ColorProfile),
+        }
+    }
+}
+
 /// Names each of `all` once, as in `the gamma (gAMA) and the HDR gain map (gmAP, gdAT)`.
 pub(crate) fn names(all: &[Meaning]) -> String {
     let mut groups: Vec<(&str, Vec<String>)> = Vec::new();

@@ -2,10 +2,12 @@
 //!
 //! The types here describe such inputs and outputs to the jobs, such as [`convert`](crate::convert).
 
+pub(crate) mod array;
 mod format;
 mod layout;
 mod misfit;
 pub(crate) mod netpbm;
+pub(crate) mod npy;
 pub(crate) mod palette_file;
 pub(crate) mod read;
 pub(crate) mod samples;

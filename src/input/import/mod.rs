@@ -13,6 +13,7 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::range::{Span, stretched};
 use crate::animation::delay::Delay;
 use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source};
@@ -36,6 +37,8 @@ struct Findings {
     log: DefectLog,
     remarks: Remarks,
     metadata: Gathered,
+    /// The range that is still to be applied. A reader of floats takes it.
+    span: Option<Span>,
 }
 
 impl Findings {
@@ -83,18 +86,26 @@ struct Imported {
 pub(super) fn open(
     file: Vec<u8>,
     file_type: FileType,
+    mut span: Option<Span>,
     options: &DecodeOptions,
 ) -> Result<Box<dyn Source>> {
-    Ok(Box::new(contain_panic(file_type, || Imported::new(file, file_type, options))?))
+    let source = contain_panic(file_type, || Imported::new(file, file_type, &mut span, options))?;
+    stretched(Box::new(source), span, None, &options.limits)
 }
 
 impl Imported {
-    fn new(file: Vec<u8>, file_type: FileType, options: &DecodeOptions) -> Result<Self> {
+    fn new(
+        file: Vec<u8>,
+        file_type: FileType,
+        span: &mut Option<Span>,
+        options: &DecodeOptions,
+    ) -> Result<Self> {
         let mut findings = Findings {
             options: options.clone().with_limits(options.limits.beside(file.len() as u64)),
             log: DefectLog::new(options.strictness),
             remarks: Remarks::default(),
             metadata: Gathered::default(),
+            span: *span,
         };
         let mut pictures = match file_type {
             FileType::Jpeg => Pictures::Still(jpeg::read(file, &mut findings)?),
@@ -102,6 +113,7 @@ impl Imported {
             FileType::Bmp => Pictures::Still(bmp::read(file, &mut findings)?),
             _ => Pictures::Still(tiff::read(file, &mut findings)?),
         };
+        *span = findings.span;
         let orientation = findings.metadata.orientation;
         let mut header = match &mut pictures {
             Pictures::Still(image) => {

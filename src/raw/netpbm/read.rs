@@ -35,6 +35,11 @@ pub(crate) struct NetpbmSource {
 }
 
 impl NetpbmSource {
+    /// The sample that is white in the file.
+    pub(crate) fn maxval(&self) -> u32 {
+        self.pnm.maxval
+    }
+
     pub(crate) fn new(mut stream: Stream, options: &DecodeOptions) -> Result<Self> {
         // Windows editors open text with a byte order mark.
         while stream.next_if(|byte| !byte.is_ascii())?.is_some() {}

@@ -127,11 +127,16 @@ impl Layout {
         let explain = |error| explain(error, &limits);
         let (width, height) = decoder.dimensions().map_err(explain)?;
         let mut pixels = zeroed(area(width, height, self.pixel_bytes()) as usize)?;
-        let mut scale = FloatScale::new(0.0, 1.0);
+        let span = findings.span.take_if(|_| self.is_float);
+        if span.is_some() && self.has_alpha {
+            return Err(unsupported(FileType::Tiff, "its alpha would be scaled by the range too"));
+        }
+        let [low, high] = span.map_or([0.0, 1.0], |span| span.ends);
+        let mut scale = FloatScale::between(low, high);
         self.place_chunks(decoder, &mut pixels, &mut scale).map_err(explain)?;
 
         if self.is_float {
-            findings.remarks.notes.push("samples from 0 to 1 were scaled to 16 bits".into());
+            findings.remarks.note(format!("samples from {} were scaled to 16 bits", scale.span()));
             scale.remark(&mut findings.remarks);
         }
         if self.stored > self.channels() {

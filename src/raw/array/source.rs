@@ -1,0 +1,344 @@
+//! Hands on an array's samples as rows of pixels.
+
+use std::ops::Range;
+
+use super::shape::{Axes, Axis};
+use super::{Array, Dtype, Kind};
+use crate::animation::delay::Delay;
+use crate::animation::rows::Rows;
+use crate::animation::source::{Remarks, Source};
+use crate::base::defect::{DefectKind, DefectLog};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::area;
+use crate::base::options::DecodeOptions;
+use crate::base::stream::Stream;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::header::Header;
+use crate::pixel::view::ImageView;
+use crate::raw::samples::FloatScale;
+use crate::raw::strip_rows;
+
+/// Where an array's samples are.
+pub(crate) enum Samples {
+    /// In C order with no gaps, so that they can be read as they come.
+    Stream(Stream),
+    /// Wherever the strides say.
+    Memory(Vec<u8>),
+}
+
+/// How numbers become the samples of pixels.
+enum Levels {
+    /// They are such samples already.
+    Native,
+    /// Integers of another type keep their values, and so must lie from 0 to this.
+    UpTo(u16),
+    /// They are scaled to 16 bits. The alpha of floats runs from 0 to 1 whatever the range of their colours is.
+    Scaled { colors: FloatScale, alpha: FloatScale },
+}
+
+pub(crate) struct ArraySource {
+    samples: Samples,
+    dtype: Dtype,
+    axes: Axes,
+    origin: u64,
+    levels: Levels,
+    header: Header,
+    doubt: Option<String>,
+    log: DefectLog,
+    has_ended: bool,
+    frame: u32,
+    rows: Range<u32>,
+    stored: Vec<u8>,
+    values: Vec<f64>,
+    pixels: Vec<u8>,
+}
+
+impl ArraySource {
+    /// Checks that `array` is a picture within the limits, and only then calls `samples` with the log of defects.
+    /// `range` has the values that become black and white, unless the dtype is [native](Dtype::is_native).
+    pub(crate) fn new(
+        array: &Array,
+        range: Option<[f64; 2]>,
+        options: &DecodeOptions,
+        samples: impl FnOnce(&mut DefectLog) -> Result<Samples>,
+    ) -> Result<Self> {
+        let (dtype, axes) = (array.dtype, Axes::of(array)?);
+        let (width, height, channels) = (axes.columns.len, axes.rows.len, axes.channels.len);
+        options.limits.check_canvas(width, height)?;
+        options.limits.check_frames(width, height, axes.frames.len.into())?;
+        let working_bytes = dtype.size + size_of::<f64>() + 2;
+        options.limits.check_memory(area(width, channels, working_bytes), "a row")?;
+        let mut log = DefectLog::new(options.strictness);
+        let samples = samples(&mut log)?;
+        if matches!(&samples, Samples::Memory(bytes) if !array.fits_in(bytes.len())) {
+            return Err(Error::argument("the array reaches outside its samples")
+                .remedy("check its shape and strides"));
+        }
+
+        let scaled = |[low, high]: [f64; 2]| Levels::Scaled {
+            colors: FloatScale::between(low, high),
+            alpha: FloatScale::between(0.0, 1.0),
+        };
+        let (levels, is_16_bit) = match (dtype.kind, range) {
+            _ if dtype.is_native() => (Levels::Native, dtype.size == 2),
+            (_, Some(range)) => (scaled(range), true),
+            (Kind::Float, None) => (scaled([0.0, 1.0]), true),
+            _ if dtype.size == 2 => (Levels::UpTo(u16::MAX), true),
+            _ => (Levels::UpTo(u8::MAX.into()), false),
+        };
+        let format = PixelFormat::with(channels > 2, channels.is_multiple_of(2), is_16_bit);
+        let mut header = Header::new(width, height, format);
+        header.storage.bits = (dtype.kind == Kind::Bool && channels == 1).then_some(1);
+        if axes.frames.len > 1 {
+            header = header.with_frame_count(axes.frames.len);
+        }
+        Ok(Self {
+            samples,
+            dtype,
+            axes,
+            origin: array.origin,
+            levels,
+            header,
+            doubt: axes.doubt(&array.shape),
+            log,
+            has_ended: false,
+            frame: 0,
+            rows: 0..0,
+            stored: Vec::new(),
+            values: Vec::new(),
+            pixels: Vec::new(),
+        })
+    }
+
+    /// Whether it has applied a range to its samples.
+    pub(crate) fn is_scaled(&self) -> bool {
+        matches!(self.levels, Levels::Scaled { .. })
+    }
+
+    fn samples_in_row(&self) -> usize {
+        self.header.width as usize * self.header.format.channels()
+    }
+
+    /// Fills `stored` with the samples of the current rows, in C order.
+    fn load(&mut self) -> Result<()> {
+        let len = self.rows.len() * self.samples_in_row() * self.dtype.size;
+        match &mut self.samples {
+            Samples::Stream(stream) => {
+                stream.read_up_to(len, &mut self.stored)?;
+                if self.stored.len() < len && !std::mem::replace(&mut self.has_ended, true) {
+                    ends_early(&mut self.log, stream.offset())?;
+                }
+                self.stored.resize(len, 0);
+            }
+            Samples::Memory(bytes) => {
+                self.stored.resize(len, 0);
+                let start = self.origin as i64 + self.axes.frames.place(self.frame);
+                let gather = match self.dtype.size {
+                    1 => gather::<1>,
+                    2 => gather::<2>,
+                    4 => gather::<4>,
+                    _ => gather::<8>,
+                };
+                gather(bytes, start, &self.axes, self.rows.clone(), &mut self.stored);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `pixels` from `stored`.
+    fn convert(&mut self) -> Result<()> {
+        let (format, dtype) = (self.header.format, self.dtype);
+        let sample_bytes = format.bytes_per_pixel() / format.channels();
+        self.pixels.resize(self.stored.len() / dtype.size * sample_bytes, 0);
+        match &mut self.levels {
+            Levels::Native => dtype.copy(&self.stored, &mut self.pixels),
+            Levels::UpTo(white) => {
+                dtype.read(&self.stored, &mut self.values);
+                let outs = self.pixels.chunks_exact_mut(sample_bytes);
+                for (&value, out) in self.values.iter().zip(outs) {
+                    if !(0.0..=f64::from(*white)).contains(&value) {
+                        return Err(needs_range(dtype, value, *white));
+                    }
+                    out.copy_from_slice(&(value as u16).to_be_bytes()[2 - sample_bytes..]);
+                }
+            }
+            Levels::Scaled { colors, alpha } => {
+                dtype.read(&self.stored, &mut self.values);
+                let has_float_alpha = format.has_alpha() && dtype.kind == Kind::Float;
+                let channels = (1..=format.channels()).cycle();
+                let outs = self.pixels.as_chunks_mut().0.iter_mut();
+                for ((&value, out), channel) in self.values.iter().zip(outs).zip(channels) {
+                    let is_alpha = has_float_alpha && channel == format.channels();
+                    let scale = if is_alpha { &mut *alpha } else { &mut *colors };
+                    *out = scale.level_of(value).to_be_bytes();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_end(&mut self) -> Result<()> {
+        if let Samples::Stream(stream) = &mut self.samples
+            && !std::mem::replace(&mut self.has_ended, true)
+        {
+            check_nothing_follows(stream, &mut self.log)?;
+        }
+        Ok(())
+    }
+}
+
+impl Samples {
+    /// Reads the `len` bytes of an array that is not in C order, all of which any row needs.
+    pub(crate) fn read_whole(
+        mut stream: Stream,
+        len: u64,
+        options: &DecodeOptions,
+        log: &mut DefectLog,
+    ) -> Result<Self> {
+        let len = options.limits.check_memory(len, "an array in Fortran order")?;
+        let mut bytes = Vec::new();
+        stream.read_up_to(len, &mut bytes)?;
+        if bytes.len() < len {
+            ends_early(log, stream.offset())?;
+        }
+        check_nothing_follows(&mut stream, log)?;
+        bytes.resize(len, 0);
+        Ok(Self::Memory(bytes))
+    }
+}
+
+fn ends_early(log: &mut DefectLog, offset: u64) -> Result<()> {
+    let fault = "the input ends before the array's last sample";
+    log.damage(DefectKind::Truncated, offset, fault, "the rest is filled with zeros")
+}
+
+fn check_nothing_follows(stream: &mut Stream, log: &mut DefectLog) -> Result<()> {
+    if stream.peek()?.is_none() {
+        return Ok(());
+    }
+    let fault = "more bytes, perhaps of another array, follow the array";
+    log.quirk(DefectKind::TrailingBytes, stream.offset(), fault, "they are ignored")
+}
+
+fn needs_range(dtype: Dtype, value: f64, white: u16) -> Error {
+    let cause = format!(
+        "{dtype} samples have no agreed black and white, and {value} is not from 0 to {white}"
+    );
+    Error::new(ErrorKind::Unsupported, cause)
+        .remedy("say which values those are with `InputOptions::with_range`")
+        .flag_remedy(
+            "say which values those are with --range LO:HI or --range auto; --range 0:65535 \
+             keeps 16-bit values as they are",
+        )
+}
+
+impl Axis {
+    fn place(self, index: u32) -> i64 {
+        i64::from(index) * self.stride
+    }
+}
+
+/// Copies some `rows` of the frame at byte `start` to `out`, in C order. Each sample has `SIZE` bytes.
+fn gather<const SIZE: usize>(
+    bytes: &[u8],
+    start: i64,
+    axes: &Axes,
+    rows: Range<u32>,
+    out: &mut [u8],
+) {
+    let mut outs = out.as_chunks_mut::<SIZE>().0.iter_mut();
+    for y in rows {
+        for x in 0..axes.columns.len {
+            let pixel = start + axes.rows.place(y) + axes.columns.place(x);
+            for (channel, out) in (0..axes.channels.len).zip(&mut outs) {
+                let at = (pixel + axes.channels.place(channel)) as usize;
+                out.copy_from_slice(&bytes[at..][..SIZE]);
+            }
+        }
+    }
+}
+
+impl Source for ArraySource {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        if self.rows.end == self.header.height {
+            if self.frame + 1 == self.axes.frames.len {
+                return self.check_end().map(|()| false);
+            }
+            (self.frame, self.rows) = (self.frame + 1, 0..0);
+        }
+        let widest = if self.dtype.is_native() { self.dtype.size } else { size_of::<f64>() };
+        let count = strip_rows(self.samples_in_row() * widest, self.header.height - self.rows.end);
+        self.rows = self.rows.end..self.rows.end + count;
+        self.load()?;
+        self.convert().map(|()| true)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        let Header { width, format, .. } = self.header;
+        let pixels = ImageView::packed(width, self.rows.len() as u32, format, &self.pixels, None);
+        Rows { frame: self.frame.into(), delay: Delay::FALLBACK, y: self.rows.start, pixels }
+    }
+
+    fn own_memory(&self) -> u64 {
+        match &self.samples {
+            Samples::Stream(_) => 0,
+            Samples::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    fn remark(&self, remarks: &mut Remarks) {
+        remarks.add_defects(self.log.defects());
+        if let Some(doubt) = &self.doubt {
+            remarks.note(doubt.clone());
+        }
+        match &self.levels {
+            Levels::Native => {}
+            Levels::UpTo(white) => remarks.note(format!(
+                "the {} samples keep their values, with {white} as white; --range LO:HI or \
+                 --range auto stretches them",
+                self.dtype
+            )),
+            Levels::Scaled { colors, alpha } => {
+                remarks.note(format!("samples from {} were scaled to 16 bits", colors.span()));
+                colors.remark(remarks);
+                // The extremes of alpha are no part of a range.
+                let mut of_alpha = Remarks::default();
+                alpha.remark(&mut of_alpha);
+                remarks.absorb(Remarks { extremes: None, notes: Vec::new(), ..of_alpha });
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The pixels of a 2 x 3 view of the bytes 0 to 11.
+    fn view(strides: [i64; 2], origin: u64) -> Result<Vec<u8>> {
+        let array =
+            Array { dtype: "|u1".parse()?, shape: vec![2, 3], strides: strides.into(), origin };
+        let samples = Samples::Memory((0..12).collect());
+        let mut source = ArraySource::new(&array, None, &Default::default(), |_| Ok(samples))?;
+        assert!(source.advance()?);
+        Ok(source.rows().pixels.to_image().into_bytes())
+    }
+
+    #[test]
+    fn strides_may_skip_run_backwards_or_stand_still() {
+        assert_eq!(view([6, 2], 1).unwrap(), [1, 3, 5, 7, 9, 11]);
+        assert_eq!(view([-3, -1], 5).unwrap(), [5, 4, 3, 2, 1, 0]);
+        assert_eq!(view([0, 4], 0).unwrap(), [0, 4, 8, 0, 4, 8]);
+    }
+
+    #[test]
+    fn strides_that_leave_the_samples_are_refused() {
+        for (strides, origin) in [([6, 2], 2), ([-3, -1], 4), ([i64::MAX, i64::MIN], 0)] {
+            assert_eq!(view(strides, origin).unwrap_err().kind(), ErrorKind::Argument);
+        }
+    }
+}
