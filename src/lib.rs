@@ -25,16 +25,23 @@
 //!
 //! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
 //! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
-//! The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
+//! With `options` their options can be set by name, with `reports` their results become JSON, CSV and HTML, and
+//! with `cli` the command itself can be run in-process. The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
 
 #![warn(missing_debug_implementations, missing_docs, unreachable_pub)]
 #![cfg_attr(not(feature = "jobs"), allow(unreachable_pub))]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
 #![cfg_attr(not(feature = "jobs"), allow(dead_code))]
 
+// The layers above the jobs name the crate as any other program does.
+#[cfg(any(feature = "options", feature = "reports"))]
+extern crate self as pixwring;
+
 mod animation;
 mod base;
 mod checksum;
+#[cfg(feature = "cli")]
+pub mod cli;
 #[cfg(feature = "jobs")]
 pub mod compare;
 #[cfg(feature = "jobs")]
@@ -62,11 +69,15 @@ pub mod lzw;
 mod metadata;
 #[cfg(feature = "jobs")]
 pub mod optimize;
+#[cfg(feature = "options")]
+pub mod options;
 mod pixel;
 pub mod png;
 pub mod quantize;
 #[cfg(feature = "jobs")]
 pub mod raw;
+#[cfg(feature = "reports")]
+pub mod report;
 #[cfg(feature = "textbook")]
 pub mod textbook;
 #[cfg(feature = "jobs")]
@@ -75,7 +86,10 @@ pub mod trace;
 pub use animation::delay::Delay;
 pub use animation::rows::{Frame, Rows};
 pub use animation::stored::{Blend, Disposal};
+pub use base::control::{Control, Progress, Stage};
 pub use base::defect::{Defect, DefectKind, Strictness};
+#[cfg(feature = "jobs")]
+pub use base::diagnostic::{Diagnostic, DiagnosticKind, Severity};
 pub use base::effort::Effort;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::limits::Limits;

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::rows::Rows;
+use crate::base::control::{Progress, Stage};
 use crate::base::defect::Defect;
+use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
 use crate::pixel::header::Header;
@@ -23,8 +25,8 @@ pub(crate) struct Remarks {
     pub(crate) losses: Vec<(LossKind, String, &'static str)>,
     /// Why an output that must be exact cannot be, though nothing is lost that needs a warning.
     pub(crate) rounding: Option<&'static str>,
-    pub(crate) warnings: Vec<String>,
-    pub(crate) notes: Vec<String>,
+    /// Everything else.
+    pub(crate) said: Diagnostics,
     /// The names of what the file holds and its metadata does not.
     pub(crate) passed_over: BTreeSet<&'static str>,
     /// The lowest and the highest finite sample, if samples were scaled from a range.
@@ -33,23 +35,20 @@ pub(crate) struct Remarks {
 
 impl Remarks {
     pub(crate) fn absorb(&mut self, other: Self) {
-        let Self { defects, losses, rounding, warnings, notes, passed_over, extremes } = other;
+        let Self { defects, losses, rounding, said, passed_over, extremes } = other;
         self.defects.extend(defects);
         self.losses.extend(losses);
         self.rounding = self.rounding.or(rounding);
-        self.warnings.extend(warnings);
-        notes.into_iter().for_each(|note| self.note(note));
+        self.said.extend(said.into_vec());
         self.passed_over.extend(passed_over);
         if let Some(extremes) = extremes {
             self.add_extremes(extremes);
         }
     }
 
-    /// Adds a note, unless an earlier input has made the same one.
+    /// Adds a note of how an input was taken, where it left a choice.
     pub(crate) fn note(&mut self, note: String) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
+        self.said.note(DiagnosticKind::Assumption, note);
     }
 
     /// Widens [`extremes`](Self::extremes) to take these in, unless they are the wrong way round.
@@ -107,6 +106,12 @@ pub(crate) trait Source {
     }
 
     fn remark(&self, remarks: &mut Remarks);
+
+    /// How far a stage has got that is about to take the current rows.
+    fn progress(&self, stage: Stage) -> Progress<'static> {
+        let (rows, header) = (self.rows(), self.header());
+        Progress::at(stage, (rows.frame, header.frame_count), (rows.y, header.height))
+    }
 }
 
 /// Implements the methods of [`Source`] that a wrapper leaves to the source in its field `inner`.

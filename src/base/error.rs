@@ -23,6 +23,10 @@ pub enum ErrorKind {
     Argument,
     /// The output cannot hold the input exactly, and the caller asked that it should.
     Inexact,
+    /// The job was cancelled through its [`Control`](crate::Control).
+    Cancelled,
+    /// The deadline of its [`Control`](crate::Control) passed.
+    TimedOut,
 }
 
 impl ErrorKind {
@@ -36,6 +40,8 @@ impl ErrorKind {
             Self::Limit => "limit",
             Self::Argument => "argument",
             Self::Inexact => "inexact",
+            Self::Cancelled => "cancelled",
+            Self::TimedOut => "timed-out",
         }
     }
 }
@@ -133,6 +139,16 @@ impl Error {
         &self.0.cause
     }
 
+    /// What to do about it, in terms of the library's calls.
+    pub fn library_remedy(&self) -> Option<&str> {
+        self.0.remedy.as_deref()
+    }
+
+    /// What to do about it, in terms of the command's flags, which are also the names of the options.
+    pub fn command_remedy(&self) -> Option<&str> {
+        self.0.flag_remedy.as_deref().or(self.library_remedy())
+    }
+
     /// If the input is a video, a shell command that decodes it to standard output, as Y4M with the BT.601 matrix.
     pub fn decoding_command(&self) -> Option<&str> {
         self.0.decoding_command.as_deref()
@@ -145,7 +161,7 @@ impl Error {
 
     /// The message with its remedy worded as flags of the `pixwring` command, not library calls.
     pub fn to_command_message(&self) -> String {
-        self.message(self.0.flag_remedy.as_deref().or(self.0.remedy.as_deref()))
+        self.message(self.command_remedy())
     }
 
     fn message(&self, remedy: Option<&str>) -> String {

@@ -13,6 +13,15 @@ pub struct Limits {
     max_metadata: u64,
     /// The part of `max_memory` that other stages of the same job hold.
     held: u64,
+    pub(crate) spooling: Spooling,
+}
+
+/// Where a job keeps what it must read again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spooling {
+    Memory,
+    MemoryWhileItFits,
+    File,
 }
 
 impl Default for Limits {
@@ -23,6 +32,7 @@ impl Default for Limits {
             max_total_pixels: 1 << 36,
             max_metadata: 64 << 20,
             held: 0,
+            spooling: Spooling::MemoryWhileItFits,
         }
     }
 }

@@ -24,6 +24,21 @@ pub enum LossKind {
     Compatibility,
 }
 
+impl LossKind {
+    /// A name for reports that never changes, such as `colors`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Colors => "colors",
+            Self::Alpha => "alpha",
+            Self::Depth => "depth",
+            Self::Palette => "palette",
+            Self::Timing => "timing",
+            Self::Frames => "frames",
+            Self::Compatibility => "compatibility",
+        }
+    }
+}
+
 /// Something that an output could not hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Loss {

@@ -3,9 +3,12 @@
 pub(crate) mod bits;
 #[cfg(feature = "jobs")]
 pub(crate) mod clock;
+pub(crate) mod control;
 pub(crate) mod counted;
 pub(crate) mod cpu;
 pub(crate) mod defect;
+#[cfg(feature = "jobs")]
+pub(crate) mod diagnostic;
 pub(crate) mod effort;
 pub(crate) mod error;
 pub(crate) mod feed;
@@ -20,3 +23,5 @@ pub(crate) mod stop;
 pub(crate) mod stream;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(feature = "textbook")]
+pub(crate) mod watched;

@@ -2,6 +2,7 @@
 
 use super::defect::Strictness;
 use super::limits::Limits;
+use super::stop::Stop;
 
 /// How to read a file.
 #[derive(Clone, Debug)]
@@ -9,6 +10,7 @@ pub struct DecodeOptions {
     pub(crate) limits: Limits,
     pub(crate) strictness: Strictness,
     pub(crate) verify_checksums: bool,
+    pub(crate) stop: Stop,
 }
 
 impl Default for DecodeOptions {
@@ -17,6 +19,7 @@ impl Default for DecodeOptions {
             limits: Limits::default(),
             strictness: Strictness::default(),
             verify_checksums: true,
+            stop: Stop::default(),
         }
     }
 }

@@ -1,26 +1,73 @@
-//! A way to end a long search early.
+//! How the loops of a job learn that they are to end early. It is the part of a `Control` that the codecs see.
+//!
+//! A search asks whether the stop [is due](Stop::is_due), and then makes do with what it has. Other work asks
+//! whether the job [is abandoned](Stop::is_abandoned), and then leaves its output unfinished. That is safe because
+//! an abandoned job stays so, and every job makes a last [`check`](Stop::check) before it returns a result.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-/// Once it is due it stays so, and searches make do with what they have. By default it never is.
+use super::error::{Error, ErrorKind, Result};
+
+/// By default it never comes, and reads no clock.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stop {
+    /// Abandons the job.
+    pub(crate) cancelled: Option<Arc<AtomicBool>>,
+    /// Ends its searches, and nothing else.
+    pub(crate) hurried: Option<Arc<AtomicBool>>,
+    /// Ends its searches, and abandons it unless it `outlasts_deadline`.
     pub(crate) deadline: Option<Instant>,
-    pub(crate) flag: Option<Arc<AtomicBool>>,
-    /// How many more times it may be asked before it is due, so that a test can stop a search at any point.
+    pub(crate) outlasts_deadline: bool,
+    /// How many more times it may be asked before it sets a flag, so that a test can stop a job at any point.
     #[cfg(test)]
-    pub(crate) countdown: Option<Arc<std::sync::atomic::AtomicI64>>,
+    pub(crate) countdown: Option<(Arc<std::sync::atomic::AtomicI64>, Arc<AtomicBool>)>,
+}
+
+fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
+    flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
 }
 
 impl Stop {
-    pub(crate) fn is_due(&self) -> bool {
-        #[cfg(test)]
-        if let Some(countdown) = &self.countdown {
-            return countdown.fetch_sub(1, Ordering::Relaxed) <= 0;
-        }
+    fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            || self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    pub(crate) fn is_due(&self) -> bool {
+        self.is_abandoned() || is_set(&self.hurried) || self.is_late()
+    }
+
+    #[inline]
+    pub(crate) fn is_abandoned(&self) -> bool {
+        #[cfg(test)]
+        if let Some((countdown, flag)) = &self.countdown {
+            flag.fetch_or(countdown.fetch_sub(1, Ordering::Relaxed) <= 0, Ordering::Relaxed);
+        }
+        is_set(&self.cancelled) || (!self.outlasts_deadline && self.is_late())
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_abandoned() { Err(self.error()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn error(&self) -> Error {
+        if is_set(&self.cancelled) {
+            return Error::new(ErrorKind::Cancelled, "the job was cancelled");
+        }
+        Error::new(ErrorKind::TimedOut, "the deadline passed before the job was done")
+            .remedy("allow more time, or lower the effort")
+    }
+
+    /// The `items` of a tight loop, which end early if the job is abandoned.
+    pub(crate) fn watch<I: IntoIterator>(&self, items: I) -> impl Iterator<Item = I::Item> {
+        /// Our choice: few enough for the slowest loop, and enough that reading the clock costs nothing.
+        const BETWEEN_LOOKS: usize = 1 << 10;
+        let goes_on = |&(count, _): &(usize, _)| {
+            !count.is_multiple_of(BETWEEN_LOOKS) || count == 0 || !self.is_abandoned()
+        };
+        items.into_iter().enumerate().take_while(goes_on).map(|(_, item)| item)
     }
 }

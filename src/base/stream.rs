@@ -5,9 +5,12 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Our choice: a spool moves from memory to a temporary file when it passes this. Bare WebAssembly has no files.
-const SPOOL_MEMORY: usize =
-    if cfg!(all(target_family = "wasm", target_os = "unknown")) { usize::MAX } else { 1 << 20 };
+use super::limits::{Limits, Spooling};
+
+/// Our choice: where temporary files are wanted, a spool moves to one when it passes this.
+const LITTLE: u64 = 1 << 20;
+/// Bare WebAssembly has none.
+const HAS_FILES: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
 /// Bytes that can be read from any place, by any number of readers.
 #[derive(Clone)]
@@ -26,6 +29,11 @@ impl Store {
             Self::Memory(bytes) => bytes.len() as u64,
             Self::File { len, .. } => *len,
         }
+    }
+
+    /// The bytes that it holds in memory.
+    pub(crate) fn memory(&self) -> u64 {
+        if matches!(self, Self::Memory(_)) { self.len() } else { 0 }
     }
 
     pub(crate) fn stream_from(&self, offset: u64) -> Stream {
@@ -144,14 +152,18 @@ impl Read for Stream {
     }
 }
 
-/// Keeps what is written to it: in memory while that is little, then in a file that has no name.
-#[derive(Default)]
+/// Keeps what is written to it: in memory at first, and then, if its limits allow, in a file that has no name.
 pub(crate) struct Spool {
     memory: Vec<u8>,
     file: Option<io::BufWriter<File>>,
+    limits: Limits,
 }
 
 impl Spool {
+    pub(crate) fn within(limits: &Limits) -> Self {
+        Self { memory: Vec::new(), file: None, limits: *limits }
+    }
+
     pub(crate) fn into_store(self) -> io::Result<Store> {
         match self.file {
             Some(file) => {
@@ -161,8 +173,15 @@ impl Spool {
         }
     }
 
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.file.is_none() && self.memory.len() + bytes.len() > SPOOL_MEMORY {
+    fn room(&self) -> u64 {
+        match self.limits.spooling {
+            Spooling::File if HAS_FILES => LITTLE,
+            _ => LITTLE.max(self.limits.max_memory() / 2),
+        }
+    }
+
+    fn append(&mut self, bytes: &[u8], outgrows_memory: bool) -> io::Result<()> {
+        if outgrows_memory {
             self.file
                 .insert(io::BufWriter::new(tempfile::tempfile()?))
                 .write_all(&std::mem::take(&mut self.memory))?;
@@ -176,7 +195,12 @@ impl Spool {
 
 impl Write for Spool {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.append(bytes).map(|()| bytes.len()).map_err(spool_error)
+        let outgrows_memory =
+            self.file.is_none() && (self.memory.len() + bytes.len()) as u64 > self.room();
+        if outgrows_memory && (self.limits.spooling == Spooling::Memory || !HAS_FILES) {
+            return Err(self.limits.out_of_memory("keeping what must be read again").into());
+        }
+        self.append(bytes, outgrows_memory).map(|()| bytes.len()).map_err(spool_error)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -89,11 +89,16 @@ impl Bytes {
         // A standard format cannot record a prediction, so its row is a file of the differences.
         let (outside, inside) =
             if coding.method.is_standard() { (prediction, None) } else { (None, prediction) };
-        let writing =
-            CompressOptions::new(coding.method).with_effort(options.effort).with_threads(threads);
-        let writing = inside.into_iter().fold(writing, CompressOptions::with_prediction);
+        let mut writing = CompressOptions::new(coding.method)
+            .with_effort(options.effort)
+            .with_threads(threads)
+            .with_control(options.control.inner());
+        if let Some(prediction) = inside {
+            writing = writing.with_prediction(prediction);
+        }
         let reading = DecompressOptions::default()
             .with_method(coding.method)
+            .with_control(options.control.inner())
             .with_limits(Limits::default().with_max_memory(self.data.len() as u64))
             .with_threads(threads);
 

@@ -9,6 +9,7 @@ use super::table::{Comparison, PixelError, Row, Shape, Timing};
 use crate::animation::delay::Delay;
 use crate::base::clock::{Stopwatch, timed};
 use crate::base::defect::Strictness;
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind, Severity};
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::stream::Store;
@@ -49,12 +50,6 @@ pub(super) fn all() -> Result<Vec<Format>> {
     Ok(formats.into_iter().map(|(name, writing)| Format { name, writing }).collect())
 }
 
-/// `reading`, for a stage that runs while others hold `bytes` of memory.
-fn beside(reading: &InputOptions, bytes: u64) -> InputOptions {
-    let limits = reading.decode.limits.beside(bytes);
-    reading.clone().with_decoding(reading.decode.clone().with_limits(limits))
-}
-
 impl Format {
     /// Adds this format's row to `table`, and for `png` and `gif` the optimised one too. The `raw` row
     /// must come first, and returns the pixels and their layout if they were kept.
@@ -71,9 +66,12 @@ impl Format {
             ErrorKind::Unsupported => self.name == "gif",
             _ => false,
         };
-        match self.try_row(input, &beside(reading, table.memory()), options, table) {
+        match self.try_row(input, &reading.beside(table.memory()), options, table) {
             Err(error) if may_leave_out(error.kind()) => {
-                table.notes.push(format!("there is no {} row: {}", self.name, error.cause()));
+                table.note(
+                    DiagnosticKind::Skipped,
+                    format!("there is no {} row: {}", self.name, error.cause()),
+                );
                 Ok(None)
             }
             result => result,
@@ -90,8 +88,8 @@ impl Format {
         let most =
             if self.name == "gif" { u64::MAX } else { reading.decode.limits.max_memory() / 4 };
         let mut writing = self.writing.clone().with_strip(Strip::All).with_threads(options.threads);
-        writing.stopwatch = Stopwatch::ON;
-        let mut kept = Kept::up_to(most);
+        (writing.stopwatch, writing.control) = (Stopwatch::ON, options.control.inner());
+        let mut kept = Kept::up_to(most, &reading.decode.limits);
         let report = pipeline::run(
             slice::from_mut(input),
             reading,
@@ -116,8 +114,15 @@ impl Format {
         if let Some(format) = report.raw_format {
             table.shape = Some(Shape { width, height, frames, raw_format: format });
             table.defects = report.defects.iter().map(|(_, defect)| defect.clone()).collect();
-            table.notes.extend(report.losses.iter().map(ToString::to_string));
-            table.notes.extend_from_slice(&report.notes);
+            for said in &report.diagnostics {
+                match said.kind() {
+                    DiagnosticKind::Defect(_) => table.diagnostics.push(said.clone()),
+                    kind @ (DiagnosticKind::Loss(_) | DiagnosticKind::Assumption) => {
+                        table.note(kind, said.to_string())
+                    }
+                    _ => {}
+                }
+            }
             let plain = RawLayout::new(width, height, format)?;
             layout = Some(match &report.palette {
                 Some(palette) => plain.with_palette(palette),
@@ -134,7 +139,7 @@ impl Format {
             error: None,
         };
         let Some(store) = kept.into_store()? else {
-            table.notes.push(format!(
+            table.note(DiagnosticKind::Skipped, format!(
                 "the {} row was counted but not decoded: it is over a quarter of the memory limit",
                 self.name
             ));
@@ -150,20 +155,23 @@ impl Format {
             is_optimized_too.then(|| optimized(&row, &mut output, reading, options)).transpose();
         table.rows.push(row);
         match optimized {
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                table.notes.push(format!("an optimised row is left out: {}", error.cause()))
-            }
+            Err(error) if error.kind() == ErrorKind::Limit => table.note(
+                DiagnosticKind::Skipped,
+                format!("an optimised row is left out: {}", error.cause()),
+            ),
             Err(error) => return Err(error),
             Ok(None) => {}
             Ok(Some((row, notes))) => {
-                table.notes.extend(notes.iter().map(|note| format!("{}: {note}", row.name)));
+                for note in notes {
+                    table.note(note.kind(), format!("{}: {note}", row.name));
+                }
                 table.rows.push(row);
             }
         }
         if self.name == "png" && options.pictures {
             // Each is held to the end, and so must leave most of the memory to the other rows.
             let limits = reading.decode.limits;
-            add_pictures(&store, &beside(reading, limits.max_memory() / 4 * 3), table);
+            add_pictures(&store, &reading.beside(limits.max_memory() / 4 * 3), options, table);
         }
         Ok(layout.map(|layout| (output, layout)))
     }
@@ -175,12 +183,15 @@ fn optimized(
     file: &mut Input,
     reading: &InputOptions,
     options: &CompareOptions,
-) -> Result<(Row, Vec<String>)> {
+) -> Result<(Row, Vec<Diagnostic>)> {
     let file = file.read_all(&reading.decode)?;
-    let optimizing =
-        OptimizeOptions::default().with_limits(reading.decode.limits).with_threads(options.threads);
+    let optimizing = OptimizeOptions::default()
+        .with_limits(reading.decode.limits)
+        .with_threads(options.threads)
+        .with_control(options.control.inner());
     let (result, time) = timed(|| optimize(&file, &optimizing));
-    let Optimized { bytes: smallest, notes, .. } = result?;
+    let Optimized { bytes: smallest, diagnostics: mut notes, .. } = result?;
+    notes.retain(|said| said.severity() == Severity::Note);
     drop(file);
     let encode = time + row.timing.map_or(Duration::ZERO, |timing| timing.encode);
     let (name, bytes) = (format!("{}-optimized", row.name), smallest.len() as u64);
@@ -200,11 +211,19 @@ fn time_decoding(file: &mut Input, reading: &InputOptions) -> Result<Duration> {
 }
 
 /// Either can fail only by being over a limit that the rows are within, and is then left out.
-fn add_pictures(png: &Store, reading: &InputOptions, table: &mut Comparison) {
+fn add_pictures(
+    png: &Store,
+    reading: &InputOptions,
+    options: &CompareOptions,
+    table: &mut Comparison,
+) {
     let first_frame =
         |mut decoder: Decoder<_>| Some(decoder.next_frame().ok()??.pixels().to_image());
     table.picture = Decoder::new(png.stream_from(0), &reading.decode).ok().and_then(first_frame);
-    let looking = InspectOptions::default().with_limits(reading.decode.limits).with_heat_map(true);
+    let looking = InspectOptions::default()
+        .with_limits(reading.decode.limits)
+        .with_heat_map(true)
+        .with_control(options.control.inner());
     table.heat_map = inspect(Input::from_store("png", png.clone()), &looking)
         .ok()
         .and_then(|found| found.heat_map);
@@ -237,6 +256,7 @@ fn read_back(
     ];
     let found = diff_sources(
         sources,
+        ["", ""],
         &reading.decode.limits,
         &DiffOptions::default().with_timing(false),
         false,

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::base::limits::Limits;
 use crate::base::stream::{Spool, Store};
 
 pub(super) struct Kept {
@@ -11,8 +12,8 @@ pub(super) struct Kept {
 }
 
 impl Kept {
-    pub(super) fn up_to(most: u64) -> Self {
-        Self { len: 0, most, spool: Some(Spool::default()) }
+    pub(super) fn up_to(most: u64, limits: &Limits) -> Self {
+        Self { len: 0, most, spool: Some(Spool::within(limits)) }
     }
 
     /// `None` if the file was too long to keep.

@@ -29,6 +29,8 @@ mod table;
 pub use options::{Coding, CompareOptions};
 pub use table::{Comparison, PixelError, Row, Shape, Timing, Totals};
 
+use crate::base::control::{Progress, Stage};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{ErrorKind, Result};
 use crate::decode::sniff::describe_other;
 use crate::input::file::{Input, InputOptions};
@@ -59,7 +61,7 @@ pub fn compare(
 }
 
 /// As [`compare`]. Before each format and each coder, `watch` is told its name, and the share of them
-/// that are done, from 0 to 1.
+/// that are done, from 0 to 1. A [`Control`](crate::Control) is told the same, but its watcher cannot borrow.
 ///
 /// ```
 /// use pixwring::Input;
@@ -80,6 +82,7 @@ pub fn compare_watched(
     options: &CompareOptions,
     mut watch: impl FnMut(&str, f64),
 ) -> Result<Comparison> {
+    let reading = &reading.under(&options.control);
     fill(&mut input, reading, options, &mut watch).map_err(|error| error.in_file(input.name()))
 }
 
@@ -89,12 +92,19 @@ fn fill(
     options: &CompareOptions,
     watch: &mut dyn FnMut(&str, f64),
 ) -> Result<Comparison> {
-    let is_image = !options.as_bytes && (reading.raw.is_some() || input.file_type()?.is_some());
+    let is_image = !options.as_bytes
+        && (reading.raw.is_some() || input.frames().is_some() || input.file_type()?.is_some());
     let (formats, codings) =
         (if is_image { formats::all()? } else { Vec::new() }, options.codings(is_image));
     let (mut table, mut done, rows) = (Comparison::empty(), 0, formats.len() + codings.len());
     let mut start = |name: &str| {
-        watch(name, done as f64 / rows as f64);
+        let fraction = done as f64 / rows as f64;
+        watch(name, fraction);
+        options.control.tell(Progress {
+            fraction: Some(fraction),
+            method: Some(name),
+            ..Progress::of(Stage::Comparing)
+        });
         done += 1;
     };
     let bytes = if is_image {
@@ -106,7 +116,7 @@ fn fill(
         }
         let Some((mut pixels, layout)) = raw else {
             let note = "there are no rows for the byte coders: the raw pixels are over a quarter of the memory limit";
-            table.notes.push(note.into());
+            table.note(DiagnosticKind::Skipped, note);
             return Ok(table);
         };
         Bytes::of_image(pixels.read_all(&reading.decode)?, &layout)
@@ -114,7 +124,10 @@ fn fill(
         if !options.as_bytes {
             let what =
                 describe_other(&input.head()?).map_or("no image that can be read", |other| other.0);
-            table.notes.push(format!("it is {what}, so it is compared as plain bytes"));
+            table.note(
+                DiagnosticKind::Assumption,
+                format!("it is {what}, so it is compared as plain bytes"),
+            );
         }
         let bytes = Bytes::plain(input.read_all(&reading.decode)?);
         table.rows.push(bytes.raw_row());
@@ -124,16 +137,19 @@ fn fill(
     for coding in codings {
         start(&coding.to_string());
         match bytes.row(coding, &table.rows[0], &limits, options) {
-            Err(error) if error.kind() == ErrorKind::Limit => {
-                table.notes.push(format!("there is no {coding} row: {}", error.cause()))
-            }
+            Err(error) if error.kind() == ErrorKind::Limit => table.note(
+                DiagnosticKind::Skipped,
+                format!("there is no {coding} row: {}", error.cause()),
+            ),
             Err(error) => return Err(error),
             Ok(Some(row)) => table.rows.push(row),
-            Ok(None) => {
-                table.notes.push(format!("there is no {coding} row: that predictor needs an image"))
-            }
+            Ok(None) => table.note(
+                DiagnosticKind::Skipped,
+                format!("there is no {coding} row: that predictor needs an image"),
+            ),
         }
     }
     table.entropies = bytes.entropies(&table.rows[0]);
+    options.control.stop.check()?;
     Ok(table)
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::base::control::Control;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::textbook::{Method, Predictor};
@@ -56,6 +57,7 @@ pub struct CompareOptions {
     pub(super) pictures: bool,
     pub(super) effort: Effort,
     pub(super) threads: usize,
+    pub(super) control: Control,
 }
 
 impl Default for CompareOptions {
@@ -67,6 +69,7 @@ impl Default for CompareOptions {
             pictures: false,
             effort: Effort::default(),
             threads: 1,
+            control: Control::new(),
         }
     }
 }
@@ -100,6 +103,12 @@ impl CompareOptions {
     #[must_use]
     pub fn with_effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets how many threads each encoder may use, with 0 for one a core. Only the times depend on it.

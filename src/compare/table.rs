@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::base::defect::Defect;
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::pixel::image::Image;
 use crate::raw::RawFormat;
 
@@ -21,6 +22,8 @@ pub struct Comparison {
     pub picture: Option<Image>,
     /// Likewise, where the bits of the `png` row go.
     pub heat_map: Option<Image>,
+    /// All that there is to say. The two lists below hold the same, each a part of it.
+    pub diagnostics: Vec<Diagnostic>,
     /// The input's defects.
     pub defects: Vec<Defect>,
     /// Which rows are left out, and why.
@@ -35,9 +38,16 @@ impl Comparison {
             entropies: Vec::new(),
             picture: None,
             heat_map: None,
+            diagnostics: Vec::new(),
             defects: Vec::new(),
             notes: Vec::new(),
         }
+    }
+
+    pub(super) fn note(&mut self, kind: DiagnosticKind, note: impl Into<String>) {
+        let note = Diagnostic::note(kind, note);
+        self.notes.push(note.to_string());
+        self.diagnostics.push(note);
     }
 
     /// The bytes that its pictures hold.

@@ -72,6 +72,7 @@ pub(super) struct Inputs<'a> {
     options: &'a OutputOptions,
     /// The type of the first, unless it is raw.
     first_type: Option<FileType>,
+    is_real_time: bool,
     needs: Needs,
     may_vary: bool,
 }
@@ -116,7 +117,10 @@ impl<'a> Inputs<'a> {
         if may_vary || surveys_colors {
             inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
         }
-        Ok(Self { inputs, reading, options, first_type, needs, may_vary })
+        let is_real_time = !reading.delays.is_empty()
+            || first_type == Some(FileType::Y4m)
+            || inputs.first_mut().and_then(Input::frames).is_some();
+        Ok(Self { inputs, reading, options, first_type, is_real_time, needs, may_vary })
     }
 
     /// The input, if there is one and it is a GIF.
@@ -152,7 +156,7 @@ impl Frames for Inputs<'_> {
         }
         let mut opened = Opened {
             may_vary: self.may_vary && !source.is_uniform(),
-            is_real_time: !self.reading.delays.is_empty() || self.first_type == Some(FileType::Y4m),
+            is_real_time: self.is_real_time,
             reframing: None,
             source,
         };

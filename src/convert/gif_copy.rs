@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use crate::base::control::{Progress, Stage};
 use crate::base::error::Result;
 use crate::edit::edits::Edits;
 use crate::edit::retime::{check_delays, delay_of};
@@ -44,7 +45,11 @@ pub(super) fn copy_gif(
         Carrier::new(options, metadata::Changes { is_copy: true, ..Default::default() });
     let mut changes = Changes {
         plays: options.plays.unwrap_or(plays),
-        delay_of: &|frame| (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame)),
+        delay_of: &|frame| {
+            let count = u32::try_from(frames).ok().filter(|&count| count > 0);
+            options.control.tell(Progress::at(Stage::Encoding, (frame, count), (0, 1)));
+            (!reading.delays.is_empty()).then(|| delay_of(&reading.delays, frame))
+        },
         metadata: &mut |entries| carrier.carry(entries, Arrival::Early),
     };
     let (encoding, mut stopwatch) =
@@ -52,6 +57,7 @@ pub(super) fn copy_gif(
     let (mut stream, losses) = (input.stream()?, &mut tally.losses);
     let found = stopwatch
         .time(|| rewrite(&mut stream, &reading.decode, out, &encoding, &mut changes, losses))?;
+    reading.decode.stop.check()?;
     tally.remarks.defects = found
         .log
         .defects()

@@ -27,6 +27,7 @@ mod stages;
 
 use std::io::Write;
 
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::error::Result;
 pub use crate::edit::colormap::Colormap;
 pub use crate::edit::edits::{Edits, Resampling};
@@ -93,6 +94,7 @@ fn run(
     writing: &OutputOptions,
     to: Destination<'_>,
 ) -> Result<Report> {
+    let reading = &reading.under(&writing.control);
     let optimizer = optimizer_for(writing, reading.decode.limits);
     let result = pipeline::run(&mut inputs, reading, writing, optimizer.as_ref(), to);
     let mut report = result.map_err(|error| match &inputs[..] {
@@ -100,7 +102,9 @@ fn run(
         [only] => error.in_file(only.name()),
         _ => error,
     })?;
-    report.notes.extend(what_was_written(&report, writing.output_type));
+    if let Some(note) = what_was_written(&report, writing.output_type) {
+        report.say(Diagnostic::note(DiagnosticKind::Output, note));
+    }
     Ok(report)
 }
 

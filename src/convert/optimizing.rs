@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::base::diagnostic::Diagnostics;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
@@ -31,6 +32,7 @@ pub(super) fn optimizer_for(writing: &OutputOptions, limits: Limits) -> Option<O
         options
             .with_keep_chunks(&writing.selection.chunks)
             .with_limits(limits)
+            .with_control(writing.control.stage())
             .with_threads(writing.threads),
     )
 }
@@ -38,14 +40,14 @@ pub(super) fn optimizer_for(writing: &OutputOptions, limits: Limits) -> Option<O
 /// Optimises the files of one job, and gathers what is to be said of them.
 pub(super) struct Optimizing<'a> {
     options: Option<&'a OptimizeOptions>,
-    warnings: Vec<String>,
+    said: Diagnostics,
     was_stopped: bool,
 }
 
 impl<'a> Optimizing<'a> {
     /// Without `options`, files pass through as they are.
     pub(super) fn new(options: Option<&'a OptimizeOptions>) -> Self {
-        Self { options, warnings: Vec::new(), was_stopped: false }
+        Self { options, said: Diagnostics::default(), was_stopped: false }
     }
 
     /// Sends the file that `encode` writes to `out`. It streams unless it is to be optimised.
@@ -55,8 +57,11 @@ impl<'a> Optimizing<'a> {
         encode: impl FnOnce(&mut dyn Write) -> Result<T>,
     ) -> Result<T> {
         let Some(options) = self.options else { return encode(out) };
-        let mut draft = Draft { file: Vec::new(), limits: options.decoding.limits };
-        let result = encode(&mut draft)?;
+        let limits = options.decoding.limits;
+        let mut draft = Draft::up_to(limits.max_memory());
+        let result = encode(&mut draft);
+        limits.check_memory(draft.file.len() as u64, "a file to be optimised")?;
+        let result = result?;
         out.write_all(&self.optimize(draft.file)?)?;
         out.flush()?;
         Ok(result)
@@ -64,30 +69,39 @@ impl<'a> Optimizing<'a> {
 
     pub(super) fn optimize(&mut self, file: Vec<u8>) -> Result<Vec<u8>> {
         let Some(options) = self.options else { return Ok(file) };
-        let mut result = lossless::optimize(&file, options)?;
-        result.warnings.retain(|warning| !self.warnings.contains(warning));
-        self.warnings.extend(result.warnings);
+        let result = lossless::optimize(&file, &options.governed())?;
+        // The draft is our own file, so any quirk that it has is no news about an input.
+        self.said.extend(result.diagnostics.into_iter().filter(|said| !said.is_defect()));
         self.was_stopped |= result.was_stopped;
         Ok(result.bytes)
     }
 
     pub(super) fn add_to(self, report: &mut Report) {
-        report.warnings.extend(self.warnings);
+        self.said.into_vec().into_iter().for_each(|said| report.say(said));
         report.was_stopped = self.was_stopped;
     }
 }
 
-/// A file in memory, which may not outgrow the limit.
-struct Draft {
-    file: Vec<u8>,
-    limits: Limits,
+/// A file in memory. A write that takes it past `most` bytes fails, but still counts.
+pub(super) struct Draft {
+    pub(super) file: Vec<u8>,
+    most: u64,
+}
+
+impl Draft {
+    pub(super) fn up_to(most: u64) -> Self {
+        Self { file: Vec::new(), most }
+    }
+
+    pub(super) fn is_too_long(&self) -> bool {
+        self.file.len() as u64 > self.most
+    }
 }
 
 impl Write for Draft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.limits
-            .check_memory((self.file.len() + bytes.len()) as u64, "a file to be optimised")?;
-        self.file.write(bytes)
+        self.file.extend_from_slice(bytes);
+        if self.is_too_long() { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes.len()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -9,7 +9,7 @@
 //! budget, `size_search` runs the last stages several times over a `spool`. A stage that a job has no use for
 //! costs nothing, so most conversions stream from their first byte to their last.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::frames::Inputs;
 use super::gif_copy::{can_copy, copy_gif};
@@ -29,7 +29,8 @@ pub(crate) enum Destination<'a> {
     EachFrame(&'a mut dyn FnMut(u64) -> Result<Box<dyn Write>>),
 }
 
-/// Writes `inputs` as `options` say. With an `optimizer`, each file goes through that on its way.
+/// Writes `inputs` as `options` say. With an `optimizer`, each file goes through that on its way. `reading` must
+/// be under the control of `options` already.
 pub(crate) fn run(
     inputs: &mut [Input],
     reading: &InputOptions,
@@ -40,6 +41,7 @@ pub(crate) fn run(
     let is_split = matches!(to, Destination::EachFrame(_));
     check(options, is_split)?;
     let mut options = options.clone();
+    options.quantizing.stop = options.control.stop.clone();
     if optimizer.is_some() {
         // The encoder need not try hard at what is then done again.
         options.effort = options.effort.min(Effort::default());
@@ -47,21 +49,29 @@ pub(crate) fn run(
     let stages = Stages { reading, options: &options, is_split };
     let (mut frames, mut optimizing) =
         (Inputs::new(inputs, reading, &options)?, Optimizing::new(optimizer));
-    let mut report = match (to, options.max_bytes) {
-        (Destination::Whole(out), Some(budget)) => {
-            search_for_size(&mut frames, stages, &mut optimizing, budget, out)
+    let mut bytes = 0;
+    let mut report = match to {
+        Destination::Whole(out) => {
+            let out = &mut Counting { out, bytes: &mut bytes };
+            match options.max_bytes {
+                Some(budget) => search_for_size(&mut frames, stages, &mut optimizing, budget, out),
+                None => optimizing.deliver(out, |out| match frames.only_gif() {
+                    Some(input) if can_copy(reading, &options) => {
+                        copy_gif(input, reading, &options, out)
+                    }
+                    _ => stages.encode(&mut frames, |writing| writing.write_all(out)),
+                }),
+            }
         }
-        (Destination::Whole(out), None) => optimizing.deliver(out, |out| match frames.only_gif() {
-            Some(input) if can_copy(reading, &options) => copy_gif(input, reading, &options, out),
-            _ => stages.encode(&mut frames, |writing| writing.write_all(out)),
-        }),
-        (Destination::EachFrame(open), _) => stages.encode(&mut frames, |writing| {
+        Destination::EachFrame(open) => stages.encode(&mut frames, |writing| {
             while let Some(frame) = writing.next_frame()? {
-                optimizing.deliver(&mut open(frame)?, |out| writing.write_frame(out))?;
+                let out = &mut Counting { out: &mut open(frame)?, bytes: &mut bytes };
+                optimizing.deliver(out, |out| writing.write_frame(out))?;
             }
             Ok(())
         }),
     }?;
+    report.bytes = bytes;
     optimizing.add_to(&mut report);
     Ok(report)
 }
@@ -81,4 +91,20 @@ fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
         .remedy("give a quality instead"));
     }
     Ok(())
+}
+
+/// Adds what passes through it to `bytes`.
+struct Counting<'a> {
+    out: &'a mut dyn Write,
+    bytes: &'a mut u64,
+}
+
+impl Write for Counting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).inspect(|&len| *self.bytes += len as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }

@@ -3,13 +3,14 @@
 //! The logarithm of the size is close to a straight line in both the quality and the logarithm of the scale,
 //! so a few guesses along that line come close.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::frames::{Frames, Opened};
-use super::optimizing::Optimizing;
+use super::optimizing::{Draft, Optimizing};
 use super::spool::SpooledFrames;
 use super::stages::Stages;
 use crate::animation::delay::Delay;
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::deflate::compress::log2;
@@ -27,25 +28,6 @@ const SHRUNK_QUALITY: f32 = 40.0;
 const SHORTEST_SIDE: f32 = 16.0;
 /// The frame rate falls with the scale, between these.
 const RATES: [f32; 2] = [5.0, 36.0];
-
-/// Takes an attempt's bytes until there are too many.
-struct Trial {
-    bytes: Vec<u8>,
-    most: u64,
-    is_given_up: bool,
-}
-
-impl Write for Trial {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bytes.extend_from_slice(bytes);
-        self.is_given_up = self.bytes.len() as u64 > self.most;
-        if self.is_given_up { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes.len()) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Setting {
@@ -122,15 +104,15 @@ impl Search<'_, '_> {
         let limits = self.stages.reading.decode.limits;
         let mut frames = Scaled { spooled: &self.spooled, edits: self.edits_for(setting)?, limits };
         let most = self.budget.saturating_mul(PATIENCE).max(1 << 16);
-        let mut trial = Trial { bytes: Vec::new(), most, is_given_up: false };
+        let mut trial = Draft::up_to(most);
         let stages = Stages { options: &options, ..self.stages };
         let result = stages.encode(&mut frames, |writing| writing.write_all(&mut trial));
         let excess_of = |bytes: &[u8]| log2(bytes.len() as f32 / self.budget.max(1) as f32);
-        if trial.is_given_up {
-            return Ok(excess_of(&trial.bytes) + 0.5);
+        if trial.is_too_long() {
+            return Ok(excess_of(&trial.file) + 0.5);
         }
         let report = result?;
-        let bytes = self.optimizing.optimize(trial.bytes)?;
+        let bytes = self.optimizing.optimize(trial.file)?;
         let excess = excess_of(&bytes);
         if bytes.len() as u64 > self.budget {
             return Ok(excess.max(0.001));
@@ -224,10 +206,18 @@ pub(super) fn search_for_size(
     out: &mut dyn Write,
 ) -> Result<Report> {
     let spooled = stages.surveyed(frames, false, |opened, survey| {
-        SpooledFrames::record(opened, survey.header, &stages.reading.decode.limits)
+        SpooledFrames::record(
+            opened,
+            survey.header,
+            &stages.reading.decode.limits,
+            &stages.options.control,
+        )
     })?;
     let mut search = Search { spooled, stages, optimizing, budget, best: None };
-    search.run()?;
+    let is_cut_short = match search.run() {
+        Err(error) if error.kind() == ErrorKind::TimedOut && search.best.is_some() => true,
+        result => result.map(|()| false)?,
+    };
     let Some(Fit { bytes, mut report, setting }) = search.best else {
         let cause = format!("not even a tiny copy at the lowest quality fits in {budget} bytes");
         return Err(Error::new(ErrorKind::Limit, cause)
@@ -243,8 +233,12 @@ pub(super) fn search_for_size(
             chosen += &format!(" at up to {} frames a second", setting.rate());
         }
     }
+    if is_cut_short {
+        chosen += ", the best that was found before the deadline";
+    }
     report.chosen_quality = setting.quality;
-    report.notes.push(format!("{} of the {budget} bytes allowed: {chosen}", bytes.len()));
+    let note = format!("{} of the {budget} bytes allowed: {chosen}", bytes.len());
+    report.say(Diagnostic::note(DiagnosticKind::Budget, note));
     out.write_all(&bytes).and_then(|()| out.flush())?;
     Ok(report)
 }

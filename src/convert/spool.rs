@@ -9,6 +9,7 @@ use crate::animation::delay::Delay;
 use crate::animation::gather::Gatherer;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
+use crate::base::control::{Control, Stage};
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area};
 use crate::base::loss::LossLog;
@@ -38,15 +39,21 @@ fn zeroed_canvas(header: &Header) -> Result<Image> {
 
 impl SpooledFrames {
     /// Reads all of `opened`, whose every frame `header` describes.
-    pub(super) fn record(opened: Opened<'_>, header: Header, limits: &Limits) -> Result<Self> {
+    pub(super) fn record(
+        opened: Opened<'_>,
+        header: Header,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self> {
         let Opened { mut source, is_real_time, reframing, .. } = opened;
         let pixel_bytes = header.format.bytes_per_pixel();
         let held = area(header.width, header.height, 2 * pixel_bytes);
         limits.beside(source.memory()).check_memory(held, "a frame")?;
         let (mut canvas, mut spool, mut frames) =
-            (zeroed_canvas(&header)?, Spool::default(), Vec::new());
+            (zeroed_canvas(&header)?, Spool::within(limits), Vec::new());
         let (mut fitter, mut gatherer) = (Fitter::default(), Gatherer::default());
         while source.advance()? {
+            control.tell(source.progress(Stage::Reading));
             let rows = source.rows();
             let strip = fitter.fit(rows.pixels, header.format, &mut LossLog::default())?;
             let Some(frame) = gatherer.add(strip, header.height)? else { continue };
@@ -117,7 +124,7 @@ impl Source for Replay<'_> {
     }
 
     fn own_memory(&self) -> u64 {
-        self.canvas.as_bytes().len() as u64
+        self.canvas.as_bytes().len() as u64 + self.spooled.pixels.memory()
     }
 
     fn metadata(&self) -> &Metadata {

@@ -94,7 +94,7 @@ impl Stages<'_> {
             options.quantizing.palette = survey.palette;
         }
         let (metadata, is_real_time) = (Metadata::default(), opened.is_real_time);
-        Ok(Plan { options, header, raw_format, metadata, is_real_time })
+        Ok(Plan { options, header, raw_format, metadata, is_real_time, limits: left })
     }
 
     /// Makes `header` that of a still image or of an animation, as the output is to be.

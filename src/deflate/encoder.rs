@@ -9,6 +9,7 @@ use super::bands::{Bands, Drain};
 use super::compress::Compressor;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
+use crate::base::stop::Stop;
 
 /// Deflates `data`. The bytes may change between releases; what they inflate to does not.
 ///
@@ -68,6 +69,12 @@ impl<W: Write> Encoder<W> {
     pub(crate) fn threaded(writer: W, framing: Framing, effort: Effort, threads: usize) -> Self {
         let bands = Bands::new(framing, Compressor::new(effort), threads);
         Self { writer, bands, unsent: Vec::new() }
+    }
+
+    /// Lets a job's `stop` end the search within a band.
+    pub(crate) fn heeding(mut self, stop: &Stop) -> Self {
+        self.bands.compressor().stop = stop.clone();
+        self
     }
 
     /// Ends the stream, flushes the writer and returns it.

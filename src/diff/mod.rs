@@ -25,6 +25,8 @@ pub use report::{Difference, Mismatch, Reason};
 use std::time::Duration;
 
 use crate::animation::source::{Remarks, Source};
+use crate::base::control::{Control, Progress, Stage};
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area, reserve};
 use crate::decode::sniff::FileType;
@@ -48,11 +50,12 @@ pub struct DiffOptions {
     tolerance: u32,
     timing: bool,
     picture: bool,
+    control: Control,
 }
 
 impl Default for DiffOptions {
     fn default() -> Self {
-        Self { tolerance: 0, timing: true, picture: false }
+        Self { tolerance: 0, timing: true, picture: false, control: Control::new() }
     }
 }
 
@@ -67,6 +70,12 @@ impl DiffOptions {
     #[must_use]
     pub fn with_timing(self, timing: bool) -> Self {
         Self { timing, ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets whether to draw [`Difference::picture`].
@@ -100,15 +109,34 @@ pub fn diff(
     reading: &InputOptions,
     options: &DiffOptions,
 ) -> Result<Difference> {
-    let mut inputs = inputs;
+    let (mut inputs, reading) = (inputs, &reading.under(&options.control));
     let [a_span, b_span] = range::spans(&mut inputs, reading)?;
     let [a, b] = inputs;
+    let (a_name, b_name) = (a.name().to_owned(), b.name().to_owned());
     let (a, a_has_plays) = open_side(a, reading, a_span)?;
     // An import is decoded as it is opened, beside what the first input already holds.
-    let limits = reading.decode.limits.beside(a.memory());
-    let beside_a = reading.clone().with_decoding(reading.decode.clone().with_limits(limits));
+    let beside_a = reading.beside(a.memory());
     let (b, b_has_plays) = open_side(b, &beside_a, b_span)?;
-    diff_sources([a, b], &reading.decode.limits, options, a_has_plays && b_has_plays)
+    let mut found = diff_sources(
+        [a, b],
+        [&a_name, &b_name],
+        &reading.decode.limits,
+        options,
+        a_has_plays && b_has_plays,
+    )?;
+    for way in &found.appearance {
+        let what = match way {
+            Appearance::ColorProfile => "colour profile",
+            Appearance::Orientation => "Exif orientation",
+            Appearance::GainMap => "HDR gain map",
+            Appearance::Other => "metadata",
+        };
+        let warning = format!(
+            "{a_name} and {b_name} differ in their {what}, so they may look different; only the stored pixels are compared"
+        );
+        found.diagnostics.push(Diagnostic::warning(DiagnosticKind::Metadata, warning));
+    }
+    Ok(found)
 }
 
 /// Opens `input` with those of the options that apply to it, and says whether it has a number of plays.
@@ -142,6 +170,7 @@ fn open_side(
 /// Plays both to their ends. `has_plays` says whether their numbers of plays mean anything.
 pub(crate) fn diff_sources(
     sources: [Box<dyn Source + '_>; 2],
+    names: [&str; 2],
     limits: &Limits,
     options: &DiffOptions,
     has_plays: bool,
@@ -180,6 +209,7 @@ pub(crate) fn diff_sources(
         .picture
         .then(|| Image::from_parts(whole.width, whole.height, PixelFormat::Rgb8, rgb, None));
     conclude(&mut found, &sides, &errors, options, has_plays);
+    hear(&mut found, &sides, names);
     Ok(found)
 }
 
@@ -193,6 +223,10 @@ fn play_rows(
     let mut first = None;
     for y in 0..sides[0].source.header().height {
         sides.iter_mut().try_for_each(|side| side.show_row(y))?;
+        if !sides[0].has_ended && sides[0].source.rows().y == y {
+            options.control.tell(sides[0].source.progress(Stage::Comparing));
+        }
+        options.control.stop.check()?;
         let rows = [sides[0].picture(), sides[1].picture()];
         if let Some((x, _, colors)) = errors.add(rows, &[rows[0].bounds()]) {
             first.get_or_insert(Mismatch { frames: [0; 2], time: Duration::ZERO, x, y, colors });
@@ -220,6 +254,8 @@ fn play_frames(
         side.next_frame()?;
     }
     loop {
+        let place = (sides[0].frames.saturating_sub(1), sides[0].source.header().frame_count);
+        options.control.tell(Progress::at(Stage::Comparing, place, (0, 1)));
         let changed: Vec<_> = sides.iter_mut().flat_map(|side| side.changed.drain(..)).collect();
         let pictures = [sides[0].picture(), sides[1].picture()];
         if let Some((x, y, colors)) = errors.add(pictures, &changed)
@@ -286,13 +322,18 @@ fn conclude(
         (Reason::Plays, plays_differ),
     ];
     found.reasons = reasons.into_iter().filter(|reason| reason.1).map(|reason| reason.0).collect();
+}
+
+/// Takes what each side has to say, once it has been read.
+fn hear(found: &mut Difference, sides: &[Playback<'_>; 2], names: [&str; 2]) {
     for (index, side) in sides.iter().enumerate() {
         let mut remarks = Remarks::default();
         side.source.remark(&mut remarks);
         found.defects[index] = remarks.defects.into_iter().map(|(_, defect)| defect).collect();
-        let losses = remarks.losses.iter();
-        found.warnings[index] =
-            losses.map(|(_, what, handling)| format!("{what}; {handling}")).collect();
-        found.notes[index] = remarks.notes;
+        for (kind, obstacle, handling) in remarks.losses {
+            remarks.said.warn(DiagnosticKind::Loss(kind), format!("{obstacle}; {handling}"));
+        }
+        let said = found.defects[index].iter().map(Diagnostic::from).chain(remarks.said.into_vec());
+        found.diagnostics.extend(said.map(|said| said.in_file(names[index])));
     }
 }

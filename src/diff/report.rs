@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::base::defect::Defect;
+use crate::base::diagnostic::Diagnostic;
 use crate::metadata::table::Appearance;
 use crate::pixel::image::Image;
 
@@ -39,12 +40,10 @@ pub struct Difference {
     /// The ways in which their metadata would make equal pixels look different. These do not count as a
     /// difference, and are found even if the sizes differ.
     pub appearance: Vec<Appearance>,
+    /// All that there is to say: the defects, what reading gave up or assumed, and the differences in appearance.
+    pub diagnostics: Vec<Diagnostic>,
     /// Each file's defects.
     pub defects: [Vec<Defect>; 2],
-    /// What reading each file gave up, such as floats that were clipped. A difference there goes unseen.
-    pub warnings: [Vec<String>; 2],
-    /// How each file was taken where it left a choice, such as the range of its floats.
-    pub notes: [Vec<String>; 2],
 }
 
 impl Difference {
@@ -64,9 +63,8 @@ impl Difference {
             psnr: None,
             picture: None,
             appearance: Vec::new(),
+            diagnostics: Vec::new(),
             defects: Default::default(),
-            warnings: Default::default(),
-            notes: Default::default(),
         }
     }
 

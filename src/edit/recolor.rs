@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area};
 use crate::metadata::table::{Appearance, Meaning, names};
@@ -165,7 +166,10 @@ impl<R: Recoloring> Source for Recolored<'_, R> {
         self.recoloring.remark(remarks);
         if !self.outdated.is_empty() {
             let names = names(&self.outdated);
-            remarks.note(format!("the output lacks {names}, which held only for the old samples"));
+            remarks.said.note(
+                DiagnosticKind::Metadata,
+                format!("the output lacks {names}, which held only for the old samples"),
+            );
         }
     }
 }

@@ -3,6 +3,7 @@
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::metadata::appearance::ColorSpace;
 use crate::metadata::table::{Appearance, Meaning, UntrueAfter};
@@ -62,7 +63,7 @@ impl<'a> Sequence<'a> {
                 self.remarks.passed_over.insert(meaning.name);
             } else if !std::mem::replace(&mut self.has_noted, true) {
                 let note = "only the metadata that comes before the first input's pixels is used";
-                self.remarks.notes.push(note.into());
+                self.remarks.said.note(DiagnosticKind::Metadata, note);
             }
         }
     }
@@ -97,7 +98,7 @@ impl Source for Sequence<'_> {
             if ColorSpace::of(next.metadata()) != ColorSpace::of(&self.metadata)
                 && !std::mem::replace(&mut self.has_warned, true)
             {
-                self.remarks.warnings.push(format!(
+                self.remarks.said.warn(DiagnosticKind::Metadata, format!(
                     "{name} has another colour profile than the first input, whose metadata is used for all"
                 ));
             }

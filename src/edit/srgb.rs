@@ -6,6 +6,7 @@ use moxcms::{ColorProfile, DataColorSpace, Layout, TransformF64Executor, Transfo
 
 use super::recolor::{Recoloring, recolored};
 use crate::animation::source::{Remarks, Source};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Limits;
 use crate::metadata::appearance::ColorSpace;
@@ -169,10 +170,13 @@ impl Recoloring for Conversion {
     }
 
     fn remark(&self, remarks: &mut Remarks) {
-        remarks.note(format!(
-            "the colours were converted to sRGB from {}, and any that sRGB lacks were clipped",
-            self.name
-        ));
+        remarks.said.note(
+            DiagnosticKind::Metadata,
+            format!(
+                "the colours were converted to sRGB from {}, and any that sRGB lacks were clipped",
+                self.name
+            ),
+        );
         remarks.rounding = Some("converting to sRGB rounds the colours, and may clip them");
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::options::{OutputOptions, OutputType};
 use crate::animation::source::Remarks;
 use crate::base::defect::DefectKind;
+use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::gif::extension::can_hold;
 use crate::metadata::appearance::{ColorSpace, orientation, stripping_warnings};
 use crate::metadata::reframe::corrected;
@@ -160,25 +161,34 @@ impl Carrier {
             }
         }
         for ((is_slight, reason, changes), meanings) in groups {
-            let list = if is_slight { &mut remarks.notes } else { &mut remarks.warnings };
+            let say = if is_slight { Diagnostics::note } else { Diagnostics::warn };
             let effect = changes.map(|way| format!(", so {}", way.effect())).unwrap_or_default();
-            list.push(self.explain(reason, &names(&meanings), &effect));
+            say(
+                &mut remarks.said,
+                DiagnosticKind::Metadata,
+                self.explain(reason, &names(&meanings), &effect),
+            );
         }
         if !self.cuts.is_empty() {
-            remarks.warnings.push(self.explain(Reason::Reframed, &self.cuts.join(", "), ""));
+            remarks.said.warn(
+                DiagnosticKind::Metadata,
+                self.explain(Reason::Reframed, &self.cuts.join(", "), ""),
+            );
         }
         // The other types hold no metadata, and stripping is how to say that none is wanted.
         if output.is_ours() {
             let warnings = stripping_warnings(input, &kept).into_iter();
             let still_apply = warnings.filter(|(way, _)| self.matters(*way, input));
-            remarks.warnings.extend(still_apply.map(|(_, warning)| warning));
+            still_apply
+                .for_each(|(_, warning)| remarks.said.warn(DiagnosticKind::Metadata, warning));
         }
         self.remark_on_gif(&kept, remarks);
         if !self.options.added.contents().all(|content| self.has_place_for(content)) {
             let what = if self.options.added.dpi().is_some() { "resolution" } else { "metadata" };
-            remarks
-                .warnings
-                .push(format!("{} cannot hold the {what} that was given", self.type_name()));
+            remarks.said.warn(
+                DiagnosticKind::Metadata,
+                format!("{} cannot hold the {what} that was given", self.type_name()),
+            );
         }
     }
 
@@ -237,15 +247,16 @@ impl Carrier {
         let is_ignored = matches!(ColorSpace::of(kept), ColorSpace::Icc(profile) if profile_suits(profile, true));
         // A profile is no more ignored in a copy than it was in the original.
         if is_ignored && !self.changes.is_copy {
-            remarks.warnings.push(
+            remarks.said.warn(
+                DiagnosticKind::Metadata,
                 "the ICC colour profile is kept, but browsers ignore it in a GIF, so colours may \
-                 look different"
-                    .into(),
+                 look different",
             );
         }
         let is_text = |content| Meaning::of(content).untrue_after == UntrueAfter::NewData;
         if self.changes.is_copy && kept.contents().any(is_text) {
-            remarks.warnings.push("the plain text keeps its place, but not its own delay".into());
+            let warning = "the plain text keeps its place, but not its own delay";
+            remarks.said.warn(DiagnosticKind::Metadata, warning);
         }
     }
 

@@ -9,6 +9,7 @@ use super::report::Tally;
 use super::sinks::Sink;
 use crate::animation::rows::Rows;
 use crate::base::error::{Error, Result};
+use crate::base::limits::Limits;
 use crate::base::stream::Spool;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
@@ -60,6 +61,7 @@ pub(super) fn start<'w>(
     mut out: Box<dyn Write + 'w>,
     header: &Header,
     format: RawFormat,
+    limits: &Limits,
     raw: impl FnOnce(Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>>,
 ) -> Result<Box<dyn Sink + 'w>> {
     let code = code_of(format)?;
@@ -68,12 +70,12 @@ pub(super) fn start<'w>(
         out.write_all(&header_bytes(&header, frames.into(), code))?;
         return raw(out);
     }
-    let samples = SharedSpool::default();
+    let samples = SharedSpool(Rc::new(RefCell::new(Spool::within(limits))));
     let inner = raw(Box::new(samples.clone()))?;
     Ok(Box::new(Uncounted { inner, samples, header, code, out }))
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct SharedSpool(Rc<RefCell<Spool>>);
 
 impl Write for SharedSpool {
@@ -104,7 +106,8 @@ impl Sink for Uncounted<'_> {
         let Self { inner, samples, header, code, mut out } = *self;
         inner.finish(late, tally)?;
         out.write_all(&header_bytes(&header, tally.frames, code))?;
-        io::copy(&mut samples.0.take().into_store()?.stream_from(0), &mut out)?;
+        let samples = samples.0.replace(Spool::within(&Limits::default()));
+        io::copy(&mut samples.into_store()?.stream_from(0), &mut out)?;
         Ok(out.flush()?)
     }
 }

@@ -1,10 +1,9 @@
 //! What a job writes, and how.
 
-use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use crate::base::clock::Stopwatch;
+use crate::base::control::{Control, Stage};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::edit::colormap::Colormap;
@@ -117,18 +116,9 @@ pub struct OutputOptions {
     pub(crate) edits: Edits,
     pub(crate) colormap: Option<Colormap>,
     pub(crate) srgb: Option<bool>,
-    pub(crate) watcher: Option<Watcher>,
+    pub(crate) control: Control,
     /// What the time spent on encoding is measured with.
     pub(crate) stopwatch: Stopwatch,
-}
-
-#[derive(Clone)]
-pub(crate) struct Watcher(pub(crate) Arc<dyn Fn(u64, Option<u64>) + Send + Sync>);
-
-impl fmt::Debug for Watcher {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Watcher")
-    }
 }
 
 impl OutputOptions {
@@ -153,7 +143,7 @@ impl OutputOptions {
             edits: Edits::default(),
             colormap: None,
             srgb: None,
-            watcher: None,
+            control: Control::new(),
             stopwatch: Stopwatch::default(),
         }
     }
@@ -275,7 +265,18 @@ impl OutputOptions {
         self,
         progress: impl Fn(u64, Option<u64>) + Send + Sync + 'static,
     ) -> Self {
-        Self { watcher: Some(Watcher(Arc::new(progress))), ..self }
+        let control = self.control.with_progress(move |now| {
+            if now.stage == Stage::Encoding && now.y == 0 {
+                progress(now.frame, now.frames);
+            }
+        });
+        Self { control, ..self }
+    }
+
+    /// Sets what watches the job and can end it, in place of any earlier [`with_progress`](Self::with_progress).
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.

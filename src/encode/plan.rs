@@ -9,7 +9,10 @@ use super::raw_sink::RawSink;
 use super::report::Tally;
 use super::sinks::{Sink, Uncounted};
 use crate::animation::readers::{DEEP_APNG, INTERLACED_APNG, Samples};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::base::loss::LossKind;
 use crate::base::stream::Spool;
 use crate::pixel::exif::Reframing;
 use crate::pixel::format::PixelFormat;
@@ -29,6 +32,8 @@ pub(crate) struct Plan {
     pub(crate) metadata: Metadata,
     /// Whether the delays come from a frame rate, and not from another animation.
     pub(crate) is_real_time: bool,
+    /// What the source and the encoder leave.
+    pub(crate) limits: Limits,
 }
 
 pub(crate) fn gif_options(
@@ -53,7 +58,7 @@ impl Plan {
         let (header, options) = (&self.header, &self.options);
         Ok(match (self.raw_format, header.frame_count) {
             (Some(format), _) if options.output_type == OutputType::Npy => {
-                super::npy_sink::start(out, header, format, |out| {
+                super::npy_sink::start(out, header, format, &self.limits, |out| {
                     Ok(Box::new(RawSink::new(out, format, header, options)))
                 })?
             }
@@ -67,7 +72,7 @@ impl Plan {
             (None, Some(_)) => Box::new(png::Encoder::new(out, header, &self.png_options())?),
             (None, None) => Box::new(Uncounted {
                 draft: png::Encoder::open_ended(
-                    Spool::default(),
+                    Spool::within(&self.limits),
                     header,
                     &self.png_options(),
                     Default::default(),
@@ -115,7 +120,10 @@ impl Plan {
         if self.header.format.is_16_bit() && !options.quantizing.is_lossy() {
             match options.pixels {
                 OutputPixels::Format(_) => tally.losses.add_for_readers(DEEP_APNG),
-                _ => tally.remarks.notes.push(DEEP_APNG.into()),
+                _ => tally
+                    .remarks
+                    .said
+                    .note(DiagnosticKind::Loss(LossKind::Compatibility), DEEP_APNG),
             }
         }
     }
@@ -130,6 +138,7 @@ impl Plan {
             storage: self.storage(),
             metadata: self.metadata.clone(),
             is_vetted: true,
+            stop: self.options.control.stop.clone(),
         }
     }
 }

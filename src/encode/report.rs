@@ -6,8 +6,9 @@ use super::options::{OutputOptions, OutputType};
 use crate::animation::delay::Delay;
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::Defect;
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind, Severity};
 use crate::base::error::Result;
-use crate::base::loss::{Loss, LossLog};
+use crate::base::loss::{Loss, LossKind, LossLog};
 use crate::pixel::header::Header;
 use crate::pixel::palette::Palette;
 use crate::raw::RawFormat;
@@ -20,6 +21,8 @@ pub struct Report {
     pub width: u32,
     /// The height in pixels.
     pub height: u32,
+    /// The bytes that were written, over all files.
+    pub bytes: u64,
     /// The frames that were written.
     pub frames: u64,
     /// The quality that [`OutputOptions::with_max_bytes`] chose, unless nothing had to be given up. The size that
@@ -29,6 +32,8 @@ pub struct Report {
     pub raw_format: Option<RawFormat>,
     /// The colours of the last raw indices that were written.
     pub palette: Option<Palette>,
+    /// All that there is to say. The four lists below hold the same, each a part of it.
+    pub diagnostics: Vec<Diagnostic>,
     /// The inputs' defects, each with the name of its input.
     pub defects: Vec<(String, Defect)>,
     /// What the output could not hold of the pixels and their timing.
@@ -42,6 +47,19 @@ pub struct Report {
     pub(crate) is_animated: bool,
     /// Whether a deadline or a cancel flag ended the optimiser's search.
     pub(crate) was_stopped: bool,
+}
+
+impl Report {
+    /// Adds something that is neither an input's defect nor a [`Loss`].
+    pub(crate) fn say(&mut self, said: Diagnostic) {
+        let list = match said.severity() {
+            Severity::Warning => &mut self.warnings,
+            Severity::Note => &mut self.notes,
+        };
+        list.push(said.to_string());
+        self.diagnostics.push(said);
+        self.diagnostics.sort_by_key(|said| said.severity() == Severity::Note);
+    }
 }
 
 /// A report in the making.
@@ -72,22 +90,17 @@ impl Tally {
     }
 
     pub(crate) fn remark_on_delay(&mut self, delay: Delay, output: OutputType, is_real_time: bool) {
-        let (list, remark) = match output {
-            OutputType::Gif if !delay.is_whole_hundredths() => (
-                &mut self.remarks.notes,
-                "GIF counts hundredths of a second, so delays were rounded to those",
-            ),
-            _ if output.is_ours()
-                && is_real_time
-                && delay.as_shown() != delay
-                && (output.is_png() || delay == Delay::ZERO) =>
-            {
-                (&mut self.remarks.warnings, "browsers show a frame of 10 ms or less for 100 ms")
-            }
-            _ => return,
-        };
-        if !list.iter().any(|made| made == remark) {
-            list.push(remark.into());
+        let said = &mut self.remarks.said;
+        if output == OutputType::Gif && !delay.is_whole_hundredths() {
+            let note = "GIF counts hundredths of a second, so delays were rounded to those";
+            said.note(DiagnosticKind::Loss(LossKind::Timing), note);
+        } else if output.is_ours()
+            && is_real_time
+            && delay.as_shown() != delay
+            && (output.is_png() || delay == Delay::ZERO)
+        {
+            let warning = "browsers show a frame of 10 ms or less for 100 ms";
+            said.warn(DiagnosticKind::Loss(LossKind::Compatibility), warning);
         }
     }
 
@@ -97,28 +110,26 @@ impl Tally {
         raw_format: Option<RawFormat>,
         encode_time: Duration,
     ) -> Report {
-        let Self {
-            frames,
-            dropped,
-            palette,
-            losses,
-            remarks: Remarks { defects, warnings, notes, .. },
-            ..
-        } = self;
-        Report {
+        let (Remarks { defects, said, .. }, losses) = (self.remarks, self.losses.losses().to_vec());
+        let of_inputs = defects.iter().map(|(file, defect)| Diagnostic::from(defect).in_file(file));
+        let mut report = Report {
             width: header.width,
             height: header.height,
             is_animated: header.is_timed,
-            frames: frames - dropped,
+            bytes: 0,
+            frames: self.frames - self.dropped,
             chosen_quality: None,
             was_stopped: false,
             raw_format,
-            palette,
+            palette: self.palette,
+            diagnostics: of_inputs.chain(losses.iter().map(Diagnostic::from)).collect(),
             defects,
-            losses: losses.losses().to_vec(),
-            warnings,
-            notes,
+            losses,
+            warnings: Vec::new(),
+            notes: Vec::new(),
             encode_time,
-        }
+        };
+        said.into_vec().into_iter().for_each(|said| report.say(said));
+        report
     }
 }

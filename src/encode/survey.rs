@@ -7,6 +7,7 @@ use super::layout::with_format;
 use super::options::{OutputOptions, OutputType};
 use crate::animation::gather::Gatherer;
 use crate::animation::source::Source;
+use crate::base::control::Stage;
 use crate::base::error::Result;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
@@ -46,6 +47,7 @@ impl Survey {
         let (mut header, mut common, mut frames) = (source.header().clone(), None, 0);
         let mut gatherer = Gatherer::default();
         while questions.need_a_reading() && source.advance()? {
+            options.control.tell(source.progress(Stage::Reading));
             let rows = source.rows();
             frames = rows.frame + 1;
             for pixels in

@@ -10,7 +10,10 @@ use super::sinks::Sink;
 use crate::animation::rows::Rows;
 use crate::animation::source::{DEFAULT_IMAGE, Source};
 use crate::base::clock::Stopwatch;
+use crate::base::control::Stage;
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::Result;
+use crate::base::loss::LossKind;
 use crate::pixel::exif::Reframing;
 
 pub(crate) struct Writing<'a> {
@@ -55,7 +58,8 @@ impl<'a> Writing<'a> {
         self.tally.hear(self.source)?;
         let late = &self.source.metadata().entries[self.early_entries..];
         let late = self.carrier.carry(late, Arrival::Late);
-        self.stopwatch.time(|| sink.finish(&late, &mut self.tally))
+        self.stopwatch.time(|| sink.finish(&late, &mut self.tally))?;
+        self.plan.options.control.stop.check()
     }
 
     /// Moves to the next frame, for [`write_frame`](Self::write_frame), and gives its number.
@@ -74,7 +78,8 @@ impl<'a> Writing<'a> {
         while self.source.rows().end() < self.plan.header.height && self.source.advance()? {
             self.write_rows(&mut *sink)?;
         }
-        sink.finish(&[], &mut self.tally)
+        sink.finish(&[], &mut self.tally)?;
+        self.plan.options.control.stop.check()
     }
 
     /// Writes the rows that the source has moved to.
@@ -91,9 +96,8 @@ impl<'a> Writing<'a> {
         if rows.y == 0 && plan.header.is_timed {
             tally.remark_on_delay(rows.delay, plan.options.output_type, plan.is_real_time);
         }
-        if let Some(watcher) = plan.options.watcher.as_ref().filter(|_| rows.y == 0) {
-            watcher.0(rows.frame, source.header().frame_count.map(u64::from));
-        }
+        plan.options.control.tell(source.progress(Stage::Encoding));
+        plan.options.control.stop.check()?;
         tally.frames = rows.frame + 1;
         self.stopwatch.time(|| {
             let pixels = fitter.fit(rows.pixels, format, &mut tally.losses)?;
@@ -107,11 +111,12 @@ impl<'a> Writing<'a> {
         plan.remark_on_readers(&mut tally);
         if tally.remarks.passed_over.remove(DEFAULT_IMAGE) && !tally.has_default_image {
             let note = "the APNG's default image is no part of its animation, and is left out";
-            tally.remarks.notes.push(note.into());
+            tally.remarks.said.note(DiagnosticKind::Loss(LossKind::Frames), note);
         }
         carrier.report(source.metadata(), &mut tally.remarks);
         if plan.options.plays.is_some() && !plan.header.is_timed {
-            tally.remarks.notes.push("a still image has no number of plays".into());
+            let note = "a still image has no number of plays";
+            tally.remarks.said.note(DiagnosticKind::UnusedOption, note);
         }
         tally.into_report(&plan.header, plan.raw_format, stopwatch.total)
     }

@@ -6,18 +6,21 @@ use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::frames::Frames;
 use crate::animation::delay::Delay;
+use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::options::DecodeOptions;
 use crate::base::stream::{Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
 use crate::decode::summary::{Summary, count_first};
+use crate::pixel::image::Image;
 use crate::raw::{FloatRange, Matrix, RawLayout, YuvRange};
 
-/// A file, a pipe or bytes in memory, with a name for messages.
+/// A file, a pipe, bytes in memory or the caller's own frames, with a name for messages.
 ///
-/// Its type comes from its content, never from its name. A pipe that a job must read twice is first
-/// copied to memory or, if it is long, to a temporary file.
+/// Its type comes from its content, never from its name. If a job must read a pipe or frames twice, it keeps a
+/// copy, as [`Control::with_temporary_files`] says.
 ///
 /// ```
 /// use pixwring::{FileType, Input};
@@ -31,6 +34,8 @@ pub struct Input {
     bytes: Bytes,
     /// What skimming it found, once that has been done.
     summary: Option<Option<Summary>>,
+    /// The bytes of memory that the copy of a pipe holds.
+    pub(crate) spooled: u64,
 }
 
 enum Bytes {
@@ -39,6 +44,7 @@ enum Bytes {
     Store(Store),
     /// What was read from it to see what it is, and the rest.
     Pipe(Vec<u8>, Box<dyn Read + Send>),
+    Frames(Box<Frames>),
 }
 
 impl Input {
@@ -58,6 +64,43 @@ impl Input {
         Self::from_store(name, Store::Memory(Arc::new(bytes)))
     }
 
+    /// A still image that is in no file.
+    pub fn from_image(name: &str, image: Image) -> Self {
+        Self::new(name, Bytes::Frames(Box::new(Frames::still(image))))
+    }
+
+    /// An animation that is in no file: whole pictures, each with the time that it is shown for. They are taken
+    /// one at a time, and must all have the size, the pixel format and any palette of the first. An error among
+    /// them ends the job.
+    ///
+    /// ```
+    /// use pixwring::convert::{OutputOptions, OutputType, convert};
+    /// use pixwring::{Delay, ImageView, Input, PixelFormat};
+    ///
+    /// let fade = (0..10).map(|step| {
+    ///     let picture = ImageView::new(4, 4, PixelFormat::Gray8, &[step * 25; 16])?.to_image();
+    ///     Ok((picture, Delay::from_millis(40)))
+    /// });
+    /// let (input, mut file) = (Input::from_frames("fade", fade), Vec::new());
+    /// convert([input], &Default::default(), &OutputOptions::new(OutputType::Gif), &mut file)?;
+    /// assert_eq!(pixwring::summarize(&file[..], &Default::default())?.frames, 10);
+    /// # Ok::<(), pixwring::Error>(())
+    /// ```
+    pub fn from_frames(
+        name: &str,
+        frames: impl IntoIterator<Item = Result<(Image, Delay)>, IntoIter: Send + 'static>,
+    ) -> Self {
+        Self::new(name, Bytes::Frames(Box::new(Frames::animation(Box::new(frames.into_iter())))))
+    }
+
+    /// The caller's frames, if that is what it is.
+    pub(crate) fn frames(&mut self) -> Option<&mut Frames> {
+        match &mut self.bytes {
+            Bytes::Frames(frames) => Some(frames),
+            _ => None,
+        }
+    }
+
     pub(crate) fn from_store(name: &str, store: Store) -> Self {
         Self::new(name, Bytes::Store(store))
     }
@@ -68,7 +111,7 @@ impl Input {
     }
 
     fn new(name: &str, bytes: Bytes) -> Self {
-        Self { name: name.into(), bytes, summary: None }
+        Self { name: name.into(), bytes, summary: None, spooled: 0 }
     }
 
     /// What messages call it.
@@ -76,12 +119,15 @@ impl Input {
         &self.name
     }
 
-    /// Its type, if it is one that can be recognised.
+    /// Its type, if it is a file of one that can be recognised.
     pub fn file_type(&mut self) -> Result<Option<FileType>> {
+        if self.frames().is_some() {
+            return Ok(None);
+        }
         Ok(FileType::detect(&self.head()?))
     }
 
-    /// Its length in bytes, unless it is a pipe.
+    /// Its length in bytes, unless it is a pipe or frames.
     pub fn size(&mut self) -> Result<Option<u64>> {
         Ok(self.store()?.map(|store| store.len()))
     }
@@ -96,7 +142,7 @@ impl Input {
     pub(crate) fn store(&mut self) -> Result<Option<Store>> {
         let opened = match &self.bytes {
             Bytes::Store(store) => return Ok(Some(store.clone())),
-            Bytes::Pipe(..) => return Ok(None),
+            Bytes::Pipe(..) | Bytes::Frames(_) => return Ok(None),
             Bytes::Path(path) => File::open(path).and_then(|file| Ok((file.metadata()?, file))),
         };
         match opened.map_err(|error| self.failure(error))? {
@@ -132,7 +178,7 @@ impl Input {
                 head.clone_from(seen);
                 read
             }
-            (None, _) => Ok(0),
+            (None, _) => return Err(self.no_file()),
         };
         read.map(|_| head).map_err(|error| self.failure(error))
     }
@@ -145,19 +191,25 @@ impl Input {
                 let rest = std::mem::replace(rest, Box::new(io::empty()));
                 Stream::of_pipe(Box::new(Cursor::new(std::mem::take(seen)).chain(rest)))
             }
-            (None, _) => Stream::of_pipe(Box::new(io::empty())),
+            (None, _) => return Err(self.no_file()),
         })
     }
 
     /// Makes sure that it can be read more than once, and out of order. Of a pipe, which may never
     /// end, at most `limit` bytes are kept.
-    pub(crate) fn keep(&mut self, limit: u64) -> Result<()> {
-        if self.store()?.is_none() {
-            let mut spool = Spool::default();
-            let store = io::copy(&mut self.stream()?.take(limit), &mut spool)
-                .and_then(|_| spool.into_store());
-            self.bytes = Bytes::Store(store.map_err(|error| self.failure(error))?);
+    pub(crate) fn keep(&mut self, limit: u64, options: &DecodeOptions) -> Result<()> {
+        if self.store()?.is_some() {
+            return Ok(());
         }
+        let (mut spool, mut pipe) = (Spool::within(&options.limits), self.stream()?.take(limit));
+        while io::copy(&mut pipe.by_ref().take(1 << 20), &mut spool)
+            .map_err(|error| self.failure(error))?
+            > 0
+        {
+            options.stop.check()?;
+        }
+        let store = spool.into_store().map_err(|error| self.failure(error))?;
+        (self.spooled, self.bytes) = (store.memory(), Bytes::Store(store));
         Ok(())
     }
 
@@ -170,6 +222,12 @@ impl Input {
             Some(_) => Err(options.limits.out_of_memory("the file")),
             None => Ok(bytes),
         }
+    }
+
+    fn no_file(&self) -> Error {
+        Error::argument("this needs a file's bytes, and the input is bare frames")
+            .remedy("convert them to a file first")
+            .in_file(&self.name)
     }
 
     fn failure(&self, error: io::Error) -> Error {
@@ -201,6 +259,17 @@ pub struct InputOptions {
 }
 
 impl InputOptions {
+    /// The options with what a job's `control` has to say about them.
+    pub(crate) fn under(&self, control: &Control) -> Self {
+        self.clone().with_decoding(control.govern(&self.decode))
+    }
+
+    /// The options for a stage that runs while others hold `bytes` of memory.
+    pub(crate) fn beside(&self, bytes: u64) -> Self {
+        let limits = self.decode.limits.beside(bytes);
+        self.clone().with_decoding(self.decode.clone().with_limits(limits))
+    }
+
     /// Sets the limits and the strictness.
     #[must_use]
     pub fn with_decoding(self, decode: DecodeOptions) -> Self {

@@ -1,6 +1,7 @@
 //! What the jobs read: files, bytes and pipes of any type, opened as a source of composed frames.
 
 pub(crate) mod file;
+mod frames;
 #[cfg(feature = "imports")]
 mod import;
 pub(crate) mod open;

@@ -6,6 +6,7 @@ use crate::animation::rows::Rows;
 use crate::animation::source::{DEFAULT_IMAGE, Remarks, Source, forward_to_inner};
 use crate::animation::stored::Pixels;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::stop::Stop;
 use crate::base::stream::Stream;
 use crate::decode::decoder::Decoder;
 use crate::decode::sniff::{FileType, is_video, wrong_type};
@@ -79,15 +80,19 @@ pub(crate) fn open(
     };
     let opened = open_unnamed(input, options, needs).and_then(converted);
     let inner = opened.map_err(|error| error.in_file(&name))?;
-    Ok(Box::new(Named { inner, name }))
+    Ok(Box::new(Named { inner, name, spooled: input.spooled, stop: options.decode.stop.clone() }))
 }
 
 /// Lets `input` be opened again, after refusing at once a pipe that holds nothing we read.
 pub(crate) fn keep(input: &mut Input, options: &InputOptions) -> Result<()> {
+    let decode = &options.decode;
+    if let Some(frames) = input.frames() {
+        return frames.keep(decode).map_err(|error| error.in_file(input.name()));
+    }
     match &options.raw {
-        Some(layout) if options.delays.is_empty() => input.keep(layout.most_to_count()),
-        Some(_) => input.keep(u64::MAX),
-        None => recognise(input).and_then(|_| input.keep(u64::MAX)),
+        Some(layout) if options.delays.is_empty() => input.keep(layout.most_to_count(), decode),
+        Some(_) => input.keep(u64::MAX, decode),
+        None => recognise(input).and_then(|_| input.keep(u64::MAX, decode)),
     }
 }
 
@@ -123,6 +128,9 @@ fn open_unnamed(
     needs: Needs,
 ) -> Result<Box<dyn Source>> {
     let decode = &options.decode;
+    if let Some(frames) = input.frames() {
+        return stretched(frames.open(decode)?, needs.span, None, &decode.limits);
+    }
     if let Some(layout) = &options.raw {
         let layout = &range::in_layout(layout, needs.span);
         if layout.needs_store() {
@@ -252,10 +260,12 @@ impl Source for Decoded {
     }
 }
 
-/// Puts a file's name on its errors and defects.
+/// What every input is read through. It puts the file's name on errors and defects, and ends an abandoned job.
 struct Named {
     inner: Box<dyn Source>,
     name: String,
+    spooled: u64,
+    stop: Stop,
 }
 
 impl Source for Named {
@@ -266,11 +276,16 @@ impl Source for Named {
     }
 
     fn advance(&mut self) -> Result<bool> {
+        self.stop.check()?;
         self.inner.advance().map_err(|error| error.in_file(&self.name))
     }
 
     fn rows(&self) -> Rows<'_> {
         self.inner.rows()
+    }
+
+    fn own_memory(&self) -> u64 {
+        self.spooled
     }
 
     fn changed(&self) -> Option<[Rect; 2]> {

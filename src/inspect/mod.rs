@@ -24,6 +24,7 @@ pub use report::{
 };
 
 use crate::animation::stored::{Pixels, Reader, Step};
+use crate::base::control::{Control, Progress, Stage};
 use crate::base::defect::Strictness;
 use crate::base::error::Result;
 use crate::base::feed::Feed;
@@ -42,6 +43,7 @@ pub struct InspectOptions {
     limits: Limits,
     details: bool,
     heat_map: bool,
+    control: Control,
 }
 
 impl InspectOptions {
@@ -55,6 +57,12 @@ impl InspectOptions {
     #[must_use]
     pub fn with_details(self, details: bool) -> Self {
         Self { details, ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets whether to draw [`Inspection::heat_map`], which brings the details with it.
@@ -87,6 +95,7 @@ pub fn inspect(mut input: Input, options: &InspectOptions) -> Result<Inspection>
 fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
     let decoding =
         DecodeOptions::default().with_limits(options.limits).with_strictness(Strictness::Lenient);
+    let decoding = options.control.govern(&decoding);
     let mut reader: Box<dyn Reader> = match input.file_type()? {
         Some(FileType::Png) => Box::new(crate::png::read::Reader::new(
             &decoding,
@@ -98,13 +107,26 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
     };
     let file = input.read_all(&decoding)?;
     let summary = summarize(&file[..], &decoding)?;
-    options.limits.check_frames(summary.width, summary.height, summary.frames)?;
+    decoding.limits.check_frames(summary.width, summary.height, summary.frames)?;
     let (mut feed, mut stored_frames) = (Feed::whole(&file), Vec::new());
     loop {
         match reader.step(&mut feed)? {
             Step::FrameStart => {
                 reader.findings().check_frame_memory(0, stored_frames.len())?;
                 stored_frames.push(StoredFrame::new(&reader.findings().placement));
+            }
+            Step::Rows => {
+                let (frame, fraction) = (
+                    stored_frames.len().saturating_sub(1) as u64,
+                    feed.offset as f64 / file.len() as f64,
+                );
+                let (frames, fraction) = (Some(summary.frames), Some(fraction));
+                options.control.tell(Progress {
+                    frame,
+                    frames,
+                    fraction,
+                    ..Progress::of(Stage::Reading)
+                });
             }
             Step::End => break,
             _ => {}
@@ -127,9 +149,8 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         heat_map: None,
     };
     let (width, height) = (found.header.width, found.header.height);
-    let heat = options.heat_map.then(|| Heat::new(width, height, &options.limits)).transpose()?;
-    let mut details =
-        (options.details || options.heat_map).then(|| Details::new(heat, options.limits));
+    let heat = options.heat_map.then(|| Heat::new(width, height, &decoding.limits)).transpose()?;
+    let mut details = (options.details || options.heat_map).then(|| Details::new(heat, &decoding));
     match inspection.summary.file_type {
         FileType::Png => png::describe(&file, &mut inspection, details.as_mut()),
         _ => gif::describe(&file, &mut inspection, details.as_mut()),

@@ -5,6 +5,7 @@ use super::heat::Heat;
 use super::report::{
     Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, Inspection, StoredFrame,
 };
+use crate::base::stop::Stop;
 use crate::deflate::Framing;
 use crate::deflate::inflate::Status;
 use crate::deflate::tokens::{Token, read_tokens};
@@ -59,10 +60,10 @@ fn scanlines(ihdr: Ihdr, rect: Rect) -> impl Iterator<Item = Scanline> {
     })
 }
 
-fn count_filters(ihdr: Ihdr, rect: Rect, mut stream: &[u8]) -> [u64; 5] {
+fn count_filters(ihdr: Ihdr, rect: Rect, mut stream: &[u8], stop: &Stop) -> [u64; 5] {
     let (mut inflater, mut window, mut counts) =
         (FramedInflater::new(Framing::Zlib, false), Window::default(), [0; 5]);
-    for Scanline { len, .. } in scanlines(ihdr, rect) {
+    for Scanline { len, .. } in scanlines(ihdr, rect).take_while(|_| !stop.is_abandoned()) {
         while window.unread().len() < len
             && window.fill(&mut inflater, &mut stream, len.max(64 << 10)) == Status::OutputFull
         {
@@ -119,8 +120,10 @@ fn look_inside(frame: &mut StoredFrame, ihdr: Ihdr, stream: &[u8], details: &mut
         true
     });
     frame.compressed_bytes = Some(stream.len() as u64);
-    frame.compression =
-        Some(Compression::Deflate { filters: count_filters(ihdr, rect, stream), blocks });
+    frame.compression = Some(Compression::Deflate {
+        filters: count_filters(ihdr, rect, stream, &details.stop),
+        blocks,
+    });
 }
 
 /// Shares out what each byte of a row cost among the pixels in it, and the filter's among them all.

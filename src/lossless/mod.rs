@@ -14,8 +14,11 @@ mod verify;
 
 pub use options::{Keep, OptimizeOptions};
 
+use crate::base::control::{Progress, Stage};
 use crate::base::defect::{Defect, DefectKind};
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Severity};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::loss::LossKind;
 use crate::decode::sniff::{FileType, HEAD_LEN, wrong_type};
 use crate::metadata::appearance::stripping_warnings;
 use crate::metadata::table::{C2PA, Meaning, UNKNOWN_CHUNK, names};
@@ -31,6 +34,8 @@ pub struct Optimized {
     pub outcome: Outcome,
     /// Whether the deadline or the cancel flag ended the search early.
     pub was_stopped: bool,
+    /// All that there is to say. The lists of defects, warnings and notes hold the same, each a part of it.
+    pub diagnostics: Vec<Diagnostic>,
     /// The input's defects.
     pub defects: Vec<Defect>,
     /// What was left undone or left out, and why. They can hold text from the file.
@@ -39,6 +44,34 @@ pub struct Optimized {
     pub is_lossy: bool,
     /// Things worth knowing, such as what was chosen to fit [`OptimizeOptions::with_max_bytes`].
     pub notes: Vec<String>,
+}
+
+impl Optimized {
+    /// A lossless result that has nothing to say yet but the input's `defects`.
+    pub(crate) fn new(bytes: Vec<u8>, outcome: Outcome, defects: Vec<Defect>) -> Self {
+        Self {
+            bytes,
+            outcome,
+            was_stopped: false,
+            diagnostics: defects.iter().map(Diagnostic::from).collect(),
+            defects,
+            warnings: Vec::new(),
+            is_lossy: false,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Adds what is not a defect.
+    pub(crate) fn say(&mut self, more: impl IntoIterator<Item = Diagnostic>) {
+        for said in more.into_iter().filter(|said| !said.is_defect()) {
+            let list = match said.severity() {
+                Severity::Warning => &mut self.warnings,
+                Severity::Note => &mut self.notes,
+            };
+            list.push(said.to_string());
+            self.diagnostics.push(said);
+        }
+    }
 }
 
 /// What came of optimising a file.
@@ -131,7 +164,7 @@ impl Found {
 
     /// Whether there is any call to search for new pixel data.
     fn may_rewrite(&self, options: &OptimizeOptions) -> bool {
-        self.tied.is_empty() && self.disputed().is_none() && !options.stop.is_due()
+        self.tied.is_empty() && self.disputed().is_none() && !options.control.stop.is_due()
     }
 }
 
@@ -141,6 +174,7 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         .decoding
         .limits
         .check_memory(memory::to_verify(file, options), "optimising the image")?;
+    options.control.tell(Progress::of(Stage::Optimizing));
     // The file is held throughout, and so is its stripped copy.
     let searching = &options.beside(2 * file.len() as u64);
     let found = match FileType::detect(file) {
@@ -148,18 +182,23 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         Some(FileType::Gif) => gif::search(file, searching),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     }?;
-    let (disputed, mut was_stopped) = (found.disputed(), options.stop.is_due());
-    let (is_signed, mut warnings) =
-        (found.is_signed(), Vec::from_iter(found.tied_warning(options)));
-    let (mut bytes, mut notes) = (found.stripped, Vec::new());
+    options.control.stop.check()?;
+    let (disputed, mut was_stopped) = (found.disputed(), options.control.stop.is_due());
+    let (is_signed, mut said) = (found.is_signed(), Diagnostics::default());
+    if let Some(warning) = found.tied_warning(options) {
+        said.warn(DiagnosticKind::Skipped, warning);
+    }
+    let mut bytes = found.stripped;
     if let Some(rewritten) = found.rewritten.filter(|rewritten| rewritten.len() < bytes.len()) {
         bytes = rewritten;
-        warnings.extend(found.obstacle.map(String::from));
-        notes.extend(found.dropped);
+        if let Some(obstacle) = found.obstacle {
+            said.warn(DiagnosticKind::Loss(LossKind::Compatibility), obstacle);
+        }
+        if let Some(note) = found.dropped {
+            said.note(DiagnosticKind::Metadata, note);
+        }
     }
-    if found.was_cut_down {
-        notes.push(memory::CUT_DOWN.into());
-    }
+    let mut was_cut_down = found.was_cut_down;
     let outcome = match bytes.len() < file.len() {
         _ if is_signed => Outcome::Signed,
         true => Outcome::Smaller,
@@ -167,7 +206,9 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         false => Outcome::Skipped,
     };
     if outcome == Outcome::Smaller {
-        warnings.extend(found.stripping_warnings);
+        for warning in found.stripping_warnings {
+            said.warn(DiagnosticKind::Metadata, warning);
+        }
     }
     if outcome != Outcome::Smaller {
         bytes = file.into();
@@ -180,32 +221,24 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
     }
     // Stripping may have taken a disputed defect away. If it has not, the second pass warns of it.
     if outcome == Outcome::Smaller && (found.may_gain_again || disputed.is_some()) {
-        let mut was_cut_down = false;
         let again = optimize(&bytes, &options.beside(file.len() as u64));
         if let Some(again) = memory::unless_over_limit(again, &mut was_cut_down)? {
             (bytes, was_stopped) = (again.bytes, again.was_stopped);
-            warnings.retain(|warning| !again.warnings.contains(warning));
-            warnings.extend(again.warnings);
-            was_cut_down = again.notes.iter().any(|note| note == memory::CUT_DOWN);
-        }
-        if was_cut_down && !found.was_cut_down {
-            notes.push(memory::CUT_DOWN.into());
+            said.extend(again.diagnostics);
         }
     } else if let Some(kind) = disputed {
-        warnings.push(format!(
+        let warning = format!(
             "its pixels are not touched while it has its {} defect, over which viewers differ",
             kind.name()
-        ));
+        );
+        said.warn(DiagnosticKind::Skipped, warning);
     }
-    Ok(Optimized {
-        bytes,
-        outcome,
-        was_stopped,
-        defects: found.defects,
-        warnings,
-        is_lossy: false,
-        notes,
-    })
+    if was_cut_down {
+        said.note(DiagnosticKind::Memory, memory::CUT_DOWN);
+    }
+    let mut result = Optimized { was_stopped, ..Optimized::new(bytes, outcome, found.defects) };
+    result.say(said.into_vec());
+    Ok(result)
 }
 
 #[cfg(test)]
@@ -224,14 +257,16 @@ mod tests {
             // Returns the result, and how often the search asked whether to stop.
             let stopped_after = |questions: i64| {
                 let mut options = OptimizeOptions::default().with_effort(Effort::MAX);
-                let countdown =
-                    options.stop.countdown.insert(Arc::new(AtomicI64::new(questions))).clone();
+                let (countdown, flag) = (Arc::new(AtomicI64::new(questions)), Arc::default());
+                options = options.with_cancel(Arc::clone(&flag));
+                options.control.stop.countdown = Some((countdown.clone(), flag));
                 (optimize(&file, &options).unwrap(), questions - countdown.load(Ordering::Relaxed))
             };
             let (finished, questions) = stopped_after(i64::MAX);
             assert!(!finished.was_stopped && questions > 10, "{name}: {questions}");
             let mut has_gained = false;
-            for point in (0..questions).step_by(1 + questions as usize / 40) {
+            // The last question comes after the search.
+            for point in (0..questions - 1).step_by(1 + questions as usize / 40) {
                 let (result, _) = stopped_after(point);
                 assert!(
                     result.was_stopped && result.bytes.len() <= file.len(),

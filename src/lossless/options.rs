@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use crate::base::control::Control;
 use crate::base::defect::Strictness;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
 use crate::base::parallel::thread_count;
-use crate::base::stop::Stop;
 use crate::metadata::selection::{Selection, Strip};
 use crate::pixel::header::Header;
 use crate::quantize::QuantizeOptions;
@@ -57,7 +57,7 @@ pub struct OptimizeOptions {
     pub(crate) changes_hidden: bool,
     kept: Vec<Keep>,
     pub(crate) decoding: DecodeOptions,
-    pub(crate) stop: Stop,
+    pub(crate) control: Control,
     pub(crate) threads: usize,
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
@@ -71,7 +71,7 @@ impl Default for OptimizeOptions {
             changes_hidden: false,
             kept: Vec::new(),
             decoding: DecodeOptions::default(),
-            stop: Stop::default(),
+            control: Control::new(),
             threads: 1,
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
@@ -114,7 +114,7 @@ impl OptimizeOptions {
     }
 
     /// Lets looks be given up, if these ask for colours, a palette or a quality and that makes the file
-    /// smaller. Neither a deadline nor a cancel flag cuts that step short.
+    /// smaller. Only [`Control::cancel`] cuts that step short.
     #[must_use]
     pub fn with_quantizing(self, quantizing: QuantizeOptions) -> Self {
         Self { quantizing, ..self }
@@ -143,13 +143,28 @@ impl OptimizeOptions {
     /// Ends the search at this time with the best so far. Writing and checking that takes a little longer.
     #[must_use]
     pub fn with_deadline(self, deadline: Instant) -> Self {
-        Self { stop: Stop { deadline: Some(deadline), ..self.stop }, ..self }
+        Self { control: self.control.with_deadline(deadline), ..self }
     }
 
     /// Ends the search likewise once another thread sets `flag`.
     #[must_use]
-    pub fn with_cancel(self, flag: Arc<AtomicBool>) -> Self {
-        Self { stop: Stop { flag: Some(flag), ..self.stop }, ..self }
+    pub fn with_cancel(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.control.stop.hurried = Some(flag);
+        self
+    }
+
+    /// Sets what watches the job and can end it, in place of any earlier deadline or cancel flag.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
+    }
+
+    /// The options with their control in force. There is always a whole file to give, so a deadline only ends
+    /// the search.
+    pub(crate) fn governed(&self) -> Self {
+        let mut control = self.control.clone();
+        control.stop.outlasts_deadline = true;
+        Self { decoding: control.govern(&self.decoding), control: control.stage(), ..self.clone() }
     }
 
     /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.

@@ -10,6 +10,7 @@ use crate::animation::changes::{changed_rect, count_changes};
 use crate::animation::delay::Delay;
 use crate::animation::readers::Rules;
 use crate::animation::stored::{Blend, Disposal};
+use crate::base::control::{Progress, Stage};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area};
@@ -151,6 +152,11 @@ pub(super) fn plan<P: Painter>(
     };
     let mut timings: Vec<(usize, Delay)> = Vec::new();
     while let Some(frame) = decoder.next_frame()? {
+        options.control.tell(Progress::at(
+            Stage::Optimizing,
+            (frame.index(), header.frame_count),
+            (0, 1),
+        ));
         let changed = changed_rect(planner.screen.view(), frame.pixels());
         if let Some((_, last)) =
             timings.last_mut().filter(|_| changed.is_empty() && !options.keeps(Keep::Frames))
@@ -162,7 +168,7 @@ pub(super) fn plan<P: Painter>(
         let region = planner.states.iter().map(|state| state.drawn.rect).fold(changed, Rect::union);
         let working = working_memory(&header, region, planner.states.len());
         limits.beside(planner.held).check_memory(working, "planning the frames")?;
-        if options.stop.is_due() || !planner.add(frame.pixels(), changed) {
+        if options.control.stop.is_due() || !planner.add(frame.pixels(), changed) {
             return Ok(None);
         }
         timings.push((frame.index() as usize, frame.delay()));

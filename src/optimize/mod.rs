@@ -19,6 +19,8 @@
 //! Optimising a lossless result again, with the same options, gains nothing.
 
 use crate::base::defect::Strictness;
+use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::convert::pipeline::{self, Destination};
 use crate::decode::sniff::FileType;
@@ -53,18 +55,52 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         )
         .remedy("use `Strictness::Standard`, and mend a damaged file with `convert` first"));
     }
-    let mut lossless = lossless::optimize(file, options)?;
-    let is_too_large = options.max_bytes.is_some_and(|budget| lossless.bytes.len() as u64 > budget);
-    let wants_loss = is_too_large || (options.quantizing.is_lossy() && !lossless.was_stopped);
-    if is_too_large && lossless.outcome == Outcome::Signed {
-        lossless.warnings.push("it stays over the budget of bytes".into());
+    let options = &options.governed();
+    if options.quantizing.is_lossy() || options.max_bytes.is_some() {
+        return with_or_without_loss(file, options);
     }
-    if !wants_loss || lossless.outcome == Outcome::Signed {
-        return Ok(lossless);
+    without_loss(file, options)
+}
+
+fn without_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    let mut result = lossless::optimize(file, options)?;
+    if result.outcome == Outcome::Signed {
+        let warning = "it is skipped, since any change would break its C2PA signature; --strip drops that, \
+                       unless --keep-chunks names it";
+        result.say([Diagnostic::warning(DiagnosticKind::Skipped, warning)]);
     }
-    // An image of few colours is often smallest as it is, and then it need lose nothing.
+    Ok(result)
+}
+
+/// An image of few colours is often smallest as it is, and one that fits its budget need lose nothing. A quick
+/// look tells whether either could be so, and only then is the lossless file searched for in earnest.
+fn with_or_without_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
+    /// Our choices: the effort of the quick look, and by how many times the real search may beat it.
+    const QUICK: u8 = 1;
+    const MOST_GAIN: u64 = 3;
+    let (budget, len) =
+        (options.max_bytes.unwrap_or(u64::MAX), |result: &Optimized| result.bytes.len() as u64);
+    let mut best =
+        without_loss(file, &options.clone().with_effort(options.effort.min(Effort::new(QUICK)?)))?;
+    if best.outcome == Outcome::Signed {
+        let warning =
+            Diagnostic::warning(DiagnosticKind::Budget, "it stays over the budget of bytes");
+        best.say((len(&best) > budget).then_some(warning));
+        return Ok(best);
+    }
+    let least = len(&best) / MOST_GAIN;
+    let may_fit = options.max_bytes.is_some_and(|budget| least <= budget);
+    if may_fit {
+        best = without_loss(file, options)?;
+    }
+    if len(&best) <= budget && (best.was_stopped || !options.quantizing.is_lossy()) {
+        return Ok(best);
+    }
     let lossy = with_loss(file, options)?;
-    Ok(if lossy.bytes.len() < lossless.bytes.len() { lossy } else { lossless })
+    if !may_fit && least < len(&lossy) {
+        best = std::cmp::min_by_key(without_loss(file, options)?, best, len);
+    }
+    Ok(std::cmp::min_by_key(best, lossy, len))
 }
 
 /// `file` converted to its own type with the loss that `options` ask for, and optimised.
@@ -76,6 +112,7 @@ fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         quantizing: options.quantizing.clone(),
         max_bytes: options.max_bytes,
         selection: options.selection.clone(),
+        control: options.control.clone(),
         ..OutputOptions::new(if is_gif { OutputType::Gif } else { OutputType::Png })
     };
     let reading = InputOptions::default().with_decoding(options.decoding.clone());
@@ -87,13 +124,9 @@ fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         Some(options),
         Destination::Whole(&mut bytes),
     )?;
-    Ok(Optimized {
-        bytes,
-        outcome: Outcome::Smaller,
-        was_stopped: report.was_stopped,
-        defects: report.defects.into_iter().map(|(_, defect)| defect).collect(),
-        warnings: report.losses.iter().map(ToString::to_string).chain(report.warnings).collect(),
-        is_lossy: true,
-        notes: report.notes,
-    })
+    let defects = report.defects.into_iter().map(|(_, defect)| defect).collect();
+    let mut result = Optimized::new(bytes, Outcome::Smaller, defects);
+    (result.is_lossy, result.was_stopped) = (true, report.was_stopped);
+    result.say(report.diagnostics);
+    Ok(result)
 }

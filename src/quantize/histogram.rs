@@ -48,7 +48,7 @@ impl Histogram {
     /// Adds the pixels that are likely to be drawn.
     pub(crate) fn add(&mut self, target: &Target, tuning: &Tuning) {
         let threshold = tuning.lambda * WORTH_DRAWING;
-        for (pos, wanted) in target.pixels.iter().enumerate() {
+        for (pos, wanted) in tuning.stop.watch(target.pixels.iter().enumerate()) {
             let is_drawn = match wanted.skip {
                 Skip::Never => true,
                 Skip::May => {

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::color::Rgba;
 use crate::base::error::{Error, Result};
+use crate::base::stop::Stop;
 use crate::pixel::palette::Palette;
 
 /// How the colours between a palette's entries are shown. Parse one from its name.
@@ -60,6 +61,8 @@ pub struct QuantizeOptions {
     pub(crate) strength: f32,
     alpha_threshold: Option<u8>,
     matte: Option<[u8; 3]>,
+    /// A job's, which a GIF encoder also heeds.
+    pub(crate) stop: Stop,
 }
 
 impl Default for QuantizeOptions {
@@ -72,6 +75,7 @@ impl Default for QuantizeOptions {
             strength: 1.0,
             alpha_threshold: None,
             matte: None,
+            stop: Stop::default(),
         }
     }
 }

@@ -76,6 +76,9 @@ impl Target {
             &mut vec![(); tuning.threads],
             self.bands(tuning).into_iter(),
             |(), band| {
+                if tuning.stop.is_abandoned() {
+                    return (vec![0; band.len()], Vec::new());
+                }
                 with_simd!(Cpu::best(), simd => {
                     let mut ditherer = Ditherer::new(simd, &palette, &self, tuning, band);
                     let mut stretches = Vec::new();

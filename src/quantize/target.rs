@@ -96,6 +96,9 @@ impl Target {
             &mut vec![(); tuning.threads],
             strips.enumerate(),
             |(), (number, (strip, shown))| {
+                if tuning.stop.is_abandoned() {
+                    return vec![0; flats.len()];
+                }
                 let first = (number * strip_rows) as u32;
                 let (flats, least_weight) = (&flat_set, tuning.least_weight);
                 with_simd!(Cpu::best(), _ => {

@@ -6,6 +6,7 @@
 
 use super::options::{Dither, QuantizeOptions};
 use crate::base::effort::Effort;
+use crate::base::stop::Stop;
 
 /// What an animation gets, where it has too many colours, if no quality is asked for.
 const ANIMATION_QUALITY: f32 = 90.0;
@@ -29,6 +30,7 @@ pub(crate) struct Tuning {
     pub(super) rounds: usize,
     tries_exact: bool,
     pub(crate) threads: usize,
+    pub(crate) stop: Stop,
 }
 
 impl Tuning {
@@ -65,6 +67,7 @@ impl Tuning {
             drift: 10.0 + lambda * 0.02,
             rounds: 2 + level,
             threads: crate::base::parallel::thread_count(threads),
+            stop: options.stop.clone(),
         }
     }
 

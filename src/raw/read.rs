@@ -9,6 +9,7 @@ use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::{DefectKind, DefectLog, Strictness};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
@@ -283,7 +284,8 @@ impl Source for RawSource {
         remarks.add_defects(self.log.defects());
         if self.layout.format.is_float() {
             let (low, high) = (self.scale.low as f32, self.scale.high as f32);
-            remarks.notes.push(format!("samples from {low} to {high} were scaled to 16-bit grey"));
+            let note = format!("samples from {low} to {high} were scaled to 16-bit grey");
+            remarks.said.note(DiagnosticKind::Assumption, note);
             self.scale.remark(remarks);
         }
     }

@@ -5,9 +5,11 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use super::coders::unix_compress;
 use super::container::{BLOCK, Recipe, workers};
 use super::options::CompressOptions;
+use crate::base::control::Stage;
 use crate::base::counted::Counted;
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
+use crate::base::watched::Watched;
 use crate::checksum::Crc32;
 use crate::deflate;
 
@@ -48,7 +50,9 @@ pub fn compress_stream(
     mut writer: impl Write,
     options: &CompressOptions,
 ) -> Result<()> {
-    compress_dyn(&mut BufReader::new(reader), &mut writer, options)
+    let reader = Watched { reader, control: &options.control, stage: Stage::Encoding };
+    compress_dyn(&mut BufReader::new(reader), &mut writer, options)?;
+    options.control.stop.check()
 }
 
 fn compress_dyn(
@@ -56,11 +60,11 @@ fn compress_dyn(
     writer: &mut dyn Write,
     options: &CompressOptions,
 ) -> Result<()> {
-    let (method, effort) = (options.method, options.effort);
+    let (method, effort, stop) = (options.method, options.effort, &options.control.stop);
     if let Some(number) = method.number() {
         let (recipe, header) = Recipe::of(options, number)?;
-        return write_pieces(reader, writer, header, BLOCK, options.threads, |piece| {
-            recipe.encode(piece.data, piece.offset, piece.crc)
+        return write_pieces(reader, writer, header, BLOCK, options, |piece| {
+            recipe.encode(piece.data, piece.offset, piece.crc, stop)
         });
     }
     let parameters = options.parameters()?;
@@ -73,12 +77,12 @@ fn compress_dyn(
     let Some(framing) = method.framing() else {
         let max_bits = parameters[0];
         let header = unix_compress::header(max_bits).into();
-        return write_pieces(reader, writer, header, Z_PIECE, options.threads, |piece| {
-            unix_compress::encode(&piece.data, max_bits, effort, piece.data.len() < Z_PIECE)
+        return write_pieces(reader, writer, header, Z_PIECE, options, |piece| {
+            unix_compress::encode(&piece.data, max_bits, effort, piece.data.len() < Z_PIECE, stop)
         });
     };
     let threads = parallel::thread_count(options.threads);
-    let mut encoder = deflate::Encoder::threaded(writer, framing, effort, threads);
+    let mut encoder = deflate::Encoder::threaded(writer, framing, effort, threads).heeding(stop);
     io::copy(reader, &mut encoder)?;
     encoder.finish().map(drop)
 }
@@ -97,10 +101,10 @@ fn write_pieces(
     writer: &mut dyn Write,
     mut header: Vec<u8>,
     piece_len: usize,
-    threads: usize,
+    options: &CompressOptions,
     encode: impl Fn(Piece) -> Vec<u8> + Sync,
 ) -> Result<()> {
-    let (mut input, mut workers) = (Counted::new(reader), workers(threads));
+    let (mut input, mut workers) = (Counted::new(reader), workers(options.threads));
     let (mut crc, mut has_ended) = (Crc32::new(), false);
     while !has_ended {
         let mut batch = Vec::new();
@@ -113,6 +117,7 @@ fn write_pieces(
         // The header waits, so that an input which cannot be read leaves nothing in a pipe.
         writer.write_all(&std::mem::take(&mut header))?;
         for bytes in parallel::map(&mut workers, batch.into_iter(), |(), piece| encode(piece)) {
+            options.control.stop.check()?;
             writer.write_all(&bytes)?;
         }
     }

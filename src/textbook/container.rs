@@ -16,6 +16,7 @@ use crate::base::effort::Effort;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Capped;
 use crate::base::parallel;
+use crate::base::stop::Stop;
 use crate::checksum::Crc32;
 use crate::deflate::decoder::followed_by_more;
 
@@ -120,8 +121,8 @@ impl Recipe {
     }
 
     /// Codes the block that starts `offset` bytes into the data. `crc` is that of the data up to its end.
-    pub(super) fn encode(&self, mut data: Vec<u8>, offset: u64, crc: u32) -> Vec<u8> {
-        let (mut block, mut bits) = (Vec::new(), Writer::default());
+    pub(super) fn encode(&self, mut data: Vec<u8>, offset: u64, crc: u32, stop: &Stop) -> Vec<u8> {
+        let (mut block, mut bits) = (Vec::new(), Writer::heeding(stop));
         if let Some(prediction) = self.prediction {
             prediction.apply(&mut data, offset);
         }
@@ -139,6 +140,7 @@ impl Recipe {
         input: &mut Counted<impl BufRead>,
         out: &mut Capped<impl Write>,
         threads: usize,
+        stop: &Stop,
     ) -> Result<()> {
         let (mut workers, mut crc, mut has_ended) = (workers(threads), Crc32::new(), false);
         while !has_ended {
@@ -150,7 +152,9 @@ impl Recipe {
                 has_ended = block.len < BLOCK;
                 batch.push(block);
             }
-            let decoded = parallel::map(&mut workers, batch.iter(), |(), block| self.decode(block));
+            let decoded =
+                parallel::map(&mut workers, batch.iter(), |(), block| self.decode(block, stop));
+            stop.check()?;
             for (block, data) in batch.iter().zip(decoded) {
                 let data = data?;
                 crc.update(&data);
@@ -164,8 +168,9 @@ impl Recipe {
         if input.is_at_end()? { Ok(()) } else { Err(followed_by_more(input.offset())) }
     }
 
-    fn decode(&self, block: &Block) -> Result<Vec<u8>> {
+    fn decode(&self, block: &Block, stop: &Stop) -> Result<Vec<u8>> {
         let mut bits = Reader::new(&block.bytes, block.bits);
+        bits.stop = stop.clone();
         let data =
             if block.len == 0 { Ok(Vec::new()) } else { self.coder.decode(&mut bits, block.len) };
         let corrupt = |cause| Error::corrupt(block.file_offset + bits.position() as u64 / 8, cause);

@@ -5,9 +5,11 @@ use std::io::{BufReader, Read, Write};
 use super::coders::unix_compress;
 use super::container::{self, Recipe};
 use super::method::Method;
+use crate::base::control::{Control, Stage};
 use crate::base::counted::Counted;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::{Capped, Limits};
+use crate::base::watched::Watched;
 use crate::deflate::{self, gzip, zlib};
 
 /// How to decompress.
@@ -16,11 +18,12 @@ pub struct DecompressOptions {
     method: Option<Method>,
     limits: Limits,
     threads: usize,
+    control: Control,
 }
 
 impl Default for DecompressOptions {
     fn default() -> Self {
-        Self { method: None, limits: Limits::default(), threads: 1 }
+        Self { method: None, limits: Limits::default(), threads: 1, control: Control::new() }
     }
 }
 
@@ -35,6 +38,12 @@ impl DecompressOptions {
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets how many threads may work, with 0 for one a core.
@@ -76,10 +85,11 @@ pub fn decompress(file: &[u8], options: &DecompressOptions) -> Result<Vec<u8>> {
 /// # Ok::<(), pixwring::Error>(())
 /// ```
 pub fn decompress_stream(
-    mut reader: impl Read,
+    reader: impl Read,
     mut writer: impl Write,
     options: &DecompressOptions,
 ) -> Result<Method> {
+    let mut reader = Watched { reader, control: &options.control, stage: Stage::Reading };
     decompress_dyn(&mut reader, &mut writer, options)
 }
 
@@ -90,7 +100,8 @@ fn decompress_dyn(
 ) -> Result<Method> {
     let mut head = Vec::new();
     reader.take(8).read_to_end(&mut head)?;
-    let (input, mut out) = (head.chain(reader), Capped::new(writer, &options.limits));
+    let (input, mut out) =
+        (head.chain(reader), Capped::new(writer, &options.control.limits(options.limits)));
     let mut input = Counted::new(BufReader::new(input));
     let (method, recipe) = match head[..] {
         _ if options.method == Some(Method::Deflate) => (Method::Deflate, None),
@@ -107,7 +118,9 @@ fn decompress_dyn(
         return Err(Error::new(ErrorKind::Unsupported, cause).remedy("name that method, or none"));
     }
     match (recipe, method.framing()) {
-        (Some(recipe), _) => recipe.decode_all(&mut input, &mut out, options.threads),
+        (Some(recipe), _) => {
+            recipe.decode_all(&mut input, &mut out, options.threads, &options.control.stop)
+        }
         (None, Some(framing)) => deflate::Decoder::new(input, framing).copy_all(&mut out),
         (None, None) => unix_compress::decode(&mut input, &mut out),
     }?;

@@ -4,6 +4,7 @@ use super::coders::ppm;
 use super::method::Method;
 use super::predict::Prediction;
 use super::settings::{MAX_PAIRS, Setting, has_no_setting};
+use crate::base::control::Control;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::lzw::WhenFull;
@@ -26,6 +27,7 @@ pub struct CompressOptions {
     pub(super) effort: Effort,
     pub(super) prediction: Option<Prediction>,
     pub(super) threads: usize,
+    pub(super) control: Control,
     settings: [Option<(Setting, u32)>; 5],
     pairs: Option<Vec<[u8; 2]>>,
 }
@@ -38,6 +40,7 @@ impl CompressOptions {
             effort: Effort::default(),
             prediction: None,
             threads: 1,
+            control: Control::new(),
             settings: [None; 5],
             pairs: None,
         }
@@ -91,6 +94,12 @@ impl CompressOptions {
     #[must_use]
     pub fn with_prediction(self, prediction: Prediction) -> Self {
         Self { prediction: Some(prediction), ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Sets how many threads may work, with 0 for one a core. The bytes do not depend on it.

@@ -30,6 +30,7 @@ mod typed;
 pub use options::{Coder, TraceOptions};
 pub use report::{Table, Trace, Value};
 
+use crate::base::control::{Progress, Stage};
 use crate::base::error::Result;
 
 /// Runs `coder` on the text or the codes in `options`.
@@ -46,7 +47,9 @@ use crate::base::error::Result;
 /// ```
 pub fn trace(coder: Coder, options: &TraceOptions) -> Result<Trace> {
     options.check(coder)?;
-    match coder {
+    options.control.tell(Progress::of(Stage::Encoding));
+    options.control.stop.check()?;
+    let found = match coder {
         Coder::Static => dictionary::static_pairs(options),
         Coder::Digram => dictionary::digram(options),
         Coder::Lz77 => dictionary::lz77(options),
@@ -59,5 +62,6 @@ pub fn trace(coder: Coder, options: &TraceOptions) -> Result<Trace> {
         Coder::Filter => filter::trace(options),
         Coder::Gif => gif::trace(options),
         Coder::Deflate => deflate::trace(options),
-    }
+    };
+    options.control.stop.check().and(found)
 }

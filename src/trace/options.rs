@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::base::control::Control;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::filter::Filter;
@@ -108,6 +109,7 @@ macro_rules! options {
         #[derive(Clone, Debug, Default)]
         pub struct TraceOptions {
             decodes: bool,
+            pub(super) control: Control,
             $(pub(super) $field: Option<$kept>,)*
         }
 
@@ -187,6 +189,12 @@ impl TraceOptions {
     #[must_use]
     pub fn with_decoding(self, decodes: bool) -> Self {
         Self { decodes, ..self }
+    }
+
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
     }
 
     /// Whether the decoder is what will be shown.

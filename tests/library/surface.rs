@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::project;
 
 /// As in `docs/architecture.md`.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 12] = [
     &["base"],
     &["checksum", "huffman", "pixel"],
     &["deflate", "lzw", "filter", "quantize", "animation", "metadata"],
@@ -17,6 +17,8 @@ const LAYERS: [&[&str]; 10] = [
     &["convert"],
     &["optimize"],
     &["compare"],
+    &["options", "report"],
+    &["cli"],
 ];
 
 /// Each file of the library, by its path within `src`.
@@ -27,11 +29,7 @@ fn sources(folder: &Path) -> Vec<(String, String)> {
         path.strip_prefix(project().join("src")).unwrap().to_string_lossy().replace('\\', "/")
     };
     let read = |path: &Path| vec![(name(path), std::fs::read_to_string(path).unwrap())];
-    paths
-        .iter()
-        .filter(|path| !path.ends_with("bin"))
-        .flat_map(|path| if path.is_dir() { sources(path) } else { read(path) })
-        .collect()
+    paths.iter().flat_map(|path| if path.is_dir() { sources(path) } else { read(path) }).collect()
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub(crate) struct Compressor {
     /// If it is there, it does all the work.
     runs: Option<RunCoder>,
     /// Once this is due, the quick parse has to do.
-    pub(super) stop: Stop,
+    pub(crate) stop: Stop,
 }
 
 impl Compressor {
@@ -94,6 +94,9 @@ impl Compressor {
 
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
     pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+        if self.stop.is_abandoned() {
+            return;
+        }
         if let Some(runs) = &mut self.runs {
             return runs.compress(Cpu::best(), &data[start..], is_last, out);
         }
@@ -116,7 +119,7 @@ impl Compressor {
                 &mut sink,
             )
         });
-        if optimized.is_none() {
+        if optimized.is_none() && !self.stop.is_abandoned() {
             self.parse(search, data, start, &mut |parsed, counts| {
                 let is_final = is_last && parsed.len == parsed.data.len();
                 block::write(&mut sink, &Plan::new(counts, parsed.len, false), parsed, is_final);

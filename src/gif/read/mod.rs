@@ -58,6 +58,7 @@ pub(crate) struct Reader {
 impl stored::Reader for Reader {
     fn step(&mut self, feed: &mut Feed<'_>) -> Result<Step> {
         loop {
+            self.found.options.stop.check()?;
             let offset = feed.offset;
             match (self.due.pop(), self.stage) {
                 (Some(Step::Rows), _) if !self.image.deliver() => {}

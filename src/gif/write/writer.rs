@@ -42,6 +42,7 @@ pub(super) struct Style {
     pub(super) global: Option<Palette>,
     interlace: bool,
     effort: Effort,
+    stop: Stop,
 }
 
 pub(super) fn check_size(header: &Header) -> Result<()> {
@@ -59,7 +60,12 @@ impl<W: Write> Writer<W> {
     pub(crate) fn new(out: W, options: &EncodeOptions) -> Self {
         Self {
             out,
-            style: Style { global: None, interlace: options.interlace, effort: options.effort },
+            style: Style {
+                global: None,
+                interlace: options.interlace,
+                effort: options.effort,
+                stop: options.quantizing.stop.clone(),
+            },
             threads: parallel::thread_count(options.threads),
             encoders: Vec::new(),
         }
@@ -144,7 +150,7 @@ impl Style {
         } else if self.effort < Effort::OPTIMIZING || indices.is_empty() {
             encoder.encode(indices, min_code_size, WhenFull::Clear, &mut codes);
         } else {
-            codes = encoder.encode_smallest(indices, min_code_size, self.effort, &Stop::default());
+            codes = encoder.encode_smallest(indices, min_code_size, self.effort, &self.stop);
         }
         push_sub_blocks(&mut bytes, &codes);
         bytes

@@ -75,7 +75,7 @@ impl Draft<'_> {
     fn encode(&self, encoder: &mut Encoder, options: &OptimizeOptions) -> Vec<u8> {
         let (mut control, mut image) = (Vec::new(), Vec::new());
         self.control.push_unless_default(&mut control);
-        if self.original.is_none() || !options.stop.is_due() {
+        if self.original.is_none() || !options.control.stop.is_due() {
             push_image(&mut image, self.rect, self.local.as_ref(), false, self.min_code_size);
             push_sub_blocks(
                 &mut image,
@@ -83,7 +83,7 @@ impl Draft<'_> {
                     &self.indices,
                     self.min_code_size,
                     options.effort,
-                    &options.stop,
+                    &options.control.stop,
                 ),
             );
         }

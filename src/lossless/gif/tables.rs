@@ -43,7 +43,7 @@ impl Chosen {
         options: &OptimizeOptions,
     ) -> Option<Self> {
         let indexed = &frame.painted;
-        let choices = indexed.choices().filter(|_| !options.stop.is_due());
+        let choices = indexed.choices().filter(|_| !options.control.stop.is_due());
         let ways = [indexed.sparse.clone()]
             .into_iter()
             .chain(choices.into_iter().flat_map(|(own, mixed)| [mixed, own.into()]));
@@ -159,7 +159,8 @@ impl Chosen {
             let [own, sparse, mixed] = [own, &indexed.sparse, &mixed].map(mapped);
             let other: Vec<_> = (0..own.len()).map(|at| own[at] ^ sparse[at] ^ mixed[at]).collect();
             let preferences = [(&mixed, &other), (&sparse, &own), (&own, &sparse)];
-            for (first, second) in preferences.iter().take_while(|_| !options.stop.is_due()) {
+            for (first, second) in preferences.iter().take_while(|_| !options.control.stop.is_due())
+            {
                 let indices = encoder.choose(first, second, size);
                 let len = Draft::len_of(encoder.count_codes(&indices, size), size);
                 if len < plain_len {

@@ -135,7 +135,7 @@ fn survey(
             new.blank_hidden();
         }
         visit(new.view());
-        if options.stop.is_due() {
+        if options.control.stop.is_due() {
             return Ok(None);
         }
     }

@@ -41,8 +41,11 @@ impl Plane {
         options: &OptimizeOptions,
     ) -> Vec<Trial> {
         let trial = |meter: &mut Compressor, strategy: &Strategy| {
-            let filters = (!options.stop.is_due()).then(|| strategy.choose(self, &options.stop));
-            filters.filter(|_| !options.stop.is_due()).map(|filters| self.trial(filters, meter))
+            let filters = (!options.control.stop.is_due())
+                .then(|| strategy.choose(self, &options.control.stop));
+            filters
+                .filter(|_| !options.control.stop.is_due())
+                .map(|filters| self.trial(filters, meter))
         };
         parallel::map(meters, strategies.iter(), trial)
             .into_iter()
@@ -131,7 +134,7 @@ impl Plane {
             mixes.extend(is_new.then_some(filters));
         }
         let trial = |meter: &mut Compressor, filters| {
-            (!options.stop.is_due()).then(|| self.trial(filters, meter))
+            (!options.control.stop.is_due()).then(|| self.trial(filters, meter))
         };
         trials.extend(parallel::map(meters, mixes.into_iter(), trial).into_iter().flatten());
         trials.sort_by_key(|trial| trial.bits);
@@ -163,11 +166,11 @@ impl Plane {
             let sample = pick(&self.filtered(&trial.filters), self.row_len + 1, &rows);
             let banding = Banding::usual(Effort::OPTIMIZING, sample.len() as u64);
             let room = options.decoding.limits.max_memory();
-            banding.within(room).compress(&sample, 1, &options.stop).len()
+            banding.within(room).compress(&sample, 1, &options.control.stop).len()
         };
         let close = trials
             .iter()
-            .take_while(|trial| trial.bits <= least + least / 8 && !options.stop.is_due());
+            .take_while(|trial| trial.bits <= least + least / 8 && !options.control.stop.is_due());
         if let Some((_, best)) = close.map(len).zip(0..).min() {
             trials[best].bits = least;
             trials[..=best].rotate_right(1);
@@ -191,7 +194,7 @@ impl Plane {
                 (0..self.height()).flat_map(|y| Filter::ALL.map(|filter| (y, filter)))
             {
                 let current = best.as_ref().unwrap_or(start);
-                if current.filters[y] != filter && !options.stop.is_due() {
+                if current.filters[y] != filter && !options.control.stop.is_due() {
                     let mut filters = current.filters.clone();
                     filters[y] = filter;
                     best = Some(self.trial(filters, meter))

@@ -91,7 +91,7 @@ impl Draft {
         let own_threads = if self.frames.len() == 1 { threads } else { 1 };
         let streams =
             parallel::map(&mut vec![(); threads], self.frames.iter(), |(), (placement, rows)| {
-                (*placement, banding.compress(rows, own_threads, &options.stop))
+                (*placement, banding.compress(rows, own_threads, &options.control.stop))
             });
         chunks.assemble(&self.head, &streams)
     }
@@ -187,7 +187,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
         still_drafts(image, layouts, &chunks, &heats, &mut meters, &searching)
     };
     // The input's own rows take the place of no other finalist, unless there is to be only one.
-    let own = (!options.stop.is_due()).then(|| Draft::as_stored(&chunks, &drafts, options));
+    let own = (!options.control.stop.is_due()).then(|| Draft::as_stored(&chunks, &drafts, options));
     drafts.extend(own.flatten());
     drafts.sort_by_key(Draft::rough_len);
     drafts.truncate(if heats.finalists == 1 { 1 } else { usize::MAX });
@@ -199,13 +199,13 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let options = &options.beside(drafts.iter().map(Draft::memory).sum::<u64>() + files * file_len);
     let mut best: Option<(Vec<u8>, &Draft)> = None;
     for draft in &drafts {
-        if best.is_none() || !options.stop.is_due() {
+        if best.is_none() || !options.control.stop.is_due() {
             let file = draft.encode(&chunks, first_effort, options, &mut found.was_cut_down)?;
             best = best.into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
         }
     }
     if let Some((file, draft)) =
-        best.as_mut().filter(|_| first_effort < effort && !options.stop.is_due())
+        best.as_mut().filter(|_| first_effort < effort && !options.control.stop.is_due())
     {
         *file = std::cmp::min_by_key(
             std::mem::take(file),

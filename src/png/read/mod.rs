@@ -107,6 +107,7 @@ impl stored::Reader for Reader {
                 _ if self.stage == Stage::Done => return Ok(Step::End),
                 _ => {}
             }
+            self.found.options.stop.check()?;
             if self.advance(feed)? {
                 continue;
             }

@@ -1,6 +1,7 @@
 //! The PNG encoder's settings.
 
 use crate::base::effort::Effort;
+use crate::base::stop::Stop;
 use crate::filter::Filter;
 use crate::pixel::header::Storage;
 use crate::pixel::metadata::Metadata;
@@ -16,6 +17,7 @@ pub struct EncodeOptions {
     pub(crate) metadata: Metadata,
     /// Whether the metadata is known to be true of these pixels, whatever its chunks' types say.
     pub(crate) is_vetted: bool,
+    pub(crate) stop: Stop,
 }
 
 impl Default for EncodeOptions {
@@ -28,6 +30,7 @@ impl Default for EncodeOptions {
             storage: Storage::default(),
             metadata: Metadata::default(),
             is_vetted: false,
+            stop: Stop::default(),
         }
     }
 }

@@ -69,10 +69,11 @@ impl Scanlines {
     pub(super) fn new(packer: Packer, options: &EncodeOptions, buffers: Buffers) -> Self {
         let (effort, threads) =
             (deflate_effort(packer.ihdr, options.effort), parallel::thread_count(options.threads));
-        let bands = match buffers.bands {
+        let mut bands = match buffers.bands {
             Some((bands, made_for)) if made_for == (effort, threads) => bands,
             _ => Bands::new(Framing::Zlib, Compressor::for_rows(effort), threads),
         };
+        bands.compressor().stop = options.stop.clone();
         Self {
             strategy: strategy(packer.ihdr, options),
             packer,
@@ -159,6 +160,7 @@ impl Scanlines {
 
     /// Filters `rows` into the bands, and compresses any that are then due.
     fn compress(&mut self, rows: ImageView<'_>, emit: &mut Emit<'_>) -> Result<()> {
+        self.bands.compressor().stop.check()?;
         let (count, is_direct) = (rows.height() as usize, self.packer.is_idle());
         let len = self.packer.ihdr.row_len(rows.width());
         if !is_direct {

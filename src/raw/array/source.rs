@@ -308,7 +308,7 @@ impl Source for ArraySource {
                 // The extremes of alpha are no part of a range.
                 let mut of_alpha = Remarks::default();
                 alpha.remark(&mut of_alpha);
-                remarks.absorb(Remarks { extremes: None, notes: Vec::new(), ..of_alpha });
+                remarks.absorb(Remarks { extremes: None, said: Default::default(), ..of_alpha });
             }
         }
     }

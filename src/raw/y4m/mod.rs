@@ -7,6 +7,7 @@ use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::{DefectKind, DefectLog};
+use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::{Limits, area};
 use crate::base::options::DecodeOptions;
@@ -184,6 +185,6 @@ impl Source for Y4mSource {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.log.defects());
-        remarks.notes.extend_from_slice(&self.notes);
+        self.notes.iter().for_each(|note| remarks.said.note(DiagnosticKind::Assumption, note));
     }
 }

@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 
 use super::Coder;
 use crate::base::effort::Effort;
+use crate::base::stop::Stop;
 use crate::textbook::parts::Decoded;
 use crate::textbook::parts::bits::{Reader, Writer};
 use crate::textbook::parts::interval::{Decoder, Encoder, Share};
@@ -161,20 +162,20 @@ impl Model {
 
 fn encode_at(order: usize, text: &[u8], out: &mut Writer) {
     out.number(order, 3);
-    let (mut model, mut coder) = (Model::new(order), Encoder::new(out));
-    (0..text.len()).for_each(|at| model.encode(&text[..at], text[at], &mut coder));
+    let (stop, mut model, mut coder) = (out.stop.clone(), Model::new(order), Encoder::new(out));
+    stop.watch(0..text.len()).for_each(|at| model.encode(&text[..at], text[at], &mut coder));
     coder.finish();
 }
 
 impl Ppm {
     /// Long contexts predict well but take long to learn, so the size falls with the order and then
     /// rises. More effort looks for the turn on a longer sample.
-    fn best_order(&self, text: &[u8]) -> usize {
+    fn best_order(&self, text: &[u8], stop: &Stop) -> usize {
         let sample =
             &text[..text.len().min(SAMPLE_PER_EFFORT * (1 + usize::from(self.effort.level())))];
         let mut least = usize::MAX;
         let is_better = |&order: &usize| {
-            let mut out = Writer::default();
+            let mut out = Writer::heeding(stop);
             encode_at(order, sample, &mut out);
             out.len() < std::mem::replace(&mut least, out.len())
         };
@@ -184,13 +185,13 @@ impl Ppm {
 
 impl Coder for Ppm {
     fn encode(&self, text: &[u8], out: &mut Writer) {
-        encode_at(self.order.unwrap_or_else(|| self.best_order(text)), text, out);
+        encode_at(self.order.unwrap_or_else(|| self.best_order(text, &out.stop)), text, out);
     }
 
     fn decode(&self, input: &mut Reader<'_>, len: usize) -> Decoded<Vec<u8>> {
         let mut model = Model::new(input.number(3)?);
-        let (mut coder, mut text) = (Decoder::new(input)?, Vec::new());
-        while text.len() < len {
+        let (stop, mut coder, mut text) = (input.stop.clone(), Decoder::new(input)?, Vec::new());
+        for _ in stop.watch(0..len) {
             text.push(model.decode(&text, &mut coder)?);
         }
         Ok(text)

@@ -173,10 +173,10 @@ impl Model {
 
 impl Coder for Sequitur {
     fn encode(&self, text: &[u8], out: &mut Writer) {
-        let mut grammar = Grammar::new();
-        text.iter().for_each(|&letter| grammar.push(letter, &mut |_, _| {}));
+        let (mut grammar, stop) = (Grammar::new(), out.stop.clone());
+        stop.watch(text).for_each(|&letter| grammar.push(letter, &mut |_, _| {}));
         let (mut model, mut coder) = (Model::new(), Encoder::new(out));
-        for token in tokens(&grammar) {
+        for token in stop.watch(tokens(&grammar)) {
             let letter = text[model.receiver.text.len()];
             model.encode(token, letter, &mut coder);
             model.learn(token, letter).expect("our tokens refer only to earlier ones");
@@ -185,8 +185,8 @@ impl Coder for Sequitur {
     }
 
     fn decode(&self, input: &mut Reader<'_>, len: usize) -> Decoded<Vec<u8>> {
-        let (mut model, mut coder) = (Model::new(), Decoder::new(input)?);
-        while model.receiver.text.len() < len {
+        let (stop, mut model, mut coder) = (input.stop.clone(), Model::new(), Decoder::new(input)?);
+        while model.receiver.text.len() < len && !stop.is_abandoned() {
             let (token, letter) = model.decode(&mut coder)?;
             model.learn(token, letter)?;
         }

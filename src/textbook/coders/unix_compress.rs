@@ -12,6 +12,7 @@ use super::lzw::{Encoder, Lzw};
 use crate::base::bits::low_bits;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
+use crate::base::stop::Stop;
 use crate::lzw::WhenFull;
 use crate::textbook::parts::phrases::Numbering;
 
@@ -97,6 +98,7 @@ fn encode_with(
     max_bits: u32,
     Tactics { forgets, margin }: Tactics,
     is_last: bool,
+    stop: &Stop,
 ) -> Vec<u8> {
     let (mut out, whole) = (Groups::default(), text.len());
     while !text.is_empty() {
@@ -116,6 +118,9 @@ fn encode_with(
             }
             let (read, written) = (unread_before - text.len(), out.bytes.len() - written_before);
             if is_full && read >= next_check {
+                if stop.is_abandoned() {
+                    return Vec::new();
+                }
                 let ratio = ((read as u64) << 8) / written as u64;
                 if ratio < best_ratio {
                     break;
@@ -142,9 +147,15 @@ pub(crate) fn header(max_bits: u32) -> [u8; 3] {
 }
 
 /// The codes for a piece of the text. Any but the last ends with a clear code, so pieces can be joined.
-pub(crate) fn encode(text: &[u8], max_bits: u32, effort: Effort, is_last: bool) -> Vec<u8> {
+pub(crate) fn encode(
+    text: &[u8],
+    max_bits: u32,
+    effort: Effort,
+    is_last: bool,
+    stop: &Stop,
+) -> Vec<u8> {
     let tries = &TACTICS[..=usize::from(effort.level().saturating_sub(4))];
-    let attempts = tries.iter().map(|&tactics| encode_with(text, max_bits, tactics, is_last));
+    let attempts = tries.iter().map(|&tactics| encode_with(text, max_bits, tactics, is_last, stop));
     attempts.min_by_key(Vec::len).unwrap_or_default()
 }
 

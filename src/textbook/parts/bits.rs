@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Decoded, Fault};
+use crate::base::stop::Stop;
 
 pub(crate) const ENDS_EARLY: Fault = Fault("the bits end in the middle of a code");
 
@@ -21,9 +22,15 @@ fn bit_at(bytes: &[u8], place: usize) -> bool {
 pub(crate) struct Writer {
     bytes: Vec<u8>,
     len: usize,
+    /// A slow coder leaves its block unfinished once its job is abandoned.
+    pub(crate) stop: Stop,
 }
 
 impl Writer {
+    pub(crate) fn heeding(stop: &Stop) -> Self {
+        Self { stop: stop.clone(), ..Self::default() }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -77,12 +84,14 @@ pub(crate) struct Reader<'a> {
     bytes: &'a [u8],
     len: usize,
     position: usize,
+    /// As a writer's.
+    pub(crate) stop: Stop,
 }
 
 impl<'a> Reader<'a> {
     /// Reads the first `len` bits of `bytes`.
     pub(crate) fn new(bytes: &'a [u8], len: usize) -> Self {
-        Self { bytes, len, position: 0 }
+        Self { bytes, len, position: 0, stop: Stop::default() }
     }
 
     pub(crate) fn position(&self) -> usize {

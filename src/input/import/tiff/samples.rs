@@ -73,7 +73,8 @@ impl Layout {
             (UNSIGNED | FLOAT, _) => return refuse(&format!("its samples have {bits} bits")),
             _ => return refuse("its samples are signed or complex"),
         }
-        let is_whole_range = |range: &[u16]| range[0] == 0 && range[1].count_ones() == bits.into();
+        let is_whole_range =
+            |range: &[u16]| range[0] == 0 && range[1].count_ones() == u32::from(bits);
         if colors == CMYK
             && (!matches!(numbers(INK_SET)?[..], [] | [1])
                 || !numbers(DOT_RANGE)?.chunks_exact(2).all(is_whole_range))

@@ -1,0 +1,142 @@
+//! `pixwring compare`.
+
+mod text;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use pixwring::compare::{Totals, compare_watched};
+use pixwring::report::html::ComparisonPage;
+use pixwring::report::{csv, json};
+
+use crate::cli::access::Access;
+use crate::cli::paths::is_among;
+use crate::cli::progress::Progress;
+use crate::cli::status::{Failure, Result, Status, usage};
+use crate::cli::terminal::{Terminal, print_lines};
+use crate::cli::{output_file, walk};
+use crate::options::examining::CompareArgs;
+
+pub(crate) const EXAMPLES: &str = "Examples:
+  pixwring compare photo.png
+  pixwring compare scan.raw --raw 512x512:gray --methods rice+paeth,ppm --json
+  pixwring compare images --all --html report.html";
+
+/// The steps of the progress bar for each file.
+const STEPS: u64 = 100;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Files or folders; - is standard input. What is no image gets the byte coders
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print one JSON object for each file, a line each
+    #[arg(long, group = "form")]
+    json: bool,
+    /// With --json, end with a line of totals
+    #[arg(long, requires = "json")]
+    totals: bool,
+    /// Print comma-separated values
+    #[arg(long, group = "form")]
+    csv: bool,
+    /// Write one self-contained page, with pictures and charts
+    #[arg(long, value_name = "OUTPUT", group = "form")]
+    html: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) options: CompareArgs,
+}
+
+impl Args {
+    /// With each folder's files in its place. The status says whether all of them could be listed.
+    fn list_files(&self, terminal: Terminal) -> (Vec<PathBuf>, Status) {
+        let (mut files, mut status) = (Vec::new(), Status::Done);
+        for path in &self.files {
+            if path == "-" || !path.is_dir() {
+                files.push(path.clone());
+                continue;
+            }
+            let before = files.len();
+            for found in walk::files_in(path, self.html.as_deref(), false) {
+                found.map_or_else(
+                    |error| status = terminal.report(&error.into()),
+                    |file| files.push(file),
+                );
+            }
+            if files.len() == before {
+                let message = format!(
+                    "{}: the folder has no files to compare; check the path",
+                    path.display()
+                );
+                status = terminal.report(&Failure::BadFile(message));
+            }
+        }
+        (files, status)
+    }
+}
+
+pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
+    let options = args
+        .options
+        .options()
+        .with_pictures(args.html.is_some())
+        .with_threads(threads)
+        .with_control(super::control());
+    let (reading, (files, listed)) = (args.options.reading.options()?, args.list_files(terminal));
+    let inputs = crate::cli::paths::inputs(&files)?;
+    // It is opened at once, so that a bad path is found before the work and not after it.
+    let page_file = match &args.html {
+        Some(path) if path != "-" && is_among(path, &files) => {
+            return usage("the page would replace an input; give --html another name");
+        }
+        Some(path) => Some(output_file::create(path, &Access::of_inputs(&files))?),
+        None => None,
+    };
+    let mut page = page_file.is_some().then(ComparisonPage::default);
+    if args.csv {
+        print_lines(&[csv::heading()])?;
+    }
+    let (mut totals, mut started) = (Totals::default(), 0);
+    let progress = Progress::of_steps(STEPS * files.len() as u64, terminal);
+    let status = terminal.for_each_file(inputs, args.json, |input| {
+        let (name, before) = (input.name().to_owned(), STEPS * started);
+        started += 1;
+        let watch = |row: &str, done: f64| {
+            progress.set(before + (done * STEPS as f64) as u64, &format!("{name}: {row}"))
+        };
+        let found = compare_watched(input, &reading, &options, watch).inspect_err(|error| {
+            if let Some(page) = &mut page {
+                page.add_failure(error);
+            }
+        })?;
+        terminal.tell(Some(&name), &found.diagnostics);
+        totals.add(&found);
+        match &mut page {
+            Some(page) => Ok(page.add(&name, &found)?),
+            None if args.json => print_lines(&[json::comparison(&name, &found)]),
+            None if args.csv => print_lines(&csv::comparison(&name, &found)),
+            None => print_lines(&text::of_file(&name, &found, files.len() > 1)),
+        }?;
+        Ok(Status::Done)
+    })?;
+    drop(progress);
+
+    let has_totals = !totals.rows.is_empty() && files != args.files[..1];
+    match page.zip(page_file) {
+        // A page of nothing but errors must not replace an earlier report.
+        Some(_) if totals.rows.is_empty() => Ok(()),
+        Some((page, (mut writer, pending))) => {
+            let html = page.finish(has_totals.then_some(&totals));
+            let written = writer.write_all(html.as_bytes()).and_then(|()| writer.flush());
+            written
+                .map_err(pixwring::Error::from)
+                .and_then(|()| pending.commit())
+                .map_err(Failure::from)
+        }
+        None if args.totals => print_lines(&[json::totals(&totals)]),
+        None if args.json || !has_totals => Ok(()),
+        None if args.csv => print_lines(&csv::totals(&totals)),
+        None => print_lines(&text::of_totals(&totals)),
+    }
+    .or_else(|failure| if failure.is_closed_pipe() { Ok(()) } else { Err(failure) })?;
+    Ok(status.max(listed))
+}

@@ -1,0 +1,132 @@
+//! The options of `convert`.
+
+use pixwring::convert::{OutputOptions, OutputPixels, OutputType};
+use pixwring::{Effort, InputOptions, Metadata};
+
+use super::editing::EditArgs;
+use super::lossy::LossyArgs;
+use super::reading::ReadArgs;
+use super::stripping::StripArgs;
+use super::usage;
+use super::values::{self, FilterChoice};
+use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
+use crate::base::error::Result;
+
+#[derive(clap::Args)]
+pub(crate) struct ConvertArgs {
+    /// png, apng, gif, pbm, pgm, ppm, pam or raw [default: the output's extension; with --out-dir, png]
+    #[arg(long, value_name = "TYPE", value_parser = values::named::<OutputType>)]
+    pub(crate) to: Option<OutputType>,
+    /// The output's pixel format, or same [default for raw: rgba, or rgba64be for 16 bits]
+    #[arg(long, value_name = "FORMAT", value_parser = values::output_pixels)]
+    pub(crate) pixels: Option<OutputPixels>,
+    /// Write only this frame, counting from 0
+    #[arg(long, value_name = "N")]
+    pub(crate) frame: Option<u64>,
+    /// Times that an animation is shown; 0 is endless [default: the input's, or 0]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(i32::MAX)))]
+    plays: Option<u32>,
+    /// From 0 (fastest) to 9 (smallest) [default: 4, or 7 with --optimize]
+    #[arg(long, value_name = "0-9", value_parser = values::effort)]
+    effort: Option<Effort>,
+    /// Go on to the smallest PNG or GIF, as optimize does
+    #[arg(long, alias = "optimise", conflicts_with_all = ["filter", "interlace"])]
+    optimize: bool,
+    /// PNG's filter: none, sub, up, average, paeth, or adaptive to choose for each row [default: adaptive]
+    #[arg(long, value_name = "NAME", value_parser = values::filter)]
+    filter: Option<FilterChoice>,
+    /// Interlace a PNG or GIF
+    #[arg(long)]
+    interlace: bool,
+    /// Fail rather than lose colours, depth, alpha or timing
+    #[arg(long)]
+    exact: bool,
+    #[command(flatten)]
+    stripping: StripArgs,
+    /// Add text, such as Title=Sunrise; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = values::key_value)]
+    text: Vec<(String, String)>,
+    /// Record the pixels per inch in a PNG
+    #[arg(long, value_name = "N", value_parser = values::dpi)]
+    dpi: Option<(f64, f64)>,
+    #[command(flatten)]
+    lossy: LossyArgs,
+    #[command(flatten)]
+    editing: EditArgs,
+    #[command(flatten)]
+    pub(crate) reading: ReadArgs,
+}
+
+impl ConvertArgs {
+    pub(crate) fn input_options(&self) -> Result<InputOptions> {
+        let writes_floats =
+            matches!(self.pixels, Some(OutputPixels::Format(format)) if format.is_float());
+        self.reading.options_for_writing(writes_floats)
+    }
+
+    pub(crate) fn output_options(
+        &self,
+        output_type: OutputType,
+        said: &mut Diagnostics,
+    ) -> Result<OutputOptions> {
+        let is_png = matches!(output_type, OutputType::Png | OutputType::Apng);
+        if self.filter.is_some() && !is_png {
+            return usage("--filter is for PNG output; leave it out");
+        }
+        let (loss, manner) = (self.lossy.loss(self.reading.output_palette()), self.lossy.manner());
+        let ours_only = self
+            .interlace
+            .then_some("--interlace")
+            .or(self.optimize.then_some("--optimize"))
+            .or(loss)
+            .or(manner);
+        if let Some(flag) = ours_only.filter(|_| !is_png && output_type != OutputType::Gif) {
+            return usage(format!("{flag} is for PNG and GIF output; leave it out"));
+        }
+        match (loss, manner) {
+            (Some(flag), _) if self.exact => {
+                return usage(format!("{flag} gives up what --exact keeps; leave one out"));
+            }
+            (None, Some(flag)) if is_png => said.warn(DiagnosticKind::UnusedOption, format!(
+                "{flag} does nothing to a PNG without --colors, --palette, --quality or --max-bytes"
+            )),
+            _ => {}
+        }
+        let mut added = Metadata::default();
+        for (key, value) in &self.text {
+            added = added.with_text(key, value)?;
+        }
+        if let Some((across, down)) = self.dpi {
+            added = added.with_dpi(across, down)?;
+        }
+        let mut options = OutputOptions::new(output_type)
+            .with_pixels(self.pixels.unwrap_or(OutputPixels::Default))
+            .with_range(self.reading.range.unwrap_or_default())?
+            .with_effort(self.effort.unwrap_or(if self.optimize {
+                Effort::OPTIMIZING
+            } else {
+                Effort::default()
+            }))
+            .with_optimizing(self.optimize)
+            .with_interlace(self.interlace)
+            .with_exact(self.exact)
+            .with_strip(self.stripping.strip)
+            .with_keep_chunks(&self.stripping.keep_chunks)
+            .with_added_metadata(added)
+            .with_quantizing(self.lossy.options(self.reading.output_palette())?)
+            .with_edits(self.editing.edits()?);
+        if let Some(bytes) = self.lossy.max_bytes {
+            options = options.with_max_bytes(bytes);
+        }
+        if let Some(FilterChoice(Some(filter))) = self.filter {
+            options = options.with_filter(filter);
+        }
+        if let Some(plays) = self.plays {
+            options = options.with_plays(plays);
+        }
+        if let Some(frame) = self.frame {
+            options = options.with_frame(frame);
+        }
+        Ok(options)
+    }
+}

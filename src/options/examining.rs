@@ -1,0 +1,77 @@
+//! The options of the jobs that look at files and write none: `compare`, `diff` and `inspect`.
+
+use pixwring::Effort;
+use pixwring::compare::{Coding, CompareOptions};
+use pixwring::diff::DiffOptions;
+use pixwring::inspect::InspectOptions;
+
+use super::reading::{GuardArgs, ReadArgs};
+use super::values;
+
+#[derive(clap::Args)]
+pub(crate) struct CompareArgs {
+    /// Add every method of compress, alone and after the left neighbour
+    #[arg(long)]
+    all: bool,
+    /// Add these rows: methods of compress, each perhaps with +left, +sub, +up, +average or +paeth
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = coding)]
+    methods: Vec<Option<Coding>>,
+    /// How hard the byte coders search [default: 4]
+    #[arg(long, value_name = "0-9", value_parser = values::effort)]
+    effort: Option<Effort>,
+    /// Take even an image file as plain bytes
+    #[arg(long, conflicts_with = "raw")]
+    bytes: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadArgs,
+}
+
+/// The rows that an image has anyway may be named too, and add nothing.
+fn coding(text: &str) -> Result<Option<Coding>, String> {
+    let is_usual =
+        ["raw", "png", "gif", "entropy"].iter().any(|name| text.trim().eq_ignore_ascii_case(name));
+    (!is_usual).then(|| values::named(text)).transpose()
+}
+
+impl CompareArgs {
+    pub(crate) fn options(&self) -> CompareOptions {
+        CompareOptions::default()
+            .with_codings(self.methods.iter().flatten().copied().collect())
+            .with_all_methods(self.all)
+            .with_effort(self.effort.unwrap_or_default())
+            .with_plain_bytes(self.bytes)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct DiffArgs {
+    /// Let each sample differ by this much: out of 255, or of 65535 if either file has 16 bits
+    #[arg(long, value_name = "N", default_value = "0")]
+    tolerance: u32,
+    /// Compare frames one for one, whatever their delays and plays
+    #[arg(long)]
+    ignore_timing: bool,
+    #[command(flatten)]
+    pub(crate) reading: ReadArgs,
+}
+
+impl DiffArgs {
+    pub(crate) fn options(&self) -> DiffOptions {
+        DiffOptions::default().with_tolerance(self.tolerance).with_timing(!self.ignore_timing)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct InspectArgs {
+    /// Also list every chunk or block, frame, filter, Deflate block and LZW clear
+    #[arg(short, long)]
+    pub(crate) verbose: bool,
+    #[command(flatten)]
+    pub(crate) guards: GuardArgs,
+}
+
+impl InspectArgs {
+    pub(crate) fn options(&self) -> InspectOptions {
+        InspectOptions::default().with_limits(self.guards.limits()).with_details(self.verbose)
+    }
+}

@@ -1,0 +1,176 @@
+//! The options that say how to read inputs, which several jobs share.
+
+use std::path::{Path, PathBuf};
+
+use pixwring::convert::read_palette;
+use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
+use pixwring::{DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
+
+use super::usage;
+use super::values;
+use crate::base::error::Result;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Strictness and limits")]
+pub(crate) struct GuardArgs {
+    /// Refuse any file that departs from its specification
+    #[arg(long, conflicts_with = "lenient")]
+    pub(crate) strict: bool,
+    /// Recover what exists of a truncated or corrupt file
+    #[arg(long)]
+    pub(crate) lenient: bool,
+    /// Memory that one file may claim [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub(crate) max_memory: Option<u64>,
+    /// Pixels in a canvas [default: 2^30]
+    #[arg(long, value_name = "N", value_parser = values::size)]
+    max_pixels: Option<u64>,
+    /// Pixels over all frames [default: 2^36]
+    #[arg(long, value_name = "N", value_parser = values::size)]
+    max_total_pixels: Option<u64>,
+}
+
+impl GuardArgs {
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        if let Some(bytes) = self.max_memory {
+            limits = limits.with_max_memory(bytes);
+        }
+        if let Some(pixels) = self.max_pixels {
+            limits = limits.with_max_pixels(pixels);
+        }
+        if let Some(pixels) = self.max_total_pixels {
+            limits = limits.with_max_total_pixels(pixels);
+        }
+        limits
+    }
+
+    fn decoding(&self) -> DecodeOptions {
+        let strictness = match (self.strict, self.lenient) {
+            (true, _) => Strictness::Strict,
+            (_, true) => Strictness::Lenient,
+            _ => Strictness::Standard,
+        };
+        DecodeOptions::default().with_limits(self.limits()).with_strictness(strictness)
+    }
+}
+
+fn raw_help() -> String {
+    let names: Vec<_> = RawFormat::all().iter().map(|format| format.name()).collect();
+    format!("Read raw pixels, in a format with one of FFmpeg's names: {}", names.join(", "))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct ReadArgs {
+    /// Read raw pixels, such as 640x480:rgb24; --help lists the formats
+    #[arg(long, value_name = "WxH:FORMAT", value_parser = values::raw_layout, long_help = raw_help())]
+    pub(crate) raw: Option<(RawLayout, RawFormat)>,
+    /// Bytes from the start of one raw row to the next
+    #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
+    stride: Option<u64>,
+    /// Bytes to pass over before the first raw frame
+    #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
+    offset: Option<u64>,
+    /// Each raw frame starts with its bottom row
+    #[arg(long, requires = "raw")]
+    flip: bool,
+    /// The colours of raw indices, or else those that the output must use: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
+    #[arg(long, value_name = "FILE")]
+    pub(crate) palette: Option<PathBuf>,
+    /// The raw index that is transparent
+    #[arg(long, value_name = "N", requires_all = ["palette", "raw"])]
+    transparent: Option<u8>,
+    /// The grayf32le samples that are black and white, or auto [default: 0:1]
+    #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, value_parser = values::float_range)]
+    pub(crate) range: Option<FloatRange>,
+    /// Frames a second in the input: 25, 59.94, 60000/1001 [default for image files: 10]
+    #[arg(long, value_name = "N", conflicts_with = "delay", value_parser = values::frame_rate)]
+    fps: Option<Delay>,
+    /// Milliseconds for every frame, or a list with one for each
+    #[arg(long, value_name = "MS", value_delimiter = ',', value_parser = values::delay)]
+    delay: Vec<Delay>,
+    /// How Y4M's colours are converted [default: 601]
+    #[arg(long, value_name = "601|709", value_parser = values::matrix)]
+    matrix: Option<Matrix>,
+    /// Whether Y4M's samples run from 16 to 235 or from 0 to 255 [default: as its header says, or limited]
+    #[arg(long, value_name = "limited|full", value_parser = values::yuv_range)]
+    yuv_range: Option<YuvRange>,
+    #[command(flatten)]
+    pub(crate) guards: GuardArgs,
+}
+
+impl ReadArgs {
+    /// The file of `--palette`, unless the input needs it.
+    pub(crate) fn output_palette(&self) -> Option<&Path> {
+        self.palette
+            .as_deref()
+            .filter(|_| !self.raw.as_ref().is_some_and(|(_, format)| format.needs_palette()))
+    }
+
+    /// For a command that writes no image.
+    pub(crate) fn options(&self) -> Result<InputOptions> {
+        if self.output_palette().is_some() {
+            return usage(
+                "--palette is for bare indices, and the input has its own colours; leave it out, or use --raw with index8",
+            );
+        }
+        self.options_for_writing(false)
+    }
+
+    /// `writes_floats` says whether `--range` has a use on the way out.
+    pub(crate) fn options_for_writing(&self, writes_floats: bool) -> Result<InputOptions> {
+        if self.range.is_some()
+            && !writes_floats
+            && !self.raw.as_ref().is_some_and(|(_, format)| format.is_float())
+        {
+            return usage("--range is for grayf32le samples, and there are none; leave it out");
+        }
+        let mut options = InputOptions::default()
+            .with_decoding(self.guards.decoding())
+            .with_delays(self.fps.into_iter().chain(self.delay.iter().copied()).collect());
+        if let Some(matrix) = self.matrix {
+            options = options.with_matrix(matrix);
+        }
+        if let Some(range) = self.yuv_range {
+            options = options.with_yuv_range(range);
+        }
+        match &self.raw {
+            Some((layout, format)) => Ok(options.with_raw(self.complete(layout.clone(), *format)?)),
+            None => Ok(options),
+        }
+    }
+
+    fn complete(&self, layout: RawLayout, format: RawFormat) -> Result<RawLayout> {
+        let mut layout = layout
+            .with_offset(self.offset.unwrap_or(0))
+            .with_flip(self.flip)
+            .with_range(self.range.unwrap_or_default())?;
+        if let Some(stride) = self.stride {
+            layout = layout.with_stride(stride)?;
+        }
+        layout = match (&self.palette, format.needs_palette()) {
+            (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
+            (_, false) => layout,
+            (None, true) => {
+                return usage(format!(
+                    "{format} pixels have no colours of their own; give them some with --palette \
+                     FILE"
+                ));
+            }
+        };
+        if let Some(index) = self.transparent {
+            layout = layout.with_transparent_index(index)?;
+        }
+        Ok(layout)
+    }
+}
+
+/// The file at `path`, or standard input for `-`.
+pub(crate) fn input(path: &Path) -> Input {
+    if path == "-" {
+        Input::from_reader("standard input", std::io::stdin())
+    } else {
+        Input::from_path(path)
+    }
+}

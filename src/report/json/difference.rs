@@ -1,0 +1,39 @@
+//! How two files differ, as JSON.
+
+use pixwring::diff::{Difference, Mismatch, Reason};
+use serde_json::{Value, json};
+
+use super::{diagnostics, line};
+use crate::report::words::millis;
+
+/// What `pixwring diff --json` prints for the files with these `names`.
+pub fn difference(names: [&str; 2], found: &Difference) -> String {
+    let first = |first: Mismatch| {
+        json!({
+            "frame": first.frames[0],
+            "frames": first.frames,
+            "time_ms": millis(first.time),
+            "x": first.x,
+            "y": first.y,
+            "colors": first.colors,
+        })
+    };
+    let was_played = !found.reasons.contains(&Reason::Size);
+    line(&json!({
+        "files": names,
+        "same": found.is_same(),
+        "reasons": found.reasons.iter().map(|reason| reason.name()).collect::<Value>(),
+        "appearance": found.appearance.iter().map(|way| way.name()).collect::<Value>(),
+        "sizes": found.sizes,
+        "frames": was_played.then_some(found.frames),
+        "durations_ms": was_played.then(|| found.durations.map(millis)),
+        "plays": was_played.then_some(found.plays),
+        "first": found.first.map(first),
+        "differing_pixels": found.differing_pixels,
+        "compared_pixels": found.compared_pixels,
+        "max_error": found.max_error,
+        "max_value": found.max_value,
+        "psnr": found.psnr,
+        "diagnostics": diagnostics(&found.diagnostics),
+    }))
+}

@@ -1,0 +1,89 @@
+//! Each result as one line of JSON, which is safe to print on a terminal. `docs/command.md` lists the fields.
+
+pub(super) mod comparison;
+mod difference;
+mod inspection;
+mod trace;
+
+pub use comparison::{comparison, totals};
+pub use difference::difference;
+pub use inspection::inspection;
+pub use trace::trace;
+
+use pixwring::convert::Report;
+use pixwring::optimize::Optimized;
+use pixwring::{Diagnostic, DiagnosticKind, Error, Severity};
+use serde_json::{Value, json};
+
+use super::savings::Savings;
+use super::words::escape_with;
+
+fn line(value: &Value) -> String {
+    escape_with(&value.to_string(), |letter| format!("\\u{:04x}", u32::from(letter)))
+}
+
+fn diagnostics(list: &[Diagnostic]) -> Value {
+    let object = |said: &Diagnostic| {
+        let subkind = match said.kind() {
+            DiagnosticKind::Defect(kind) => Some(kind.name()),
+            DiagnosticKind::Loss(kind) => Some(kind.name()),
+            _ => None,
+        };
+        json!({
+            "severity": said.severity().name(),
+            "kind": said.kind().name(),
+            "subkind": subkind,
+            "file": said.file(),
+            "offset": said.offset(),
+            "message": said.to_string(),
+        })
+    };
+    list.iter().map(object).collect()
+}
+
+/// What `pixwring convert --json` prints for the output called `name`, which was made from these `inputs`.
+pub fn conversion(name: &str, inputs: &[&str], report: &Report) -> String {
+    line(&json!({
+        "file": name,
+        "inputs": inputs,
+        "bytes": report.bytes,
+        "width": report.width,
+        "height": report.height,
+        "frames": report.frames,
+        "pixels": report.raw_format.map(|format| format.name()),
+        "chosen_quality": report.chosen_quality.map(|quality| (f64::from(quality) * 10.0).round() / 10.0),
+        "diagnostics": diagnostics(&report.diagnostics),
+    }))
+}
+
+/// What `pixwring optimize --dry-run --json` prints for the file called `name`, which had `bytes_before`.
+pub fn optimization(name: &str, bytes_before: u64, result: &Optimized) -> String {
+    savings(name, &Savings::new(bytes_before, result))
+}
+
+pub(crate) fn savings(name: &str, done: &Savings) -> String {
+    let warnings = done.diagnostics.iter().filter(|said| said.severity() == Severity::Warning);
+    line(&json!({
+        "file": name,
+        "status": done.status_name(),
+        "bytes_before": done.before,
+        "bytes_after": done.after,
+        "written": done.was_written,
+        "lossy": done.is_lossy,
+        "finished": !done.was_stopped,
+        "warnings": warnings.map(ToString::to_string).collect::<Value>(),
+        "diagnostics": diagnostics(&done.diagnostics),
+    }))
+}
+
+/// What the command prints in place of a result, when a job on the file called `name` fails.
+pub fn failure(name: &str, error: &Error) -> String {
+    line(&json!({
+        "file": name,
+        "error": error.to_command_message(),
+        "kind": error.kind().name(),
+        "offset": error.offset(),
+        "cause": error.cause(),
+        "remedy": error.command_remedy(),
+    }))
+}
