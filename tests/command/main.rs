@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod access;
 mod animation;
+mod arrays;
 mod browser;
 mod compare;
 mod compress;

@@ -3,6 +3,7 @@
 mod edits;
 mod gif;
 mod policy;
+mod srgb;
 
 use crate::Folder;
 use crate::support::build::{Gif, Png, chunk_names, chunks, profile, zlib};
