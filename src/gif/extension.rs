@@ -3,7 +3,7 @@
 use super::block::{APPLICATION, COMMENT, EXTENSION, GRAPHIC_CONTROL, push_sub_blocks, sub_blocks};
 use crate::animation::stored::Disposal;
 use crate::metadata::table::{GIF_ICC as ICC, GIF_XMP as XMP, Meaning, UntrueAfter};
-use crate::pixel::metadata::{Content, Entry, Metadata};
+use crate::pixel::metadata::{Content, Entry, Metadata, UNNAMED_PROFILE};
 
 /// An application extension opens with a sub-block of an eight-byte name and a three-byte code.
 const LOOPING: &[u8] = b"\x0bNETSCAPE2.0";
@@ -103,7 +103,7 @@ pub(super) fn parse_metadata(label: u8, blocks: Vec<u8>) -> Content {
     if label == COMMENT {
         Content::Comment(joined(&blocks))
     } else if let Some(profile) = body(ICC) {
-        Content::IccProfile { name: "ICC profile".into(), profile: joined(profile) }
+        Content::IccProfile { name: UNNAMED_PROFILE.into(), profile: joined(profile) }
     } else if let Some(packet) = body(XMP)
         .and_then(|body| body.strip_suffix(&xmp_ramp()[..]))
         .filter(|packet| !packet.contains(&0))

@@ -6,16 +6,21 @@ use moxcms::{
 };
 
 use super::appearance::ColorSpace;
-use crate::pixel::metadata::Metadata;
+use crate::pixel::metadata::{Content, Metadata, UNNAMED_PROFILE};
 
 /// Our choice: a real profile's name is a few words.
 const MOST_NAME_LETTERS: usize = 200;
 
 impl Metadata {
-    /// What the ICC profile calls itself, such as `Display P3`, in English if it has several names. It comes from
-    /// the file, so escape it before showing it.
+    /// What the ICC profile calls itself, such as `Display P3`, in English if it has several names, or else what
+    /// its chunk calls it. It comes from the file, so escape it before showing it.
     pub fn icc_profile_name(&self) -> Option<String> {
-        name_of(&ColorProfile::new_from_slice(self.icc_profile()?).ok()?)
+        let (label, bytes) = self.contents().find_map(|content| match content {
+            Content::IccProfile { name, profile } => Some((name, profile)),
+            _ => None,
+        })?;
+        let own = ColorProfile::new_from_slice(bytes).ok().and_then(|profile| name_of(&profile));
+        own.or_else(|| (label != UNNAMED_PROFILE).then(|| label.clone()))
     }
 }
 

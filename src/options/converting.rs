@@ -1,6 +1,6 @@
 //! The options of `convert`.
 
-use pixwring::convert::{OutputOptions, OutputPixels, OutputType};
+use pixwring::convert::{Colormap, OutputOptions, OutputPixels, OutputType};
 use pixwring::{Effort, InputOptions, Metadata};
 
 use super::editing::EditArgs;
@@ -14,7 +14,7 @@ use crate::base::error::Result;
 
 #[derive(clap::Args)]
 pub(crate) struct ConvertArgs {
-    /// png, apng, gif, pbm, pgm, ppm, pam or raw [default: the output's extension; with --out-dir, png]
+    /// png, apng, gif, pbm, pgm, ppm, pam, raw or npy [default: the output's extension; with --out-dir, png]
     #[arg(long, value_name = "TYPE", value_parser = values::named::<OutputType>)]
     pub(crate) to: Option<OutputType>,
     /// The output's pixel format, or same [default for raw: rgba, or rgba64be for 16 bits]
@@ -41,6 +41,12 @@ pub(crate) struct ConvertArgs {
     /// Fail rather than lose colours, depth, alpha or timing
     #[arg(long)]
     exact: bool,
+    /// Convert the colours to sRGB from their ICC profile, cICP or gamma [default: only for GIF output]
+    #[arg(long)]
+    srgb: bool,
+    /// Show grey in the colours of viridis, magma, inferno, plasma, cividis, turbo or another map; NAME_r reverses it
+    #[arg(long, value_name = "NAME", alias = "colourmap", value_parser = values::named::<Colormap>)]
+    colormap: Option<Colormap>,
     #[command(flatten)]
     stripping: StripArgs,
     /// Add text, such as Title=Sunrise; may be repeated
@@ -59,9 +65,7 @@ pub(crate) struct ConvertArgs {
 
 impl ConvertArgs {
     pub(crate) fn input_options(&self) -> Result<InputOptions> {
-        let writes_floats =
-            matches!(self.pixels, Some(OutputPixels::Format(format)) if format.is_float());
-        self.reading.options_for_writing(writes_floats)
+        self.reading.options_for_writing()
     }
 
     pub(crate) fn output_options(
@@ -120,6 +124,12 @@ impl ConvertArgs {
         }
         if let Some(FilterChoice(Some(filter))) = self.filter {
             options = options.with_filter(filter);
+        }
+        if self.srgb {
+            options = options.with_srgb(true);
+        }
+        if let Some(colormap) = self.colormap {
+            options = options.with_colormap(colormap);
         }
         if let Some(plays) = self.plays {
             options = options.with_plays(plays);

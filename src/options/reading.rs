@@ -81,7 +81,7 @@ pub(crate) struct ReadArgs {
     /// The raw index that is transparent
     #[arg(long, value_name = "N", requires_all = ["palette", "raw"])]
     transparent: Option<u8>,
-    /// The grayf32le samples that are black and white, or auto [default: 0:1]
+    /// The grey or floating-point samples that are black and white, or auto for the lowest and highest [default for floats: 0:1]
     #[arg(long, value_name = "LO:HI", allow_hyphen_values = true, value_parser = values::float_range)]
     pub(crate) range: Option<FloatRange>,
     /// Frames a second in the input: 25, 59.94, 60000/1001 [default for image files: 10]
@@ -115,20 +115,17 @@ impl ReadArgs {
                 "--palette is for bare indices, and the input has its own colours; leave it out, or use --raw with index8",
             );
         }
-        self.options_for_writing(false)
+        self.options_for_writing()
     }
 
-    /// `writes_floats` says whether `--range` has a use on the way out.
-    pub(crate) fn options_for_writing(&self, writes_floats: bool) -> Result<InputOptions> {
-        if self.range.is_some()
-            && !writes_floats
-            && !self.raw.as_ref().is_some_and(|(_, format)| format.is_float())
-        {
-            return usage("--range is for grayf32le samples, and there are none; leave it out");
-        }
+    /// For a command whose output may take `--palette`.
+    pub(crate) fn options_for_writing(&self) -> Result<InputOptions> {
         let mut options = InputOptions::default()
             .with_decoding(self.guards.decoding())
             .with_delays(self.fps.into_iter().chain(self.delay.iter().copied()).collect());
+        if let Some(range) = self.range {
+            options = options.with_range(range)?;
+        }
         if let Some(matrix) = self.matrix {
             options = options.with_matrix(matrix);
         }

@@ -9,6 +9,8 @@ use super::format::PixelFormat;
 use crate::base::error::{Error, Result};
 
 const INCHES_PER_METRE: f64 = 1.0 / 0.0254;
+/// What a PNG calls a profile that came without a name.
+pub(crate) const UNNAMED_PROFILE: &str = "ICC profile";
 
 /// Text, colour information and whatever else came with an image.
 ///
@@ -209,7 +211,7 @@ impl Metadata {
     /// Sets the ICC profile, in place of any other and of an sRGB mark.
     #[must_use]
     pub fn with_icc_profile(self, profile: Vec<u8>) -> Self {
-        self.set(Content::IccProfile { name: "ICC profile".into(), profile })
+        self.set(Content::IccProfile { name: UNNAMED_PROFILE.into(), profile })
     }
 
     /// Sets the XMP packet.

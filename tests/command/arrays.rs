@@ -13,11 +13,17 @@ fn with_header(header: &str, samples: &[u8]) -> Vec<u8> {
 
 /// An array in C order, as NumPy saves it.
 fn npy(descr: &str, shape: &str, samples: &[u8]) -> Vec<u8> {
-    with_header(&format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}"), samples)
+    with_header(
+        &format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}"),
+        samples,
+    )
 }
 
 fn fortran(descr: &str, shape: &str, samples: &[u8]) -> Vec<u8> {
-    with_header(&format!("{{'descr': '{descr}', 'fortran_order': True, 'shape': {shape}, }}"), samples)
+    with_header(
+        &format!("{{'descr': '{descr}', 'fortran_order': True, 'shape': {shape}, }}"),
+        samples,
+    )
 }
 
 fn floats(shape: &str, samples: &[f32]) -> Vec<u8> {
@@ -40,8 +46,16 @@ fn to_png(file: &[u8], flags: &str) -> crate::Run {
 #[test]
 fn every_shape_of_picture_comes_back_as_it_was() {
     let folder = Folder::new();
-    let shapes: [&[usize]; 8] =
-        [&[3, 5], &[1, 1], &[3, 5, 2], &[3, 5, 3], &[3, 5, 4], &[2, 3, 5], &[2, 3, 4, 1], &[2, 3, 5, 3]];
+    let shapes: [&[usize]; 8] = [
+        &[3, 5],
+        &[1, 1],
+        &[3, 5, 2],
+        &[3, 5, 3],
+        &[3, 5, 4],
+        &[2, 3, 5],
+        &[2, 3, 4, 1],
+        &[2, 3, 5, 3],
+    ];
     for shape in shapes {
         for (descr, size) in [("|u1", 1), ("<u2", 2)] {
             let tuple = format!("{shape:?}").replace('[', "(").replace(']', ")");
@@ -92,12 +106,15 @@ fn fortran_order_gives_the_same_frames_as_c_order() {
     folder.write("in.npy", fortran("<u2", shape, &turned));
     folder.run("convert in.npy -o out.npy").clean();
     assert!(folder.read("out.npy") == npy("<u2", shape, &c_order));
-    folder.run("convert in.npy --max-memory 500kB -o out.npy").ends(3, &["Fortran", "--max-memory"]);
+    folder
+        .run("convert in.npy --max-memory 500kB -o out.npy")
+        .ends(3, &["Fortran", "--max-memory"]);
 }
 
 #[test]
 fn headers_from_other_writers_are_read() {
-    let terse = with_header("{\"shape\":(1L,2L,),\"fortran_order\":False,\"descr\":\"<u1\"}", &[7, 9]);
+    let terse =
+        with_header("{\"shape\":(1L,2L,),\"fortran_order\":False,\"descr\":\"<u1\"}", &[7, 9]);
     assert_eq!(samples(&to_png(&terse, "").clean()), [7, 9]);
     let first = npy("|u1", "(1, 2)", &[7, 9]);
     for version in [2, 3] {
@@ -128,7 +145,10 @@ fn an_array_can_be_given_other_pixels() {
         let arguments = format!("convert - {flags} --to npy -o -");
         Folder::new().pipe(&npy("|u1", "(1, 2)", &[0, 255]), &arguments)
     };
-    assert_eq!(convert("--pixels rgb24").clean(), npy("|u1", "(1, 2, 3)", &[0, 0, 0, 255, 255, 255]));
+    assert_eq!(
+        convert("--pixels rgb24").clean(),
+        npy("|u1", "(1, 2, 3)", &[0, 0, 0, 255, 255, 255])
+    );
     assert_eq!(convert("--pixels grayf32le --range -1:3").clean(), floats("(1, 2)", &[-1.0, 3.0]));
     convert("--pixels rgb565le").ends(2, &["rgb565le", "rgb24"]);
 }
@@ -136,10 +156,15 @@ fn an_array_can_be_given_other_pixels() {
 #[test]
 fn a_shape_that_could_mean_two_things_gets_a_note() {
     let stderr = |shape, len| to_png(&npy("|u1", shape, &vec![0; len]), "").ends(0, &[]).stderr;
-    assert!(stderr("(3, 2, 5)", 30).contains("3 grey frames of 5 x 2; if the first axis is channels"));
+    assert!(
+        stderr("(3, 2, 5)", 30).contains("3 grey frames of 5 x 2; if the first axis is channels")
+    );
     assert!(stderr("(6, 2, 5)", 60).contains("np.moveaxis(array, -1, 0)"));
     assert!(stderr("(5, 5, 2)", 50).contains("grey and alpha"));
-    assert_eq!(stderr("(5, 5, 3)", 75) + &stderr("(1, 5, 5)", 25) + &stderr("(1, 1, 5, 5)", 25), "");
+    assert_eq!(
+        stderr("(5, 5, 3)", 75) + &stderr("(1, 5, 5)", 25) + &stderr("(1, 1, 5, 5)", 25),
+        ""
+    );
 }
 
 #[test]
@@ -173,7 +198,9 @@ fn what_is_no_picture_is_refused_with_its_cause() {
 fn a_short_array_is_damage_and_a_long_one_gets_a_warning() {
     for save in [npy, fortran] {
         let file = save("|u1", "(1, 3)", &[7, 8, 9]);
-        (6..file.len()).step_by(31).for_each(|len| drop(to_png(&file[..len], "").ends(3, &["ends"])));
+        (6..file.len())
+            .step_by(31)
+            .for_each(|len| drop(to_png(&file[..len], "").ends(3, &["ends"])));
         let cut = to_png(&file[..file.len() - 1], "--lenient").ends(0, &["warning", "zeros"]);
         assert_eq!(samples(&cut.stdout), [7, 8, 0]);
         to_png(&file.repeat(2), "").ends(0, &["warning", "another array"]);

@@ -20,7 +20,7 @@ pub(crate) const EXAMPLES: &str = "Examples:
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("destination").required(true)))]
 pub(crate) struct Args {
-    /// PNG, GIF, Netpbm, Y4M, JPEG, WebP, BMP, TIFF or raw pixels; - is standard input. With -o,
+    /// PNG, GIF, Netpbm, Y4M, JPEG, WebP, BMP, TIFF, NumPy's .npy or raw pixels; - is standard input. With -o,
     /// several make one animation
     #[arg(required = true, value_name = "INPUT")]
     pub(super) inputs: Vec<PathBuf>,
@@ -55,7 +55,7 @@ impl Args {
             (None, Some(path)) => extension(path).parse().or_else(|_| {
                 usage(format!(
                     "the name {} does not say what to write; add --to png, apng, gif, pbm, pgm, \
-                     ppm, pam or raw",
+                     ppm, pam, raw or npy",
                     path.display()
                 ))
             }),

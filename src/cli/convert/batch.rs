@@ -20,9 +20,9 @@ use crate::cli::walk::files_in;
 use crate::report::words::count;
 
 /// A file in a folder that is named like this is meant to be an image, so it is an error if it is not.
-const IMAGE_EXTENSIONS: [&str; 15] = [
+const IMAGE_EXTENSIONS: [&str; 16] = [
     "png", "apng", "gif", "pbm", "pgm", "ppm", "pnm", "pam", "y4m", "jpg", "jpeg", "webp", "bmp",
-    "tif", "tiff",
+    "tif", "tiff", "npy",
 ];
 
 pub(super) struct Batch<'a> {

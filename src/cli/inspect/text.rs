@@ -84,7 +84,11 @@ fn metadata(metadata: &Metadata) -> Vec<(&'static str, String)> {
         ),
         (
             "ICC",
-            metadata.icc_profile().map(|profile| format!("a colour profile of {}", bytes(profile))),
+            metadata.icc_profile().map(|profile| {
+                let name =
+                    metadata.icc_profile_name().map(|name| format!("{name}, ")).unwrap_or_default();
+                format!("{name}a colour profile of {}", bytes(profile))
+            }),
         ),
         ("sRGB", metadata.srgb_intent().map(|intent| format!("rendering intent {intent}"))),
         ("gamma", metadata.gamma().map(|gamma| gamma.to_string())),

@@ -58,6 +58,7 @@ fn metadata(metadata: &Metadata) -> Value {
     let comment = |comment| shorten(&String::from_utf8_lossy(comment), TEXT_LETTERS);
     json!({
         "icc_profile_bytes": metadata.icc_profile().map(<[u8]>::len),
+        "icc_profile_name": metadata.icc_profile_name(),
         "xmp_bytes": metadata.xmp().map(<[u8]>::len),
         "exif_bytes": metadata.exif().map(<[u8]>::len),
         "gamma": metadata.gamma(),

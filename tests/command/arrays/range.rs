@@ -4,12 +4,13 @@ use image::ImageFormat::Tiff;
 
 use super::{floats, npy, samples, to_png};
 use crate::Folder;
-use crate::support::build::{Gif, Png, chunk_names, chunks, profile, zlib};
+use crate::support::build::{Png, chunk_names, chunks, profile, zlib};
 use crate::support::show_valid;
 
 /// Depths of 1000, 2000 and 5000, after these chunks.
 fn depth_png(extras: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
-    let head = extras.iter().fold(Png::new(3, 1, 16, 0), |file, (kind, data)| file.chunk(kind, data));
+    let head =
+        extras.iter().fold(Png::new(3, 1, 16, 0), |file, (kind, data)| file.chunk(kind, data));
     head.idat(&[&[0][..], &[1000u16, 2000, 5000].map(u16::to_be_bytes).concat()].concat()).end()
 }
 
@@ -17,7 +18,8 @@ fn depth_png(extras: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
 fn a_depth_png_is_stretched_and_what_is_clipped_is_counted() {
     let auto = to_png(&depth_png(&[]), "--range auto").ends(0, &["1000 to 5000"]);
     assert_eq!(samples(&auto.clean()), [0, 16384, 65535]);
-    let near = to_png(&depth_png(&[]), "--range 0:4000").ends(0, &["warning", "1 outside 0 to 4000"]);
+    let near =
+        to_png(&depth_png(&[]), "--range 0:4000").ends(0, &["warning", "1 outside 0 to 4000"]);
     assert_eq!(samples(&near.stdout), [16384, 32768, 65535]);
     to_png(&depth_png(&[]), "--range 0:4000 --exact").ends(3, &["1 outside"]);
     to_png(&depth_png(&[]), "--range 0:7000 --exact").clean();
@@ -68,7 +70,8 @@ fn nan_and_infinities_have_no_say_in_a_range_and_are_counted() {
 
 #[test]
 fn doubles_keep_their_precision_under_an_automatic_range() {
-    let array = npy("<f8", "(1, 3)", &[1e12, 1e12 + 1.0, 1e12 + 5.0].map(f64::to_le_bytes).concat());
+    let array =
+        npy("<f8", "(1, 3)", &[1e12, 1e12 + 1.0, 1e12 + 5.0].map(f64::to_le_bytes).concat());
     assert_eq!(samples(&to_png(&array, "--range auto").clean()), [0, 13107, 65535]);
 }
 
@@ -137,9 +140,7 @@ fn a_colour_map_comes_after_a_resize_and_suits_a_gif_exactly() {
     assert!(chunk_names(&folder.read("out.png")).contains(&"PLTE".into()));
     folder.run("diff out.png out.gif").clean();
 
-    let black = Gif::new(1, 1).image([0, 0, 1, 1], &[0]).end();
-    let before = show_valid(&black).pictures();
-    assert_eq!(before, [[0, 0, 0, 255]]);
+    let black = folder.pipe(b"P1 1 1 1\n", "convert - --to gif -o -").clean();
     let white = folder.pipe(&black, "convert - --colormap gray_r --to gif -o -").clean();
     assert_eq!(show_valid(&white).pictures(), [[255; 4]]);
 }

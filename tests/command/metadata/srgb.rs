@@ -12,7 +12,8 @@ const STORED: [u8; 6] = [234, 51, 35, 100, 150, 80];
 const SHOWN: [u8; 6] = [255, 0, 0, 83, 152, 70];
 
 fn tagged(extras: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
-    let head = extras.iter().fold(Png::new(2, 1, 8, 2), |file, (kind, data)| file.chunk(kind, data));
+    let head =
+        extras.iter().fold(Png::new(2, 1, 8, 2), |file, (kind, data)| file.chunk(kind, data));
     head.idat(&[&[0][..], &STORED].concat()).end()
 }
 
@@ -91,7 +92,10 @@ fn a_palette_is_converted_in_place_and_alpha_and_depth_stay() {
     let indexed = indexed.chunk(b"tRNS", &[9]).idat(&[0, 0x80]).end();
     let file = convert(&indexed, "--srgb --to png").clean();
     assert_near(&data(&file, "PLTE").unwrap(), &SHOWN);
-    assert_eq!((data(&file, "tRNS").unwrap(), data(&file, "IHDR")), (vec![9], data(&indexed, "IHDR")));
+    assert_eq!(
+        (data(&file, "tRNS").unwrap(), data(&file, "IHDR")),
+        (vec![9], data(&indexed, "IHDR"))
+    );
 
     let deep = Png::new(1, 1, 16, 6).chunk(b"iCCP", &p3());
     let deep = deep.idat(&[0, 100, 100, 150, 150, 80, 80, 1, 2]).end();
@@ -155,15 +159,20 @@ fn what_held_only_for_the_old_colours_is_reported() {
 #[test]
 fn inspect_gives_a_profiles_name_as_text() {
     let mut named = ColorProfile::new_display_p3();
-    let name = |language: &str, text: &str| LocalizableString::new(language.into(), "US".into(), text.into());
+    let name = |language: &str, text: &str| {
+        LocalizableString::new(language.into(), "US".into(), text.into())
+    };
     let names = vec![name("de", "Breit"), name("en", "Wide\u{1b}[2J")];
     named.description = Some(ProfileText::Localizable(names));
     let (folder, file) = (Folder::new(), tagged(&[(b"iCCP", &iccp(&named))]));
     let text = folder.pipe(&file, "inspect -").text();
     assert!(text.contains("Wide\\u{1b}[2J") && !text.contains('\u{1b}'), "{text}");
     let name_in = |file: &[u8]| {
-        folder.pipe(file, "inspect - --json").json_lines()[0]["metadata"]["icc_profile_name"].clone()
+        folder.pipe(file, "inspect - --json").json_lines()[0]["metadata"]["icc_profile_name"]
+            .clone()
     };
     assert_eq!(name_in(&file), "Wide\u{1b}[2J");
+    let hollow = [&b"Hollow\0\0"[..], &zlib(&profile(b"RGB "))].concat();
+    assert_eq!(name_in(&tagged(&[(b"iCCP", &hollow)])), "Hollow");
     assert!(name_in(&tagged(&[])).is_null());
 }
