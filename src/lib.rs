@@ -25,11 +25,12 @@
 //!
 //! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
 //! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
+//! The `optimize` feature is the first two of those alone, without the classic coders.
 //! With `options` their options can be set by name, with `reports` their results become JSON, CSV and HTML, and
 //! with `cli` the command itself can be run in-process. The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
 
 #![warn(missing_debug_implementations, missing_docs, unreachable_pub)]
-#![cfg_attr(not(feature = "jobs"), allow(unreachable_pub))]
+#![cfg_attr(not(feature = "optimize"), allow(unreachable_pub))]
 // Some helpers in the lower layers serve only the jobs. The full build checks for dead code.
 #![cfg_attr(not(feature = "jobs"), allow(dead_code))]
 
@@ -44,37 +45,37 @@ mod checksum;
 pub mod cli;
 #[cfg(feature = "jobs")]
 pub mod compare;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub mod convert;
 mod decode;
 pub mod deflate;
 #[cfg(feature = "jobs")]
 pub mod diff;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 mod edit;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 mod encode;
 mod filter;
 pub mod gif;
 mod huffman;
 #[cfg(feature = "image-0-25")]
 pub mod image_0_25;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 mod input;
 #[cfg(feature = "jobs")]
 pub mod inspect;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 mod lossless;
 pub mod lzw;
 mod metadata;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub mod optimize;
 #[cfg(feature = "options")]
 pub mod options;
 mod pixel;
 pub mod png;
 pub mod quantize;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub mod raw;
 #[cfg(feature = "reports")]
 pub mod report;
@@ -88,7 +89,7 @@ pub use animation::rows::{Frame, Rows};
 pub use animation::stored::{Blend, Disposal};
 pub use base::control::{Control, Progress, Stage};
 pub use base::defect::{Defect, DefectKind, Strictness};
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub use base::diagnostic::{Diagnostic, DiagnosticKind, Severity};
 pub use base::effort::Effort;
 pub use base::error::{Error, ErrorKind, Result};
@@ -99,7 +100,7 @@ pub use decode::decoder::{Decoder, decode, decode_with};
 pub use decode::push::PushDecoder;
 pub use decode::sniff::FileType;
 pub use decode::summary::{Summary, summarize};
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub use input::file::{Input, InputOptions};
 pub use pixel::convert::Alpha;
 pub use pixel::format::PixelFormat;

@@ -55,7 +55,7 @@ impl Canvas {
     }
 
     /// The only places where the current frame can differ from the one before it.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn changed(&self) -> [Rect; 2] {
         let drawn = self.current.rect;
         [drawn, if drawn.union(self.disposed) == drawn { Rect::default() } else { self.disposed }]

@@ -13,6 +13,6 @@ pub(crate) mod gather;
 pub(crate) mod player;
 pub(crate) mod readers;
 pub(crate) mod rows;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod source;
 pub(crate) mod stored;

@@ -80,13 +80,13 @@ impl<R: Reader + ?Sized> Player<R> {
     }
 
     /// Where the current frame can differ from the one before it, unless it is the first.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn changed(&self) -> Option<[Rect; 2]> {
         self.canvas.as_ref().filter(|_| self.frames > 1).map(Canvas::changed)
     }
 
     /// About the most bytes that playing takes, for a file that `has_more_frames` than one, or may have.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn memory(&self, has_more_frames: bool) -> u64 {
         let Header { width, height, format, .. } = self.header;
         let rgba_bytes = format.to_rgba().bytes_per_pixel();

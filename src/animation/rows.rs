@@ -4,7 +4,7 @@ use super::delay::Delay;
 use crate::pixel::view::ImageView;
 
 /// Our choice of about how many bytes a source hands on at a time, so that later stages need hold no more.
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) const STRIP_BYTES: usize = 256 << 10;
 
 /// Finished rows of a composed frame. Each frame comes top to bottom, in strips of any height.

@@ -64,7 +64,7 @@ impl Limits {
     }
 
     /// The limits for a stage that runs while others hold `bytes`.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn beside(self, bytes: u64) -> Self {
         Self { held: self.held.saturating_add(bytes), ..self }
     }
@@ -75,7 +75,7 @@ impl Limits {
     }
 
     /// How many of `wanted` threads have room to claim `each` bytes. It is at least one.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn threads_within(&self, wanted: usize, each: u64) -> usize {
         (self.max_memory() / each.max(1)).min(wanted as u64).max(1) as usize
     }

@@ -1,13 +1,13 @@
 //! What every other layer stands on: errors, defects, limits, effort, CPU dispatch, bits and threads.
 
 pub(crate) mod bits;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod clock;
 pub(crate) mod control;
 pub(crate) mod counted;
 pub(crate) mod cpu;
 pub(crate) mod defect;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod diagnostic;
 pub(crate) mod effort;
 pub(crate) mod error;
@@ -19,7 +19,7 @@ pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod pipeline;
 pub(crate) mod stop;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod stream;
 #[cfg(test)]
 pub(crate) mod testing;

@@ -175,7 +175,8 @@ pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Sta
 }
 
 pub(crate) fn undo(args: &UndoArgs, threads: usize, terminal: Terminal) -> Result<Status> {
-    let limits = Limits::default().with_max_memory(args.max_memory.unwrap_or(super::MAX_MEMORY));
+    let limits = Limits::default()
+        .with_max_memory(args.max_memory.unwrap_or(crate::cli::defaults::MAX_MEMORY));
     let mut options = DecompressOptions::default().with_limits(limits).with_threads(threads);
     if let Some(method) = args.method {
         options = options.with_method(method);

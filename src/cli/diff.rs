@@ -46,8 +46,11 @@ pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Sta
     crate::cli::paths::inputs(&paths)?;
     let inputs = [reading::input(&args.first), reading::input(&args.second)];
     let names = [0, 1].map(|side| inputs[side].name().to_owned());
-    let options =
-        args.options.options().with_picture(args.output.is_some()).with_control(super::control());
+    let options = args
+        .options
+        .options()
+        .with_picture(args.output.is_some())
+        .with_control(crate::cli::defaults::control());
     let found = diff(inputs, &args.options.reading.options()?, &options)?;
     terminal.tell(None, &found.diagnostics);
     match (&args.output, &found.picture) {

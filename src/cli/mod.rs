@@ -11,6 +11,7 @@ mod batch;
 mod compare;
 mod compress;
 mod convert;
+mod defaults;
 mod diff;
 mod inspect;
 mod interrupt;
@@ -30,15 +31,8 @@ use std::ffi::OsString;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::options::reading::GuardArgs;
+use defaults::MAX_MEMORY;
 use terminal::Terminal;
-
-/// The command is not sharing its process, so it allows more than the library does by default.
-const MAX_MEMORY: u64 = 2 << 30;
-
-/// A long pipe or clip is better kept on disk than in the memory that the job itself could use.
-fn control() -> pixwring::Control {
-    pixwring::Control::new().with_temporary_files(true)
-}
 
 /// Reads, writes, compares and explains GIF and PNG.
 #[derive(Parser)]

@@ -4,35 +4,17 @@
 //! succeeded. A pipe or device cannot be treated so, and is written to directly.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use pixwring::{Error, Result};
+use pixwring::Result;
 use tempfile::TempPath;
 
 use crate::cli::access::Access;
 use crate::cli::interrupt::unfinished;
 use crate::cli::paths::follow_links;
+use crate::cli::status::write_error;
 use crate::cli::terminal::Terminal;
-
-pub(crate) fn write_error(error: io::Error, name: &str) -> Error {
-    let remedy = match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory => "; create its folder first",
-        ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem => {
-            "; check who may write to it and to its folder"
-        }
-        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
-            "; make room, or write somewhere else"
-        }
-        ErrorKind::IsADirectory => "; name a file, or use --out-dir",
-        _ => "",
-    };
-    // `tempfile` adds the temporary name, which would only puzzle.
-    let cause = error.to_string();
-    let cause = cause.split(" at path ").next().unwrap_or_default();
-    Error::from(io::Error::new(error.kind(), format!("it cannot be written: {cause}{remedy}")))
-        .in_file(name)
-}
 
 /// A writer whose errors name the output.
 pub(crate) struct Writer {

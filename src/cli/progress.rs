@@ -1,32 +1,16 @@
 //! The progress bar. It shows only on a terminal, and only once the work has turned out to be slow.
 
 use std::io::{self, Read};
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::cli::terminal::Terminal;
+use crate::cli::terminal::{SHOWN, Terminal, show};
 use crate::report::words::escape;
 
 /// Our choice: a bar that shows for less time than this is only a flicker.
 const PATIENCE: Duration = Duration::from_millis(300);
-
-/// The bar that is up, which has to make way for anything else that is printed.
-static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
-
-fn show(bar: Option<ProgressBar>) {
-    *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = bar;
-}
-
-/// Takes the bar down while `print` runs.
-pub(crate) fn without_bar<T>(print: impl FnOnce() -> T) -> T {
-    let bar = SHOWN.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    match bar {
-        Some(bar) => bar.suspend(print),
-        None => print(),
-    }
-}
 
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).expect("the templates are valid")

@@ -66,3 +66,22 @@ impl Failure {
         }
     }
 }
+
+pub(crate) fn write_error(error: io::Error, name: &str) -> Error {
+    let remedy = match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => "; create its folder first",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            "; check who may write to it and to its folder"
+        }
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            "; make room, or write somewhere else"
+        }
+        io::ErrorKind::IsADirectory => "; name a file, or use --out-dir",
+        _ => "",
+    };
+    // `tempfile` adds the temporary name, which would only puzzle.
+    let cause = error.to_string();
+    let cause = cause.split(" at path ").next().unwrap_or_default();
+    Error::from(io::Error::new(error.kind(), format!("it cannot be written: {cause}{remedy}")))
+        .in_file(name)
+}

@@ -1,14 +1,31 @@
 //! Everything that is printed. File names and text from files pass through here, and stay text.
 
 use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
 
 use comfy_table::{CellAlignment, Table, presets};
+use indicatif::ProgressBar;
 use pixwring::{Diagnostic, Severity};
 
-use crate::cli::output_file::write_error;
-use crate::cli::progress::without_bar;
+use crate::cli::status::write_error;
 use crate::cli::status::{Failure, Result, Status};
 use crate::report::words::escape;
+
+/// The bar that is up, which has to make way for anything else that is printed.
+pub(super) static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+pub(super) fn show(bar: Option<ProgressBar>) {
+    *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = bar;
+}
+
+/// Takes the bar down while `print` runs.
+fn without_bar<T>(print: impl FnOnce() -> T) -> T {
+    let bar = SHOWN.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    match bar {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Terminal {

@@ -20,6 +20,9 @@ use crate::pixel::format::PixelFormat;
 use crate::pixel::orient::swaps_axes;
 use crate::pixel::rect::Rect;
 
+/// Our choice of how many bytes of input are held in memory to spare a third reading.
+const MOST_HELD: u64 = 16 << 20;
+
 /// Frames that can be read from the start, and once more if they have to be surveyed first.
 pub(super) trait Frames {
     fn open(&mut self) -> Result<Opened<'_>>;
@@ -95,6 +98,20 @@ impl<'a> Inputs<'a> {
             OutputPixels::Same if options.output_type == OutputType::Raw => true,
             _ => options.output_type.is_ours() && options.quantizing.quality.is_none(),
         };
+        let may_vary = inputs.len() > 1
+            || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
+            || reading.raw.as_ref().is_some_and(|layout| layout.format.has_palette_per_frame());
+        // A search for a size surveys its own spool for colours.
+        let surveys_colors = options.frame.is_none()
+            && options.max_bytes.is_none()
+            && needs_one_palette(None, options);
+        if may_vary || surveys_colors {
+            let mut allowance = MOST_HELD.min(reading.decode.limits.max_memory() / 16);
+            for input in &mut *inputs {
+                input.expect_two_readings(&mut allowance)?;
+                keep(input, reading)?;
+            }
+        }
         // The range then says what black and white become in the output, so integers need no stretching.
         let writes_floats =
             matches!(options.pixels, OutputPixels::Format(format) if format.is_float());
@@ -109,16 +126,6 @@ impl<'a> Inputs<'a> {
             span: Span::of(inputs, reading, writes_floats)?,
             srgb: to_srgb(options, first_type),
         };
-        let may_vary = inputs.len() > 1
-            || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
-            || reading.raw.as_ref().is_some_and(|layout| layout.format.has_palette_per_frame());
-        // A search for a size surveys its own spool for colours.
-        let surveys_colors = options.frame.is_none()
-            && options.max_bytes.is_none()
-            && needs_one_palette(None, options);
-        if may_vary || surveys_colors {
-            inputs.iter_mut().try_for_each(|input| keep(input, reading))?;
-        }
         let is_real_time = !reading.delays.is_empty()
             || first_type == Some(FileType::Y4m)
             || inputs.first_mut().and_then(Input::frames).is_some();

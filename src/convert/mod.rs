@@ -122,3 +122,58 @@ fn what_was_written(report: &Report, output: OutputType) -> Option<String> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicI64, Ordering};
+
+    use super::*;
+    use crate::base::control::Control;
+    use crate::base::effort::Effort;
+    use crate::base::error::ErrorKind;
+    use crate::quantize::QuantizeOptions;
+
+    /// The stages leave their work unfinished once a job is abandoned, and none may trip over what another left.
+    #[test]
+    fn a_conversion_that_is_cancelled_at_any_point_fails_cleanly() {
+        let lossy = QuantizeOptions::default().with_quality(60).unwrap();
+        for name in ["photo.png", "bounce.apng", "bounce.gif"] {
+            for (output, quantizing) in [OutputType::Png, OutputType::Gif]
+                .into_iter()
+                .flat_map(|output| [(output, lossy.clone()), (output, Default::default())])
+            {
+                let writing = OutputOptions::new(output)
+                    .with_quantizing(quantizing)
+                    .with_effort(Effort::OPTIMIZING);
+                let cancelled_after = |questions: i64| {
+                    let (mut control, countdown) =
+                        (Control::new(), Arc::new(AtomicI64::new(questions)));
+                    control.stop.countdown =
+                        Some((countdown.clone(), control.stop.cancelled.clone().unwrap()));
+                    let input =
+                        Input::from_path(format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR")));
+                    let result = convert(
+                        [input],
+                        &Default::default(),
+                        &writing.clone().with_control(control),
+                        Vec::new(),
+                    );
+                    (
+                        result.err().map(|error| error.kind()),
+                        questions - countdown.load(Ordering::Relaxed),
+                    )
+                };
+                let (failure, questions) = cancelled_after(i64::MAX);
+                assert_eq!(failure, None);
+                for point in (0..questions).step_by(1 + questions as usize / 30) {
+                    assert_eq!(
+                        cancelled_after(point).0,
+                        Some(ErrorKind::Cancelled),
+                        "{name} to {output:?} at {point}"
+                    );
+                }
+            }
+        }
+    }
+}

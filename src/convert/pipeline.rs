@@ -53,14 +53,17 @@ pub(crate) fn run(
     let mut report = match to {
         Destination::Whole(out) => {
             let out = &mut Counting { out, bytes: &mut bytes };
-            match options.max_bytes {
-                Some(budget) => search_for_size(&mut frames, stages, &mut optimizing, budget, out),
-                None => optimizing.deliver(out, |out| match frames.only_gif() {
-                    Some(input) if can_copy(reading, &options) => {
-                        copy_gif(input, reading, &options, out)
-                    }
-                    _ => stages.encode(&mut frames, |writing| writing.write_all(out)),
+            let gif = frames.only_gif().filter(|_| can_copy(reading, &options));
+            match (options.max_bytes, gif) {
+                (None, Some(gif)) => {
+                    optimizing.deliver(out, |out| copy_gif(gif, reading, &options, out))
+                }
+                (None, None) => optimizing.deliver(out, |out| {
+                    stages.encode(&mut frames, |writing| writing.write_all(out))
                 }),
+                (Some(budget), _) => {
+                    search_for_size(&mut frames, stages, &mut optimizing, budget, out)
+                }
             }
         }
         Destination::EachFrame(open) => stages.encode(&mut frames, |writing| {

@@ -5,7 +5,8 @@
 
 use std::io::Write;
 
-use super::frames::{Frames, Opened};
+use super::frames::{Frames, Inputs, Opened};
+use super::gif_copy::{can_copy, copy_gif};
 use super::optimizing::{Draft, Optimizing};
 use super::spool::SpooledFrames;
 use super::stages::Stages;
@@ -197,32 +198,63 @@ impl Search<'_, '_> {
     }
 }
 
+/// A GIF that is within the budget already need lose nothing.
+fn copy_that_fits(
+    frames: &mut Inputs<'_>,
+    stages: Stages<'_>,
+    optimizing: &mut Optimizing<'_>,
+    budget: u64,
+) -> Result<Option<Fit>> {
+    let (Stages { reading, options, .. }, mut bytes) = (stages, Vec::new());
+    let Some(gif) = frames.only_gif().filter(|_| can_copy(reading, options)) else {
+        return Ok(None);
+    };
+    if gif.size()?.is_none_or(|size| size > budget.min(reading.decode.limits.max_memory() / 4)) {
+        return Ok(None);
+    }
+    let report = copy_gif(gif, reading, options, &mut bytes)?;
+    let (bytes, setting) = (optimizing.optimize(bytes)?, Setting { quality: None, scale: 1.0 });
+    Ok((bytes.len() as u64 <= budget).then_some(Fit { bytes, report, setting }))
+}
+
+/// Also says whether a deadline ended the search.
+fn best_fit(
+    frames: &mut dyn Frames,
+    stages: Stages<'_>,
+    optimizing: &mut Optimizing<'_>,
+    budget: u64,
+) -> Result<(Fit, bool)> {
+    let (limits, control) = (&stages.reading.decode.limits, &stages.options.control);
+    let spooled = stages.surveyed(frames, false, |opened, survey| {
+        SpooledFrames::record(opened, survey.header, limits, control)
+    })?;
+    let mut search = Search { spooled, stages, optimizing, budget, best: None };
+    match (search.run(), search.best) {
+        (Ok(()), Some(fit)) => Ok((fit, false)),
+        (Err(error), Some(fit)) if error.kind() == ErrorKind::TimedOut => Ok((fit, true)),
+        (Err(error), _) => Err(error),
+        (Ok(()), None) => {
+            let cause =
+                format!("not even a tiny copy at the lowest quality fits in {budget} bytes");
+            Err(Error::new(ErrorKind::Limit, cause)
+                .remedy("allow more, or leave out frames or metadata"))
+        }
+    }
+}
+
 /// Writes the best file of at most `budget` bytes to `out`. The inputs are read only to fill a spool.
 pub(super) fn search_for_size(
-    frames: &mut dyn Frames,
+    frames: &mut Inputs<'_>,
     stages: Stages<'_>,
     optimizing: &mut Optimizing<'_>,
     budget: u64,
     out: &mut dyn Write,
 ) -> Result<Report> {
-    let spooled = stages.surveyed(frames, false, |opened, survey| {
-        SpooledFrames::record(
-            opened,
-            survey.header,
-            &stages.reading.decode.limits,
-            &stages.options.control,
-        )
-    })?;
-    let mut search = Search { spooled, stages, optimizing, budget, best: None };
-    let is_cut_short = match search.run() {
-        Err(error) if error.kind() == ErrorKind::TimedOut && search.best.is_some() => true,
-        result => result.map(|()| false)?,
+    let (fit, is_cut_short) = match copy_that_fits(frames, stages, optimizing, budget)? {
+        Some(copy) => (copy, false),
+        None => best_fit(frames, stages, optimizing, budget)?,
     };
-    let Some(Fit { bytes, mut report, setting }) = search.best else {
-        let cause = format!("not even a tiny copy at the lowest quality fits in {budget} bytes");
-        return Err(Error::new(ErrorKind::Limit, cause)
-            .remedy("allow more, or leave out frames or metadata"));
-    };
+    let Fit { bytes, mut report, setting } = fit;
     let mut chosen = match setting.quality {
         Some(quality) => format!("quality {quality:.0}"),
         None => "lossless".into(),

@@ -11,7 +11,7 @@ use super::compress::Compressor;
 use super::cutter::Cutter;
 use super::framing::{Framing, Sum};
 use crate::base::pipeline::{Pipeline, Worker};
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 use crate::base::{effort::Effort, stop::Stop};
 
 /// How much of the waiting data to compress.
@@ -196,7 +196,7 @@ impl Bands {
 }
 
 /// How a whole stream is to be compressed within some memory.
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 #[derive(Clone, Copy)]
 pub(crate) struct Banding {
     effort: Effort,
@@ -205,7 +205,7 @@ pub(crate) struct Banding {
     len: u64,
 }
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 impl Banding {
     /// As the encoders do it, for a stream of `len` bytes.
     pub(crate) fn usual(effort: Effort, len: u64) -> Self {

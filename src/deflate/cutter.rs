@@ -37,7 +37,7 @@ impl Cutter {
     }
 
     /// Cuts at `len`, which is a whole number of steps, at the latest.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(super) fn shorten(&mut self, len: usize) {
         (self.shortest, self.longest) = (self.shortest.min(len), self.longest.min(len));
     }

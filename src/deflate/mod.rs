@@ -20,7 +20,7 @@ mod encoder;
 mod framing;
 pub(crate) mod gzip;
 pub(crate) mod inflate;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod tokens;
 pub(crate) mod window;
 pub(crate) mod zlib;

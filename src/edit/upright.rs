@@ -16,12 +16,17 @@ struct Upright {
     frame: Option<Image>,
 }
 
+/// A frame as it is stored and as it is turned. A later one may need RGBA.
+fn memory_for(header: &Header) -> u64 {
+    let format = if header.is_timed { header.format.to_rgba() } else { header.format };
+    area(header.width, header.height, 2 * format.bytes_per_pixel())
+}
+
 /// `source`, turned if it has an orientation. Its metadata stays as it is, and still names that orientation.
 pub(crate) fn turned_upright(source: Box<dyn Source>, limits: &Limits) -> Result<Box<dyn Source>> {
     let Some(orientation) = orientation(source.metadata()) else { return Ok(source) };
     let mut header = source.header().clone();
-    let pixel_bytes = header.format.to_rgba().bytes_per_pixel();
-    limits.check_memory(area(header.width, header.height, 2 * pixel_bytes), "turning a frame")?;
+    limits.check_memory(memory_for(&header), "turning a frame")?;
     if swaps_axes(orientation) {
         std::mem::swap(&mut header.width, &mut header.height);
     }
@@ -36,8 +41,7 @@ impl Source for Upright {
     }
 
     fn own_memory(&self) -> u64 {
-        let Header { width, height, format, .. } = self.header;
-        area(width, height, 2 * format.bytes_per_pixel())
+        memory_for(&self.header)
     }
 
     fn advance(&mut self) -> Result<bool> {

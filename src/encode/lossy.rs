@@ -5,7 +5,7 @@ use std::io::Write;
 use super::options::OutputOptions;
 use super::plan::Plan;
 use super::report::Tally;
-use super::sinks::Sink;
+use super::sinks::{Sink, start_png};
 use crate::animation::delay::Delay;
 use crate::animation::gather::Gatherer;
 use crate::animation::rows::Rows;
@@ -80,7 +80,7 @@ impl<'w> Quantized<'w> {
                 storage,
                 ..self.plan.header.clone()
             };
-            self.sink = Some(self.plan.start(out)?);
+            self.sink = Some(start_png(&self.plan, out)?);
         }
         self.sink
             .iter_mut()

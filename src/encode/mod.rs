@@ -13,5 +13,6 @@ pub(crate) mod plan;
 mod raw_sink;
 pub(crate) mod report;
 mod sinks;
+mod start;
 pub(crate) mod survey;
 pub(crate) mod writing;

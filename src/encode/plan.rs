@@ -1,19 +1,13 @@
-//! Turns a job's options into an encoder's, and starts the sink that suits them.
+//! Turns a job's options into an encoder's.
 
-use std::io::Write;
-
-use super::lossy::Quantized;
 use super::metadata::Changes;
-use super::options::{OutputOptions, OutputPixels, OutputType};
-use super::raw_sink::RawSink;
+use super::options::{OutputOptions, OutputPixels};
 use super::report::Tally;
-use super::sinks::{Sink, Uncounted};
 use crate::animation::readers::{DEEP_APNG, INTERLACED_APNG, Samples};
 use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::base::loss::LossKind;
-use crate::base::stream::Spool;
 use crate::pixel::exif::Reframing;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::{Header, Storage};
@@ -54,34 +48,6 @@ pub(crate) fn gif_options(
 }
 
 impl Plan {
-    pub(super) fn start<'w>(&self, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
-        let (header, options) = (&self.header, &self.options);
-        Ok(match (self.raw_format, header.frame_count) {
-            (Some(format), _) if options.output_type == OutputType::Npy => {
-                super::npy_sink::start(out, header, format, &self.limits, |out| {
-                    Ok(Box::new(RawSink::new(out, format, header, options)))
-                })?
-            }
-            (Some(format), _) => Box::new(RawSink::new(out, format, header, options)),
-            _ if options.output_type == OutputType::Gif => Box::new(gif::Encoder::new(
-                out,
-                header,
-                &gif_options(options, self.metadata.clone(), self.is_real_time),
-            )?),
-            _ if options.quantizing.is_lossy() => Box::new(Quantized::new(self, out)),
-            (None, Some(_)) => Box::new(png::Encoder::new(out, header, &self.png_options())?),
-            (None, None) => Box::new(Uncounted {
-                draft: png::Encoder::open_ended(
-                    Spool::within(&self.limits),
-                    header,
-                    &self.png_options(),
-                    Default::default(),
-                )?,
-                out,
-            }),
-        })
-    }
-
     pub(crate) fn changes(&self, reframing: Option<Reframing>) -> Result<Changes> {
         let is_lossy = self.options.quantizing.is_lossy();
         let keeps_palette = self.options.output_type.is_png() && !is_lossy;
@@ -128,7 +94,7 @@ impl Plan {
         }
     }
 
-    fn png_options(&self) -> png::EncodeOptions {
+    pub(super) fn png_options(&self) -> png::EncodeOptions {
         let OutputOptions { effort, filter, interlace, threads, .. } = self.options;
         png::EncodeOptions {
             effort,

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use super::plan::Plan;
 use super::report::Tally;
 use crate::animation::rows::Rows;
 use crate::base::error::Result;
@@ -51,10 +52,21 @@ impl<W: Write> Sink for png::Encoder<W> {
     }
 }
 
+/// For rows that have the plan's pixel format, and need no quantising.
+pub(super) fn start_png<'w>(plan: &Plan, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
+    let (header, options) = (&plan.header, &plan.png_options());
+    if header.frame_count.is_some() {
+        return Ok(Box::new(png::Encoder::new(out, header, options)?));
+    }
+    let spool = Spool::within(&plan.limits);
+    let draft = png::Encoder::open_ended(spool, header, options, Default::default())?;
+    Ok(Box::new(Uncounted { draft, out }))
+}
+
 /// An APNG whose frames are counted as they are written, to a spool.
-pub(crate) struct Uncounted<'w> {
-    pub(crate) draft: png::Encoder<Spool>,
-    pub(crate) out: Box<dyn Write + 'w>,
+struct Uncounted<'w> {
+    draft: png::Encoder<Spool>,
+    out: Box<dyn Write + 'w>,
 }
 
 impl Sink for Uncounted<'_> {

@@ -7,6 +7,7 @@ use super::metadata::{Arrival, Carrier};
 use super::plan::Plan;
 use super::report::{Report, Tally};
 use super::sinks::Sink;
+use super::start::start;
 use crate::animation::rows::Rows;
 use crate::animation::source::{DEFAULT_IMAGE, Source};
 use crate::base::clock::Stopwatch;
@@ -51,7 +52,7 @@ impl<'a> Writing<'a> {
 
     /// Writes all the frames as one file.
     pub(crate) fn write_all(&mut self, out: &mut dyn Write) -> Result<()> {
-        let mut sink = self.plan.start(Box::new(out))?;
+        let mut sink = start(&self.plan, Box::new(out))?;
         while self.source.advance()? {
             self.write_rows(&mut *sink)?;
         }
@@ -73,7 +74,7 @@ impl<'a> Writing<'a> {
 
     /// Writes the current frame as a file of its own.
     pub(crate) fn write_frame(&mut self, out: &mut dyn Write) -> Result<()> {
-        let mut sink = self.plan.start(Box::new(out))?;
+        let mut sink = start(&self.plan, Box::new(out))?;
         self.write_rows(&mut *sink)?;
         while self.source.rows().end() < self.plan.header.height && self.source.advance()? {
             self.write_rows(&mut *sink)?;

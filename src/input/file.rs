@@ -36,6 +36,7 @@ pub struct Input {
     summary: Option<Option<Summary>>,
     /// The bytes of memory that the copy of a pipe holds.
     pub(crate) spooled: u64,
+    may_hold: bool,
 }
 
 enum Bytes {
@@ -111,7 +112,7 @@ impl Input {
     }
 
     fn new(name: &str, bytes: Bytes) -> Self {
-        Self { name: name.into(), bytes, summary: None, spooled: 0 }
+        Self { name: name.into(), bytes, summary: None, spooled: 0, may_hold: false }
     }
 
     /// What messages call it.
@@ -160,6 +161,7 @@ impl Input {
     /// The frames and plays of a PNG or GIF, from one skim over its blocks however often this is asked. It fails
     /// if those are over the limits. `None` for a pipe, or for a fault that the decoder is to find.
     pub(crate) fn summary(&mut self, options: &DecodeOptions) -> Result<Option<Summary>> {
+        self.hold()?;
         if self.summary.is_none()
             && let Some(store) = self.store()?
         {
@@ -210,6 +212,27 @@ impl Input {
         }
         let store = spool.into_store().map_err(|error| self.failure(error))?;
         (self.spooled, self.bytes) = (store.memory(), Bytes::Store(store));
+        Ok(())
+    }
+
+    /// Says that it will be read twice, to be surveyed and to be written. If it is a file within the `allowance`,
+    /// that shrinks by as much, and any further reading is spared by [`hold`](Self::hold).
+    pub(crate) fn expect_two_readings(&mut self, allowance: &mut u64) -> Result<()> {
+        if let Some(Store::File { len, .. }) = self.store()?
+            && len <= *allowance
+        {
+            (self.may_hold, *allowance) = (true, *allowance - len);
+        }
+        Ok(())
+    }
+
+    /// Comes before a reading that is neither of those two, and takes the file into memory if it may.
+    pub(crate) fn hold(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.may_hold) {
+            let mut bytes = Vec::new();
+            self.stream()?.read_to_end(&mut bytes).map_err(|error| self.failure(error))?;
+            self.bytes = Bytes::Store(Store::Memory(Arc::new(bytes)));
+        }
         Ok(())
     }
 

@@ -3,8 +3,6 @@
 //! A reader of floats applies the range itself, before it rounds them. Samples that are integers already are
 //! stretched here. All the inputs of a job share one range, so that an animation does not flicker.
 
-use super::file::{Input, InputOptions};
-use super::open::{Needs, keep, open};
 use crate::animation::source::{Remarks, Source};
 use crate::base::error::Result;
 use crate::base::limits::Limits;
@@ -27,33 +25,6 @@ pub(crate) struct Span {
     pub(crate) ends: [f64; 2],
     /// Whether integers are left as they are.
     pub(crate) is_for_floats: bool,
-}
-
-impl Span {
-    /// The range that `options` ask for. An automatic one takes a reading of all the `inputs`.
-    pub(crate) fn of(
-        inputs: &mut [Input],
-        options: &InputOptions,
-        is_for_floats: bool,
-    ) -> Result<Option<Self>> {
-        let mut span = Self { ends: [0.0, 1.0], is_for_floats };
-        match options.range {
-            None => return Ok(None),
-            Some(FloatRange::Between(low, high)) => span.ends = [low.into(), high.into()],
-            Some(FloatRange::Auto) => {
-                let mut remarks = Remarks::default();
-                for input in inputs {
-                    keep(input, options)?;
-                    let needs = Needs { span: Some(span), ..Needs::PICTURES };
-                    let mut source = open(input, options, needs)?;
-                    while source.advance()? {}
-                    source.remark(&mut remarks);
-                }
-                span.ends = remarks.extremes.unwrap_or(span.ends);
-            }
-        }
-        Ok(Some(span))
-    }
 }
 
 /// `layout`, set to scale its samples from `span` if they are floats.

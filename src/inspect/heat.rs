@@ -1,6 +1,6 @@
 //! Adds up what each pixel cost, and draws that.
 
-use super::legend;
+use super::legend::{self, ramp};
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area};
 use crate::pixel::format::PixelFormat;
@@ -13,25 +13,6 @@ pub(super) struct Heat {
     width: u32,
     height: u32,
     bits: Vec<f32>,
-}
-
-/// The colour for a cost from 0 to 1. It only ever gets lighter, so it reads in grey and without red
-/// or green.
-pub(super) fn ramp(share: f32) -> [u8; 3] {
-    const STOPS: [[f32; 3]; 5] = [
-        [0.0, 0.0, 16.0],
-        [72.0, 16.0, 128.0],
-        [200.0, 48.0, 88.0],
-        [252.0, 152.0, 24.0],
-        [255.0, 255.0, 200.0],
-    ];
-    let place = share.clamp(0.0, 1.0) * (STOPS.len() - 1) as f32;
-    let lower = (place as usize).min(STOPS.len() - 2);
-    std::array::from_fn(|channel| {
-        (STOPS[lower][channel]
-            + (STOPS[lower + 1][channel] - STOPS[lower][channel]) * (place - lower as f32))
-            as u8
-    })
 }
 
 impl Heat {

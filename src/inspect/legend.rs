@@ -1,6 +1,5 @@
-//! The heat map's legend: a bar of its colours, numbered, in a font of three by five dots.
+//! The heat map's colours, and its legend: a bar of them, numbered, in a font of three by five dots.
 
-use super::heat::ramp;
 use crate::pixel::image::Image;
 
 /// The grey behind the legend.
@@ -13,6 +12,25 @@ const DOTS_WIDE: u32 = 64;
 const DOTS_HIGH: u32 = 23;
 const MARGIN: u32 = 2;
 pub(super) const MIN_WIDTH: u32 = DOTS_WIDE;
+
+/// The colour for a cost from 0 to 1. It only ever gets lighter, so it reads in grey and without red
+/// or green.
+pub(super) fn ramp(share: f32) -> [u8; 3] {
+    const STOPS: [[f32; 3]; 5] = [
+        [0.0, 0.0, 16.0],
+        [72.0, 16.0, 128.0],
+        [200.0, 48.0, 88.0],
+        [252.0, 152.0, 24.0],
+        [255.0, 255.0, 200.0],
+    ];
+    let place = share.clamp(0.0, 1.0) * (STOPS.len() - 1) as f32;
+    let lower = (place as usize).min(STOPS.len() - 2);
+    std::array::from_fn(|channel| {
+        (STOPS[lower][channel]
+            + (STOPS[lower + 1][channel] - STOPS[lower][channel]) * (place - lower as f32))
+            as u8
+    })
+}
 
 fn dot_size(width: u32) -> u32 {
     (width / DOTS_WIDE).clamp(1, 2).max(width / 400).min(8)

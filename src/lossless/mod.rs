@@ -5,6 +5,8 @@
 //! compressed again. For a result, that is the candidate that it came from. The few cases where this fails set
 //! `Found::may_gain_again`.
 
+mod estimate;
+mod found;
 mod gif;
 mod memory;
 mod options;
@@ -15,14 +17,11 @@ mod verify;
 pub use options::{Keep, OptimizeOptions};
 
 use crate::base::control::{Progress, Stage};
-use crate::base::defect::{Defect, DefectKind};
+use crate::base::defect::Defect;
 use crate::base::diagnostic::{Diagnostic, DiagnosticKind, Diagnostics, Severity};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::loss::LossKind;
 use crate::decode::sniff::{FileType, HEAD_LEN, wrong_type};
-use crate::metadata::appearance::stripping_warnings;
-use crate::metadata::table::{C2PA, Meaning, UNKNOWN_CHUNK, names};
-use crate::pixel::metadata::Metadata;
 
 /// A file at its smallest.
 #[derive(Clone, Debug)]
@@ -87,85 +86,6 @@ pub enum Outcome {
     /// It holds something else that new pixel data could make untrue, such as an unknown chunk that is unsafe
     /// to copy, and neither stripping nor keeping that was asked for. A warning names it.
     Skipped,
-}
-
-/// What either format's optimiser finds.
-#[derive(Default)]
-struct Found {
-    /// The metadata that is wanted and cannot go with new pixel data.
-    tied: Vec<Meaning>,
-    /// How the look changes by what is stripped.
-    stripping_warnings: Vec<String>,
-    /// The input as it is, less what is to be stripped.
-    stripped: Vec<u8>,
-    /// The best file with new pixel data, and a note of what went with the old.
-    rewritten: Option<Vec<u8>>,
-    dropped: Option<String>,
-    /// Which common reader cannot play that file.
-    obstacle: Option<&'static str>,
-    /// Whether the result may have candidates that the input had not, or rank them otherwise. It is then
-    /// optimised in its turn.
-    may_gain_again: bool,
-    /// Whether a leaner method had to do, for want of memory.
-    was_cut_down: bool,
-    defects: Vec<Defect>,
-}
-
-impl Found {
-    /// Before any search. `metadata` and `defects` are what the decoder found.
-    fn new(
-        stripped: Vec<u8>,
-        tied: Vec<Meaning>,
-        metadata: &Metadata,
-        defects: &[Defect],
-        options: &OptimizeOptions,
-    ) -> Self {
-        let warnings = stripping_warnings(metadata, &options.selection.of_all(metadata));
-        let stripping_warnings = warnings.into_iter().map(|(_, warning)| warning).collect();
-        Self { tied, stripping_warnings, stripped, defects: defects.into(), ..Self::default() }
-    }
-
-    fn is_signed(&self) -> bool {
-        self.tied.iter().any(|meaning| meaning.name == C2PA)
-    }
-
-    /// Why the pixel data is left as it is, if that is for the sake of some metadata.
-    fn tied_warning(&self, options: &OptimizeOptions) -> Option<String> {
-        let first = self.tied.first().filter(|_| !self.is_signed())?;
-        let remedy = match first.chunk {
-            _ if options.selection.names(first) => "leave that out of --keep-chunks",
-            Some(_) if first.name == UNKNOWN_CHUNK => "decide with --keep-chunks or --strip",
-            _ => "--strip all drops that",
-        };
-        let names = names(&self.tied);
-        Some(format!(
-            "its pixels are not touched, since {names} may not hold for new pixel data; {remedy}"
-        ))
-    }
-
-    /// A defect that viewers disagree about. Each of them should go on showing what it does.
-    fn disputed(&self) -> Option<DefectKind> {
-        use DefectKind::*;
-        self.defects.iter().map(Defect::kind).find(|kind| {
-            matches!(
-                kind,
-                IndexPastPalette
-                    | BadPalette
-                    | BadTransparency
-                    | BadAnimation
-                    | FrameCount
-                    | EmptyFrame
-                    | FrameOffCanvas
-                    | UnknownBlock
-                    | MetadataTooLarge
-            )
-        })
-    }
-
-    /// Whether there is any call to search for new pixel data.
-    fn may_rewrite(&self, options: &OptimizeOptions) -> bool {
-        self.tied.is_empty() && self.disputed().is_none() && !options.control.stop.is_due()
-    }
 }
 
 /// The smallest file that shows the same, with the same metadata. Options that ask for a loss are ignored.

@@ -14,12 +14,12 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 mod choose;
 pub(crate) mod decoder;
 pub(crate) mod encoder;
 mod packer;
-#[cfg(any(test, feature = "jobs"))]
+#[cfg(any(test, feature = "optimize"))]
 pub(crate) mod plain;
 pub(crate) mod search;
 

@@ -5,12 +5,12 @@
 //! picture, `profile` gives the colour space to convert it from, and `reframe` corrects it for a crop, a resize or
 //! a turn. Every job that rewrites a file asks here.
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod appearance;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod profile;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod reframe;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod selection;
 pub(crate) mod table;

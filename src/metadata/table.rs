@@ -206,7 +206,7 @@ impl Meaning {
     }
 }
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 impl Meaning {
     /// Whether it means something only while the samples keep their values.
     pub(crate) fn depends_on_values(&self) -> bool {
@@ -214,7 +214,7 @@ impl Meaning {
     }
 }
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 impl Content {
     /// Whether it names a colour space, if only in a text where ImageMagick put a profile or its description.
     pub(crate) fn is_about_color_space(&self) -> bool {

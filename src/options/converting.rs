@@ -7,7 +7,7 @@ use super::editing::EditArgs;
 use super::lossy::LossyArgs;
 use super::reading::ReadArgs;
 use super::stripping::StripArgs;
-use super::usage;
+use super::values::usage;
 use super::values::{self, FilterChoice};
 use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::base::error::Result;

@@ -6,8 +6,8 @@ use pixwring::convert::read_palette;
 use pixwring::quantize::{Dither, QuantizeOptions};
 
 use super::reading;
-use super::usage;
 use super::values;
+use super::values::usage;
 use crate::base::error::Result;
 
 #[derive(clap::Args)]

@@ -34,9 +34,3 @@ pub(crate) mod tracing;
 pub(crate) mod values;
 
 pub use named::{NamedOptions, Settings};
-
-use crate::base::error::{Error, Result};
-
-fn usage<T>(message: impl Into<String>) -> Result<T> {
-    Err(Error::argument(message))
-}

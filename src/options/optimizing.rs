@@ -9,7 +9,7 @@ use pixwring::{Control, Effort, Strictness};
 use super::lossy::LossyArgs;
 use super::reading::GuardArgs;
 use super::stripping::StripArgs;
-use super::{usage, values};
+use super::values::{self, usage};
 use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::base::error::Result;
 

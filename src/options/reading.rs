@@ -6,8 +6,8 @@ use pixwring::convert::read_palette;
 use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
 use pixwring::{DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
 
-use super::usage;
 use super::values;
+use super::values::usage;
 use crate::base::error::Result;
 
 #[derive(clap::Args)]

@@ -316,3 +316,8 @@ pub(crate) fn speed(text: &str) -> Parsed<f64> {
         .parse()
         .map_err(|_| "write a factor, such as 2 or 0.5".into())
 }
+
+/// The error for options that do not go together.
+pub(super) fn usage<T>(message: impl Into<String>) -> pixwring::Result<T> {
+    Err(pixwring::Error::argument(message))
+}

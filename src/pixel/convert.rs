@@ -33,7 +33,7 @@ fn luma(red: u32, green: u32, blue: u32) -> u32 {
 }
 
 /// Makes every fully transparent pixel all zeros, so that nothing depends on a colour that is never seen.
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) fn blank_hidden(pixels: &mut [u8], format: PixelFormat) {
     fn blank<const SIZE: usize, const ALPHA: usize>(pixels: &mut [u8]) {
         for pixel in pixels.as_chunks_mut::<SIZE>().0 {

@@ -135,7 +135,7 @@ impl Image {
     }
 
     /// Makes every fully transparent pixel all zeros.
-    #[cfg(feature = "jobs")]
+    #[cfg(feature = "optimize")]
     pub(crate) fn blank_hidden(&mut self) {
         let format = self.format();
         super::convert::blank_hidden(&mut self.pixels, format);

@@ -30,7 +30,7 @@ pub(crate) mod denoise;
 mod dither;
 pub(crate) mod exact;
 mod flats;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod global_palette;
 mod histogram;
 mod lossy_lz77;

@@ -27,7 +27,7 @@ pub(crate) mod parts;
 mod predict;
 pub(crate) mod settings;
 
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) use {compress::Z_PIECE, container::BLOCK};
 
 pub use crate::lzw::WhenFull;

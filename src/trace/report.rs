@@ -74,7 +74,7 @@ impl Table {
 
 /// Makes a row of anything that can be a [`Value`].
 macro_rules! row {
-    ($($cell:expr),* $(,)?) => { vec![$($crate::trace::Value::of($cell)),*] };
+    ($($cell:expr),* $(,)?) => { vec![$($crate::trace::report::Value::of($cell)),*] };
 }
 pub(super) use row;
 

@@ -192,3 +192,39 @@ mod unix {
         assert_eq!(folder.names(), [""; 0]);
     }
 }
+
+#[test]
+fn convert_prints_a_line_of_json_for_each_output_in_order_and_one_for_each_failure() {
+    let folder = Folder::with(&["photo.png", "bounce.gif"]);
+    folder.write("cut.png", &folder.read("photo.png")[..100]);
+    let run = folder
+        .run("convert photo.png cut.png bounce.gif --out-dir out --to gif --json --threads 3");
+    let lines = run.ends(3, &["converted 2 of 3"]).json_lines();
+    assert_eq!(lines[0]["bytes"], folder.read("out/photo.gif").len());
+    assert_eq!(lines[0]["diagnostics"][0]["subkind"], "colors");
+    assert_eq!(
+        (lines[1]["kind"].as_str(), lines[1]["remedy"].is_string()),
+        (Some("truncated"), true)
+    );
+    assert_eq!(
+        (lines[2]["inputs"][0].as_str(), lines[2]["frames"].as_u64()),
+        (Some("bounce.gif"), Some(8))
+    );
+
+    let lines = folder
+        .run("convert photo.png -o small.png --max-bytes 3kB --json")
+        .ends(0, &[])
+        .json_lines();
+    assert!(lines[0]["chosen_quality"].is_number() && lines[0]["bytes"].as_u64() <= Some(3000));
+    folder.run("convert photo.png --to png -o - --json").ends(2, &["both the image and --json"]);
+}
+
+#[test]
+fn a_file_that_needs_more_than_its_share_of_a_batchs_memory_is_converted_alone() {
+    let folder = Folder::new();
+    let pixels = [&b"P5 1000 1000 255 "[..], &[7; 1_000_000]].concat();
+    ["a.pgm", "b.pgm", "c.pgm"].iter().for_each(|name| folder.write(name, &pixels));
+    let batch = "convert a.pgm b.pgm c.pgm --out-dir out --to gif --threads 3 --max-memory";
+    folder.run(&format!("{batch} 10MB")).ends(3, &["converted 0 of 3", "limit of 10000000"]);
+    folder.run(&format!("{batch} 30MB")).ends(0, &["converted 3 of 3"]);
+}

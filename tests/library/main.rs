@@ -1,7 +1,13 @@
 //! The library, through its public interface alone.
 
 mod animation;
+#[cfg(feature = "jobs")]
+mod control;
 mod deflate;
+#[cfg(feature = "jobs")]
+mod frames;
+#[cfg(feature = "cli")]
+mod front_ends;
 mod gif_peers;
 mod limits;
 mod lzw;

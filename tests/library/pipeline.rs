@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use pixwring::convert::{Edits, OutputOptions, OutputType, Report, convert};
 use pixwring::quantize::QuantizeOptions;
-use pixwring::{Effort, ImageView, Input, PixelFormat, png};
+use pixwring::{Control, Effort, ImageView, Input, PixelFormat, png};
 
 use crate::support::{fixture, scenes, show_valid};
 
@@ -85,4 +85,26 @@ fn an_error_gives_its_facts_as_data() {
     );
     let video = failure("my clip.mp4", b"\0\0\0\x18ftypisom\0\0\x02\0isomiso2");
     assert!(video.decoding_command().unwrap().starts_with("ffmpeg -i 'my clip.mp4' "));
+}
+
+#[test]
+fn a_gif_that_is_within_its_budget_is_copied_and_loses_nothing() {
+    let (file, gif) = (fixture("bounce.gif"), OutputOptions::new(OutputType::Gif));
+    let (fitted, report) = converted(&file, &gif.clone().with_max_bytes(1 << 30));
+    assert_eq!((&fitted, report.chosen_quality), (&converted(&file, &gif).0, None));
+    assert_eq!(report.bytes, fitted.len() as u64);
+}
+
+#[test]
+fn an_animation_that_is_skimmed_surveyed_and_written_is_read_from_its_file_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("in.gif");
+    std::fs::write(&path, fixture("bounce.gif")).unwrap();
+    let doomed = path.clone();
+    let control = Control::new().with_progress(move |_| _ = std::fs::remove_file(&doomed));
+    let few = QuantizeOptions::default().with_colors(4).unwrap();
+    let writing = OutputOptions::new(OutputType::Apng).with_quantizing(few).with_control(control);
+    let report =
+        convert([Input::from_path(&path)], &Default::default(), &writing, Vec::new()).unwrap();
+    assert!(report.frames == 8 && !path.exists());
 }

@@ -1,6 +1,7 @@
 //! The shape of the crate: which folder may use which, and what may cross threads.
 //! The public interface is listed and guarded by `.ci/api`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::support::project;
@@ -73,4 +74,65 @@ fn what_holds_state_can_move_to_another_thread_and_what_holds_data_can_be_shared
     is_shared::<(DecodeOptions, png::EncodeOptions, gif::EncodeOptions)>();
     let error: Box<dyn std::error::Error + Send + Sync> = Effort::new(10).unwrap_err().into();
     assert!(error.to_string().starts_with("there is no effort 10"));
+}
+
+/// Every path that `text` names from `crate`, `super` or a module of its own, with the braces of `use` undone.
+fn paths_in(text: &str) -> Vec<Vec<String>> {
+    let code = text.split("#[cfg(test)]").next().unwrap().replace("pub(in crate::", "");
+    let code: String =
+        code.lines().map(|line| line.split("//").next().unwrap().trim().to_owned() + " ").collect();
+    let (mut paths, mut prefixes, mut path) = (Vec::new(), vec![String::new()], String::new());
+    for letter in code.chars() {
+        if letter.is_alphanumeric() || "_:".contains(letter) {
+            path.push(letter);
+            continue;
+        }
+        let whole = prefixes.last().unwrap().clone() + &std::mem::take(&mut path);
+        match letter {
+            '{' => prefixes.push(if whole.ends_with("::") { whole.clone() } else { String::new() }),
+            '}' if prefixes.len() > 1 => _ = prefixes.pop(),
+            _ => {}
+        }
+        paths.extend(whole.contains("::").then(|| whole.split("::").map(String::from).collect()));
+    }
+    paths
+}
+
+#[test]
+fn no_files_of_the_job_layers_import_each_other_in_a_circle() {
+    let module = |path: &str| path.trim_end_matches(".rs").trim_end_matches("/mod").to_owned();
+    let is_job = |path: &str| LAYERS[5..].concat().contains(&path.split('/').next().unwrap());
+    let files: BTreeMap<_, _> = sources(&project().join("src"))
+        .into_iter()
+        .filter(|(path, _)| is_job(path))
+        .map(|(path, text)| (module(&path), text))
+        .collect();
+    let resolve = |own: &str, path: Vec<String>| {
+        let mut place: Vec<_> = own.split('/').collect();
+        for name in &path {
+            match &name[..] {
+                "crate" => place.clear(),
+                "super" => _ = place.pop(),
+                name => place.push(name),
+            }
+        }
+        (1..=place.len())
+            .rev()
+            .map(|len| place[..len].join("/"))
+            .find(|found| files.contains_key(found))
+            .filter(|found| found != own)
+    };
+    let uses = |(own, text): (&String, &String)| {
+        (own.clone(), paths_in(text).into_iter().filter_map(|path| resolve(own, path)).collect())
+    };
+    let mut left: BTreeMap<String, BTreeSet<String>> = files.iter().map(uses).collect();
+    assert!(left["convert/pipeline"].contains("convert/stages"));
+    // A file that uses none of those that are left, or that none of them uses, is in no circle.
+    while let Some(free) = left.keys().find(|&own| {
+        !left[own].iter().any(|used| left.contains_key(used))
+            || !left.values().any(|used| used.contains(own))
+    }) {
+        left.remove(&free.clone());
+    }
+    assert!(left.is_empty(), "{:?}", left.keys());
 }

@@ -80,7 +80,7 @@ pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Sta
         .options()
         .with_pictures(args.html.is_some())
         .with_threads(threads)
-        .with_control(super::control());
+        .with_control(crate::cli::defaults::control());
     let (reading, (files, listed)) = (args.options.reading.options()?, args.list_files(terminal));
     let inputs = crate::cli::paths::inputs(&files)?;
     // It is opened at once, so that a bad path is found before the work and not after it.

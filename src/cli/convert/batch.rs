@@ -9,11 +9,12 @@ use pixwring::convert::{OutputOptions, Report};
 use pixwring::{DiagnosticKind, ErrorKind, Input, InputOptions};
 
 use super::args::{Args, extension};
-use super::{tell, write_whole};
+use super::whole::{tell, write_whole};
 use crate::cli::access::Access;
 use crate::cli::batch::{run_in_order, share_threads};
-use crate::cli::output_file::{self, Pending, write_error};
+use crate::cli::output_file::{self, Pending};
 use crate::cli::paths::check_collisions;
+use crate::cli::status::write_error;
 use crate::cli::status::{Failure, Result, Status, usage};
 use crate::cli::terminal::{Terminal, print_lines};
 use crate::cli::walk::files_in;

@@ -4,13 +4,13 @@ mod args;
 mod batch;
 mod order;
 mod pattern;
+mod whole;
 
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use pixwring::convert::{self, OutputOptions, PaletteType, Report};
-use pixwring::report::json;
 use pixwring::{Input, InputOptions};
 
 use crate::base::diagnostic::Diagnostics;
@@ -20,10 +20,10 @@ use crate::cli::paths::{Protected, is_among};
 use crate::cli::progress::Progress;
 use crate::cli::status::{Failure, Result, Status, usage};
 use crate::cli::terminal::{Terminal, print_lines};
-use crate::options::reading;
 use args::extension;
 pub(crate) use args::{Args, EXAMPLES};
 use pattern::{Output, Pattern};
+use whole::{tell, write_whole};
 
 /// `words` are the command's own arguments, which an error may have to repeat.
 pub(crate) fn run(
@@ -37,7 +37,7 @@ pub(crate) fn run(
         .options
         .output_options(output_type, &mut said)?
         .with_threads(threads)
-        .with_control(super::control());
+        .with_control(crate::cli::defaults::control());
     terminal.tell(None, &said.into_vec());
     args.check_files(output_type)?;
     let reading = args.options.input_options()?;
@@ -105,18 +105,6 @@ fn convert_to(
         );
     }
     Ok(Status::Done)
-}
-
-fn write_whole(
-    inputs: Vec<Input>,
-    reading: &InputOptions,
-    writing: &OutputOptions,
-    path: &Path,
-    access: &Access,
-) -> Result<(Report, Pending)> {
-    let (writer, pending) = output_file::create(path, access)?;
-    let report = convert::convert(inputs, reading, writing, writer)?;
-    Ok((report, pending))
 }
 
 /// How many frames there are shows only as they are read, so each name is checked as it comes up. No file
@@ -200,21 +188,4 @@ fn write_palette(
         )),
     }
     Ok(output_file::stage(path, &convert::write_palette(palette, palette_type)?, access)?)
-}
-
-fn tell(
-    report: &Report,
-    inputs: &[PathBuf],
-    output: &Path,
-    as_json: bool,
-    terminal: Terminal,
-) -> Result<()> {
-    let name = output_file::name_of(output);
-    terminal.tell(Some(&name), &report.diagnostics);
-    if as_json {
-        let inputs: Vec<_> = inputs.iter().map(|path| reading::input(path)).collect();
-        let names: Vec<_> = inputs.iter().map(Input::name).collect();
-        print_lines(&[json::conversion(&name, &names, report)])?;
-    }
-    Ok(())
 }

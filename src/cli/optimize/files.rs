@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::Args;
+use super::args::Args;
 use super::job::Job;
 use crate::cli::paths::{check_collisions, identity};
 use crate::cli::status::{Result, Status, usage};

@@ -7,12 +7,13 @@ use std::path::PathBuf;
 use pixwring::optimize::{OptimizeOptions, optimize};
 use pixwring::{Error, ErrorKind};
 
-use super::Args;
+use super::args::Args;
 use super::budget::Budget;
 use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::cli::access::Access;
-use crate::cli::output_file::{self, write_error};
+use crate::cli::output_file::{self};
 use crate::cli::progress::Progress;
+use crate::cli::status::write_error;
 use crate::cli::status::{Failure, Result};
 use crate::options::reading;
 use crate::options::values::Saving;

@@ -1,6 +1,6 @@
 //! Says what came of each file, and of them all.
 
-use super::Args;
+use super::args::Args;
 use crate::cli::status::{Result, Status};
 use crate::cli::terminal::{Terminal, print_lines};
 use crate::report::json;

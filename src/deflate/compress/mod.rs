@@ -31,7 +31,7 @@ use lazy::Parser;
 use optimal::{Optimizer, Patience};
 use runs::RunCoder;
 use search::Search;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) use {block::block_bits, histogram::log2};
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.

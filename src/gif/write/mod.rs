@@ -7,7 +7,7 @@ pub(super) mod options;
 mod paint;
 mod planner;
 mod reduce;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod rewrite;
 mod smallest;
 pub(crate) mod tables;

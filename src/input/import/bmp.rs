@@ -5,10 +5,11 @@ use std::io::Cursor;
 use image::codecs::bmp::BmpDecoder;
 use image::{ImageDecoder, ImageError};
 
+use super::findings::{Findings, decoded, little_endian, undecodable, unsupported};
 use super::metadata::Resolution;
-use super::{FileType, Findings, decoded, little_endian, undecodable, unsupported};
 use crate::base::error::{Error, Result};
 use crate::base::loss::LossKind;
+use crate::decode::sniff::FileType;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
 

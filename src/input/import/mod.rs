@@ -4,12 +4,12 @@
 //! mean, reports what is given up, and gathers what else the file holds.
 
 mod bmp;
+mod findings;
 mod jpeg;
 mod metadata;
 mod tiff;
 mod webp;
 
-use std::fmt::Display;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -19,55 +19,17 @@ use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::DefectLog;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::{Limits, area};
-use crate::base::loss::LossKind;
+use crate::base::limits::Limits;
 use crate::base::options::DecodeOptions;
 use crate::decode::sniff::FileType;
-use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::orient;
 use crate::pixel::rect::Rect;
+use findings::Findings;
 use metadata::Gathered;
-
-/// What reading a file turns up besides its pixels.
-struct Findings {
-    options: DecodeOptions,
-    log: DefectLog,
-    remarks: Remarks,
-    metadata: Gathered,
-    /// The range that is still to be applied. A reader of floats takes it.
-    span: Option<Span>,
-}
-
-impl Findings {
-    /// Checks that there is room beside the file for a picture, and for what its decoder needs for each pixel.
-    fn check_size(&self, size: (u32, u32), pixel_bytes: usize, working_bytes: usize) -> Result<()> {
-        let (width, height) = size;
-        self.options.limits.check_canvas(width, height)?;
-        let bytes = area(width, height, pixel_bytes + working_bytes);
-        self.options.limits.check_memory(bytes, "the image")?;
-        Ok(())
-    }
-
-    fn lose(&mut self, kind: LossKind, obstacle: &str, handling: &'static str) {
-        self.remarks.losses.push((kind, obstacle.into(), handling));
-    }
-
-    fn lose_cmyk(&mut self) {
-        self.lose(
-            LossKind::Colors,
-            "the image is CMYK",
-            "it became RGB by a plain formula, without a profile, so colours may look different",
-        );
-    }
-}
-
-enum Pictures {
-    Still(Image),
-    Animated(Box<webp::Animation>),
-}
+use webp::Pictures;
 
 struct Imported {
     header: Header,
@@ -217,35 +179,6 @@ fn contain_panic<T>(file_type: FileType, decode: impl FnOnce() -> Result<T>) -> 
         Err(Error::new(ErrorKind::Unsupported, cause)
             .remedy("check that it is undamaged, and convert it to PNG with another program"))
     })
-}
-
-fn unsupported(file_type: FileType, details: impl Display) -> Error {
-    let (name, details) = (file_type.name(), details.to_string());
-    let cause = format!("this kind of {name} is not supported ({})", details.trim());
-    Error::new(ErrorKind::Unsupported, cause).remedy("convert it to PNG with another program")
-}
-
-fn undecodable(file_type: FileType, details: impl Display) -> Error {
-    let (name, details) = (file_type.name(), details.to_string());
-    let cause = format!("the {name} file cannot be decoded ({})", details.trim());
-    Error::new(ErrorKind::Corrupt, cause).remedy("get an undamaged copy of the file")
-}
-
-/// Has `decode` fill an image of 8-bit samples.
-fn decoded(
-    (width, height): (u32, u32),
-    format: PixelFormat,
-    decode: impl FnOnce(&mut [u8]) -> Result<()>,
-) -> Result<Image> {
-    crate::pixel::view::check_dimensions(width, height)?;
-    let mut image = Image::zeroed(width, height, format, None)?;
-    decode(image.bytes_mut()).map(|()| image)
-}
-
-/// The little-endian number of `len` bytes at `at`.
-fn little_endian(bytes: &[u8], at: usize, len: usize) -> Option<u32> {
-    let bytes = bytes.get(at..at + len)?;
-    Some(bytes.iter().rev().fold(0, |number, &byte| number << 8 | u32::from(byte)))
 }
 
 #[cfg(test)]

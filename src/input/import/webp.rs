@@ -8,18 +8,24 @@ use std::ops::Range;
 
 use image_webp::{DecodingError, WebPDecoder};
 
-use super::{FileType, Findings, Pictures, decoded, little_endian, undecodable, unsupported};
+use super::findings::{Findings, decoded, little_endian, undecodable, unsupported};
 use crate::animation::canvas::Canvas;
 use crate::animation::delay::Delay;
 use crate::animation::stored::{Blend, Disposal, Placement};
 use crate::base::defect::DefectKind;
 use crate::base::error::{Error, Result};
 use crate::base::limits::area;
+use crate::decode::sniff::FileType;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
+
+pub(super) enum Pictures {
+    Still(Image),
+    Animated(Box<Animation>),
+}
 
 /// The lengths of headers, and the flags of the `VP8X` chunk (RFC 9649, section 2).
 const RIFF_HEADER_LEN: usize = 12;

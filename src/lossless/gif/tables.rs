@@ -5,13 +5,13 @@
 
 use foldhash::HashMap;
 
+use super::draft::{Candidate, Draft, min_code_size};
 use super::paint::{Indexed, code_size};
-use super::{Candidate, Draft, min_code_size};
 use crate::animation::readers::{needs_transparent_index, starts_as_gray_ramp};
 use crate::animation::stored::Disposal;
 use crate::base::parallel;
 use crate::gif::extension::Control;
-use crate::lossless::OptimizeOptions;
+use crate::lossless::options::OptimizeOptions;
 use crate::lossless::planner::Planned;
 use crate::lzw::encoder::Encoder;
 use crate::lzw::search::bits_of_stream;

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::chunks::{Chunks, Head};
+use super::draft::Draft;
 use super::filters::promotion_memory;
+use super::heats::{best_layouts, meters};
 use super::layout::Layout;
 use super::plane::Plane;
 use super::reduce::Facts;
-use super::{Draft, best_layouts, meters};
 use crate::animation::changes::{changed_rect, mend_runs, only_changes};
 use crate::animation::delay::Delay;
 use crate::animation::readers::Rules;

@@ -12,7 +12,7 @@ use crate::base::stop::Stop;
 use crate::deflate::bands::Banding;
 use crate::deflate::compress::Compressor;
 use crate::filter::Filter;
-use crate::lossless::OptimizeOptions;
+use crate::lossless::options::OptimizeOptions;
 
 /// A filter for each row, and what a quick parse makes of that.
 pub(super) struct Trial {

@@ -3,7 +3,7 @@
 //! What every thread shares must fit, or the file is refused. The number of threads is then as many as fit,
 //! so it never has a say in the method.
 
-use super::Heats;
+use super::heats::Heats;
 use super::layout::Layout;
 use super::plane::sampled_rows;
 use crate::base::limits::area;

@@ -6,7 +6,9 @@
 
 mod animated;
 mod chunks;
+mod draft;
 mod filters;
+mod heats;
 mod layout;
 mod memory;
 mod order;
@@ -16,114 +18,26 @@ mod strategies;
 
 use std::rc::Rc;
 
-use super::Found;
+use super::found::Found;
 use super::memory::unless_over_limit;
 use super::options::OptimizeOptions;
 use crate::animation::stored::Placement;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::limits::area;
-use crate::base::parallel;
 use crate::deflate::bands::Banding;
 use crate::deflate::compress::Compressor;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::png::Document;
 use chunks::{Chunks, Head};
+use draft::Draft;
+use heats::{Heats, best_layouts, meters};
 use layout::Layout;
 use memory::Sizes;
 use plane::Plane;
 
-/// The bytes of a frame's `fcTL`, and of an `fdAT` with no pixels in it.
-const FRAME_OVERHEAD: usize = 38 + 16;
-
 /// The copies of a file that are held while one is put together from its streams and another is kept.
 const FILE_COPIES: u64 = 3;
-
-/// A file that lacks only its Deflate.
-struct Draft {
-    head: Head,
-    /// Each frame's filtered rows.
-    frames: Vec<(Placement, Vec<u8>)>,
-    /// What a quick parse makes of them.
-    trial_bits: u64,
-    /// Which common reader cannot play it.
-    obstacle: Option<&'static str>,
-}
-
-impl Draft {
-    /// The input's own rows, unless they are among `others`, far behind them, or worse for readers.
-    fn as_stored(chunks: &Chunks<'_>, others: &[Self], options: &OptimizeOptions) -> Option<Self> {
-        let obstacle = chunks.own_obstacle();
-        if obstacle.is_some() && others.iter().any(|other| other.obstacle.is_none()) {
-            return None;
-        }
-        let (head, frames) = (chunks.own_head(), chunks.stored_rows(&options.decoding.limits)?);
-        if others.iter().any(|other| other.head == head && other.frames == frames) {
-            return None;
-        }
-        let mut meter = Compressor::new(options.effort);
-        let trial_bits = frames.iter().map(|(_, rows)| meter.measure(rows, rows.len()).bits).sum();
-        let draft = Self { head, frames, trial_bits, obstacle };
-        others.iter().all(|other| draft.rough_len() <= other.rough_len() * 9 / 8).then_some(draft)
-    }
-
-    fn rough_len(&self) -> u64 {
-        (self.head.len() + FRAME_OVERHEAD * self.frames.len()) as u64 + self.trial_bits / 8
-    }
-
-    fn memory(&self) -> u64 {
-        self.frames.iter().map(|(_, rows)| rows.len() as u64).sum()
-    }
-
-    /// Sets `was_cut_down` if Deflate's bands have to be shorter than usual to fit in memory.
-    fn encode(
-        &self,
-        chunks: &Chunks<'_>,
-        effort: Effort,
-        options: &OptimizeOptions,
-        was_cut_down: &mut bool,
-    ) -> Result<Vec<u8>> {
-        let longest = self.frames.iter().map(|(_, rows)| rows.len() as u64).max().unwrap_or(0);
-        let banding = Banding::usual(effort, longest).within(options.decoding.limits.max_memory());
-        *was_cut_down |= !banding.is_usual();
-        let threads = options.threads_within(banding.memory_per_thread());
-        let own_threads = if self.frames.len() == 1 { threads } else { 1 };
-        let streams =
-            parallel::map(&mut vec![(); threads], self.frames.iter(), |(), (placement, rows)| {
-                (*placement, banding.compress(rows, own_threads, &options.control.stop))
-            });
-        chunks.assemble(&self.head, &streams)
-    }
-}
-
-/// How many candidates go on from each heat. Every number is our choice.
-#[derive(Clone, Copy, PartialEq)]
-struct Heats {
-    layouts: usize,
-    finalists: usize,
-}
-
-impl Heats {
-    const LEANEST: Self = Self { layouts: 1, finalists: 1 };
-
-    /// A small image can afford more, and needs them: a quick parse says less about it.
-    fn new(effort: Effort, header: &Header) -> Self {
-        let is_small = area(header.width, header.height, header.format.bytes_per_pixel()) <= 10_000;
-        let (layouts, finalists) = match effort.level() {
-            ..=7 => (1, 1),
-            8 => (2, 2),
-            _ if is_small => (4, 8),
-            _ => (2, 3),
-        };
-        Self { layouts, finalists }
-    }
-}
-
-/// One for each thread, to measure with.
-fn meters(threads: usize, options: &OptimizeOptions) -> Vec<Compressor> {
-    (0..threads).map(|_| Compressor::new(options.effort)).collect()
-}
 
 /// About the most that the search takes, beside the planner's working memory.
 pub(super) fn memory_for(
@@ -216,36 +130,6 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     found.obstacle = best.as_ref().and_then(|(_, draft)| draft.obstacle);
     (found.rewritten, found.dropped) = (best.map(|best| best.0), chunks.dropped());
     Ok(found)
-}
-
-/// The best of `layouts` for `image` by a sample, each with its head.
-fn best_layouts(
-    layouts: Vec<Layout>,
-    image: &Image,
-    chunks: &Chunks<'_>,
-    most: usize,
-    meters: &mut [Compressor],
-) -> Vec<(Layout, Head)> {
-    let headed = layouts.into_iter().filter_map(|layout| Some((chunks.head(&layout)?, layout)));
-    let mut headed: Vec<_> = headed.map(|(head, layout)| (layout, head)).collect();
-    if headed.len() > 1 {
-        let sample = plane::sample_of(image.view());
-        let scale = f64::from(image.height()) / f64::from(sample.height());
-        let lens = parallel::map(meters, headed.iter(), |meter, (layout, head)| {
-            head.len()
-                + (layout.pack(sample.view()).rough_bits(meter) as f64 * scale / 8.0) as usize
-        });
-        let least = lens.iter().copied().min().unwrap_or(0);
-        // One that is a few percent behind will not catch up.
-        let mut ranked: Vec<_> = lens
-            .into_iter()
-            .zip(headed)
-            .filter(|(len, _)| *len as f32 <= least as f32 * (1.0 + most as f32 * 0.02))
-            .collect();
-        ranked.sort_by_key(|entry| entry.0);
-        headed = ranked.into_iter().take(most).map(|entry| entry.1).collect();
-    }
-    headed
 }
 
 fn still_drafts(

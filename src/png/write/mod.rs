@@ -6,7 +6,7 @@ pub(super) mod encoder;
 pub(crate) mod metadata;
 pub(super) mod options;
 mod pack;
-#[cfg(feature = "jobs")]
+#[cfg(feature = "optimize")]
 pub(crate) mod recount;
 pub(super) mod scanlines;
 mod trial;

@@ -3,7 +3,7 @@
 use pixwring::compare::{Comparison, Row, Totals};
 use serde_json::{Value, json};
 
-use super::{diagnostics, line};
+use super::parts::{diagnostics, line};
 use crate::report::words::millis;
 
 /// The fields of a row, in the order of the CSV's columns.

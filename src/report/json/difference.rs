@@ -3,7 +3,7 @@
 use pixwring::diff::{Difference, Mismatch, Reason};
 use serde_json::{Value, json};
 
-use super::{diagnostics, line};
+use super::parts::{diagnostics, line};
 use crate::report::words::millis;
 
 /// What `pixwring diff --json` prints for the files with these `names`.

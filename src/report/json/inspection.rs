@@ -5,7 +5,7 @@ use pixwring::png::Filter;
 use pixwring::{Defect, Metadata, Text};
 use serde_json::{Map, Value, json};
 
-use super::line;
+use super::parts::line;
 use crate::report::words::{blend_name, disposal_name, is_animated, millis, shorten};
 
 /// Our choice: a longer text is data that someone has hidden there, or an attack.

@@ -3,6 +3,7 @@
 pub(super) mod comparison;
 mod difference;
 mod inspection;
+mod parts;
 mod trace;
 
 pub use comparison::{comparison, totals};
@@ -12,34 +13,11 @@ pub use trace::trace;
 
 use pixwring::convert::Report;
 use pixwring::optimize::Optimized;
-use pixwring::{Diagnostic, DiagnosticKind, Error, Severity};
+use pixwring::{Error, Severity};
 use serde_json::{Value, json};
 
 use super::savings::Savings;
-use super::words::escape_with;
-
-fn line(value: &Value) -> String {
-    escape_with(&value.to_string(), |letter| format!("\\u{:04x}", u32::from(letter)))
-}
-
-fn diagnostics(list: &[Diagnostic]) -> Value {
-    let object = |said: &Diagnostic| {
-        let subkind = match said.kind() {
-            DiagnosticKind::Defect(kind) => Some(kind.name()),
-            DiagnosticKind::Loss(kind) => Some(kind.name()),
-            _ => None,
-        };
-        json!({
-            "severity": said.severity().name(),
-            "kind": said.kind().name(),
-            "subkind": subkind,
-            "file": said.file(),
-            "offset": said.offset(),
-            "message": said.to_string(),
-        })
-    };
-    list.iter().map(object).collect()
-}
+use parts::{diagnostics, line};
 
 /// What `pixwring convert --json` prints for the output called `name`, which was made from these `inputs`.
 pub fn conversion(name: &str, inputs: &[&str], report: &Report) -> String {

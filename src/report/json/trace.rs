@@ -3,7 +3,7 @@
 use pixwring::trace::{Coder, Table, Trace, TraceOptions, Value};
 use serde_json::{Map, json};
 
-use super::line;
+use super::parts::line;
 
 fn value_json(value: &Value) -> serde_json::Value {
     match value {

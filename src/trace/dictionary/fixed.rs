@@ -1,6 +1,6 @@
 //! Static and digram coding, whose dictionaries do not change.
 
-use super::{Sent, Traced, alphabet_for, check_symbols, run};
+use super::drive::{Sent, Traced, alphabet_for, check_symbols, run};
 use crate::base::error::{Error, Result};
 use crate::textbook::Method;
 use crate::textbook::coders::digram::Dictionary;

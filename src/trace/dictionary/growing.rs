@@ -1,6 +1,6 @@
 //! LZ78 and LZW, whose dictionary gains a phrase at every step.
 
-use super::{Sent, Traced, alphabet_for, check_symbols, run};
+use super::drive::{Sent, Traced, alphabet_for, check_symbols, run};
 use crate::base::error::Result;
 use crate::textbook::Method;
 use crate::textbook::coders::lz78::{self, Lz78, Pair};

@@ -1,6 +1,6 @@
 //! LZ77 and LZSS, whose dictionary is a sliding window.
 
-use super::{Sent, Traced, alphabet_for, check_symbols, run};
+use super::drive::{Sent, Traced, alphabet_for, check_symbols, run};
 use crate::base::error::{Error, Result};
 use crate::textbook::Method;
 use crate::textbook::coders::lz77::{Lz77, Triple};

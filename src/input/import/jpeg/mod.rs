@@ -13,9 +13,10 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{FileType, Findings, decoded, undecodable, unsupported};
+use super::findings::{Findings, decoded, undecodable, unsupported};
 use crate::base::defect::{DefectKind, Strictness};
 use crate::base::error::{Error, Result};
+use crate::decode::sniff::FileType;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
 use scans::{DAMAGED, check_markers, has_every_bit};

@@ -4,11 +4,12 @@ use tiff::decoder::DecodingResult;
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffResult};
 
-use super::{Decoder, explain};
+use super::decoder::{Decoder, explain};
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area, zeroed};
 use crate::base::loss::LossKind;
-use crate::input::import::{FileType, Findings, unsupported};
+use crate::decode::sniff::FileType;
+use crate::input::import::findings::{Findings, unsupported};
 use crate::pixel::convert::rescale;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;

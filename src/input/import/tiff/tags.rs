@@ -3,9 +3,9 @@
 use tiff::decoder::ifd::Value;
 use tiff::tags::{IfdPointer, Tag};
 
-use super::Decoder;
+use super::decoder::Decoder;
 use crate::base::loss::LossKind;
-use crate::input::import::Findings;
+use crate::input::import::findings::Findings;
 use crate::input::import::metadata::{Gathered, Resolution};
 use crate::pixel::exif;
 
