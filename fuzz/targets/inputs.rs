@@ -1,11 +1,11 @@
-//! Everything that `convert` reads itself (PNG, GIF, Netpbm, Y4M, raw pixels and palette files):
+//! Everything that `convert` reads itself (PNG, GIF, Netpbm, Y4M, arrays, raw pixels and palette files):
 //! whatever can be read can be written, as a valid file that shows the same unless a loss is reported.
 
 #![no_main]
 
 use pixwring::convert::{OutputOptions, OutputType, Strip, convert, read_palette};
 use pixwring::diff::{DiffOptions, diff};
-use pixwring::raw::{RawFormat, RawLayout};
+use pixwring::raw::{FloatRange, RawFormat, RawLayout};
 use pixwring::{Decoder, Delay, ErrorKind, FileType, Input, InputOptions, Palette, Strictness};
 use pixwring_fuzz::{mend_crcs, options};
 
@@ -21,7 +21,33 @@ fn raw_layout(&[format, width, height, spacing]: &[u8; 4]) -> RawLayout {
         .with_palette(&Palette::new(&[[9, 9, 9, 255]; 200]).unwrap())
 }
 
+/// An array made from the first bytes, if they open with `N`, so that its header need not be found by chance.
+fn array(data: &[u8]) -> Option<Vec<u8>> {
+    let (&[b'N', dtype, manner, a, b, c, d], samples) = data.split_first_chunk()? else {
+        return None;
+    };
+    let dtypes = ["b1", "u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8", "f2", "f4", "f8"];
+    let descr =
+        format!("{}{}", ["<", ">"][usize::from(manner % 2)], dtypes[usize::from(dtype) % 12]);
+    let order = ["False", "True"][usize::from(manner / 2 % 2)];
+    let shape = [a, b, c, d].map(|len| (len % 7).to_string());
+    let shape = shape[..2 + usize::from(manner / 4 % 3)].join(", ");
+    let text = format!("{{'descr': '{descr}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
+    Some([b"\x93NUMPY\x01\0", &[text.len() as u8, 0][..], text.as_bytes(), samples].concat())
+}
+
+/// Any input is converted to sRGB, stretched and coloured, or refused.
+fn recolor(input: impl Fn() -> Input, reading: &InputOptions) {
+    let array = OutputOptions::new(OutputType::Npy);
+    _ = convert([input()], reading, &array.clone().with_srgb(true), std::io::sink());
+    let stretched = reading.clone().with_range(FloatRange::Auto).unwrap();
+    let colored = array.with_colormap("turbo".parse().unwrap());
+    _ = convert([input()], &stretched, &colored, std::io::sink());
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let array = array(data);
+    let data = array.as_deref().unwrap_or(data);
     let file = mend_crcs(data);
     let input = || Input::from_bytes("fuzz", file.clone());
     let mut reading = InputOptions::default()
@@ -31,12 +57,15 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let Some(start) = data.first_chunk() else { return };
         reading = reading.with_raw(raw_layout(start)).with_delays(vec![Delay::from_millis(50)]);
     }
+    recolor(input, &reading);
     let is_readable =
         convert([input()], &reading, &OutputOptions::new(OutputType::Raw), &mut std::io::sink())
             .is_ok();
     let output = [OutputType::Png, OutputType::Gif, OutputType::Pam][data.len() % 3];
     let (writing, mut written) = (
-        OutputOptions::new(output).with_strip([Strip::None, Strip::Safe][data.len() % 5 / 4]),
+        OutputOptions::new(output)
+            .with_srgb(false)
+            .with_strip([Strip::None, Strip::Safe][data.len() % 5 / 4]),
         Vec::new(),
     );
     let report = match convert([input()], &reading, &writing, &mut written) {

@@ -209,6 +209,16 @@ fn a_short_array_is_damage_and_a_long_one_gets_a_warning() {
 }
 
 #[test]
+fn a_lenient_reading_makes_up_no_frames() {
+    let saved = |samples: &[u8]| {
+        let file = npy("|u1", "(4000000000, 1, 5)", samples);
+        Folder::new().pipe(&file, "convert - --lenient --to npy -o -").ends(0, &["ends"]).stdout
+    };
+    assert_eq!(saved(b"0123456789"), npy("|u1", "(2, 1, 5)", b"0123456789"));
+    assert_eq!(saved(b"012345"), npy("|u1", "(2, 1, 5)", b"012345\0\0\0\0"));
+}
+
+#[test]
 fn diff_and_compare_take_arrays() {
     let folder = Folder::with(&["photo.png"]);
     folder.run("convert photo.png -o photo.npy").clean();

@@ -1,16 +1,18 @@
 //! Arrays of numbers as pictures, wherever the arrays come from.
 //!
 //! An [`Array`] is a [`Dtype`], a shape and strides, as NumPy has them. `shape` decides which of its axes are
-//! frames, rows, columns and channels, `dtype` turns its samples into those of pixels, and `source` hands those on
-//! a strip at a time. Nothing here knows of a file: `npy` reads the header that describes one.
+//! frames, rows, columns and channels, `samples` fetches its numbers, `dtype` decodes them, and `source` hands them
+//! on as pixels, a strip at a time. Nothing here knows of a file: `npy` reads the header of one.
 
 mod dtype;
+mod samples;
 mod shape;
 mod source;
 
 pub(crate) use dtype::{Dtype, Kind};
+pub(crate) use samples::Samples;
 pub(crate) use shape::{MOST_CHANNELS, tuple};
-pub(crate) use source::{ArraySource, Samples};
+pub(crate) use source::ArraySource;
 
 /// What some samples are, and where each one lies.
 pub(crate) struct Array {

@@ -2,29 +2,21 @@
 
 use std::ops::Range;
 
-use super::shape::{Axes, Axis};
+use super::samples::{Samples, check_nothing_follows, ends_early, gather};
+use super::shape::Axes;
 use super::{Array, Dtype, Kind};
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
-use crate::base::defect::{DefectKind, DefectLog};
+use crate::base::defect::{DefectLog, Strictness};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
-use crate::base::stream::Stream;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::view::ImageView;
 use crate::raw::samples::FloatScale;
 use crate::raw::strip_rows;
-
-/// Where an array's samples are.
-pub(crate) enum Samples {
-    /// In C order with no gaps, so that they can be read as they come.
-    Stream(Stream),
-    /// Wherever the strides say.
-    Memory(Vec<u8>),
-}
 
 /// How numbers become the samples of pixels.
 enum Levels {
@@ -89,9 +81,12 @@ impl ArraySource {
         let format = PixelFormat::with(channels > 2, channels.is_multiple_of(2), is_16_bit);
         let mut header = Header::new(width, height, format);
         header.storage.bits = (dtype.kind == Kind::Bool && channels == 1).then_some(1);
-        if axes.frames.len > 1 {
-            header = header.with_frame_count(axes.frames.len);
-        }
+        header = match axes.frames.len {
+            1 => header,
+            // The frames that a short input lacks altogether are not made up.
+            _ if options.strictness == Strictness::Lenient => header.with_plays(0),
+            frames => header.with_frame_count(frames),
+        };
         Ok(Self {
             samples,
             dtype,
@@ -145,6 +140,22 @@ impl ArraySource {
         Ok(())
     }
 
+    /// Whether one follows the frame that has been finished. If none does, checks how the input ends.
+    fn has_another_frame(&mut self) -> Result<bool> {
+        let is_last = self.frame + 1 == self.axes.frames.len;
+        match &mut self.samples {
+            _ if self.has_ended => return Ok(false),
+            Samples::Memory(_) => return Ok(!is_last),
+            Samples::Stream(stream) if is_last => check_nothing_follows(stream, &mut self.log)?,
+            Samples::Stream(stream) => match stream.peek()? {
+                Some(_) => return Ok(true),
+                None => ends_early(&mut self.log, stream.offset())?,
+            },
+        }
+        self.has_ended = true;
+        Ok(false)
+    }
+
     /// Fills `pixels` from `stored`.
     fn convert(&mut self) -> Result<()> {
         let (format, dtype) = (self.header.format, self.dtype);
@@ -176,48 +187,6 @@ impl ArraySource {
         }
         Ok(())
     }
-
-    fn check_end(&mut self) -> Result<()> {
-        if let Samples::Stream(stream) = &mut self.samples
-            && !std::mem::replace(&mut self.has_ended, true)
-        {
-            check_nothing_follows(stream, &mut self.log)?;
-        }
-        Ok(())
-    }
-}
-
-impl Samples {
-    /// Reads the `len` bytes of an array that is not in C order, all of which any row needs.
-    pub(crate) fn read_whole(
-        mut stream: Stream,
-        len: u64,
-        options: &DecodeOptions,
-        log: &mut DefectLog,
-    ) -> Result<Self> {
-        let len = options.limits.check_memory(len, "an array in Fortran order")?;
-        let mut bytes = Vec::new();
-        stream.read_up_to(len, &mut bytes)?;
-        if bytes.len() < len {
-            ends_early(log, stream.offset())?;
-        }
-        check_nothing_follows(&mut stream, log)?;
-        bytes.resize(len, 0);
-        Ok(Self::Memory(bytes))
-    }
-}
-
-fn ends_early(log: &mut DefectLog, offset: u64) -> Result<()> {
-    let fault = "the input ends before the array's last sample";
-    log.damage(DefectKind::Truncated, offset, fault, "the rest is filled with zeros")
-}
-
-fn check_nothing_follows(stream: &mut Stream, log: &mut DefectLog) -> Result<()> {
-    if stream.peek()?.is_none() {
-        return Ok(());
-    }
-    let fault = "more bytes, perhaps of another array, follow the array";
-    log.quirk(DefectKind::TrailingBytes, stream.offset(), fault, "they are ignored")
 }
 
 fn needs_range(dtype: Dtype, value: f64, white: u16) -> Error {
@@ -232,32 +201,6 @@ fn needs_range(dtype: Dtype, value: f64, white: u16) -> Error {
         )
 }
 
-impl Axis {
-    fn place(self, index: u32) -> i64 {
-        i64::from(index) * self.stride
-    }
-}
-
-/// Copies some `rows` of the frame at byte `start` to `out`, in C order. Each sample has `SIZE` bytes.
-fn gather<const SIZE: usize>(
-    bytes: &[u8],
-    start: i64,
-    axes: &Axes,
-    rows: Range<u32>,
-    out: &mut [u8],
-) {
-    let mut outs = out.as_chunks_mut::<SIZE>().0.iter_mut();
-    for y in rows {
-        for x in 0..axes.columns.len {
-            let pixel = start + axes.rows.place(y) + axes.columns.place(x);
-            for (channel, out) in (0..axes.channels.len).zip(&mut outs) {
-                let at = (pixel + axes.channels.place(channel)) as usize;
-                out.copy_from_slice(&bytes[at..][..SIZE]);
-            }
-        }
-    }
-}
-
 impl Source for ArraySource {
     fn header(&self) -> &Header {
         &self.header
@@ -265,8 +208,8 @@ impl Source for ArraySource {
 
     fn advance(&mut self) -> Result<bool> {
         if self.rows.end == self.header.height {
-            if self.frame + 1 == self.axes.frames.len {
-                return self.check_end().map(|()| false);
+            if !self.has_another_frame()? {
+                return Ok(false);
             }
             (self.frame, self.rows) = (self.frame + 1, 0..0);
         }
