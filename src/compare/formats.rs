@@ -25,7 +25,7 @@ use crate::input::range::Span;
 use crate::inspect::{InspectOptions, inspect};
 use crate::metadata::selection::Strip;
 use crate::optimize::{OptimizeOptions, Optimized, optimize};
-use crate::raw::RawLayout;
+use crate::raw::{RawFormat, RawLayout};
 
 pub(super) struct Format {
     pub(super) name: String,
@@ -88,6 +88,12 @@ impl Format {
         let most =
             if self.name == "gif" { u64::MAX } else { reading.decode.limits.max_memory() / 4 };
         let mut writing = self.writing.clone().with_strip(Strip::All).with_threads(options.threads);
+        if let Some(raw) = reading.raw.as_ref().filter(|raw| raw.format.is_yuv())
+            && self.name == "raw"
+        {
+            // YUV would not come back from RGB as it was, so the raw row has the RGB.
+            writing.pixels = OutputPixels::Format(RawFormat::holding(raw.format.pixels, None));
+        }
         (writing.stopwatch, writing.control) = (Stopwatch::ON, options.control.inner());
         let mut kept = Kept::up_to(most, &reading.decode.limits);
         let report = pipeline::run(

@@ -10,10 +10,12 @@ use crate::edit::colormap::Colormap;
 use crate::edit::edits::Edits;
 use crate::filter::Filter;
 use crate::metadata::selection::{Selection, Strip};
+use crate::pixel::convert::Alpha;
 use crate::pixel::metadata::Metadata;
 use crate::quantize::QuantizeOptions;
 use crate::quantize::tuning::Tuning;
-use crate::raw::{FloatRange, RawFormat};
+use crate::raw::yuv::Colorimetry;
+use crate::raw::{FloatRange, Matrix, RawFormat, YuvRange};
 
 /// A type of file that can be written. Parse one from its extension, in any letter case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +103,9 @@ pub struct OutputOptions {
     pub(crate) output_type: OutputType,
     pub(crate) pixels: OutputPixels,
     pub(crate) range: FloatRange,
+    pub(crate) stride: Option<u64>,
+    pub(crate) alpha: Alpha,
+    pub(crate) colorimetry: Colorimetry,
     pub(crate) effort: Effort,
     pub(crate) optimizes: bool,
     pub(crate) filter: Option<Filter>,
@@ -128,6 +133,9 @@ impl OutputOptions {
             output_type,
             pixels: OutputPixels::Default,
             range: FloatRange::default(),
+            stride: None,
+            alpha: Alpha::Straight,
+            colorimetry: Colorimetry::default(),
             effort: Effort::default(),
             optimizes: false,
             filter: None,
@@ -158,6 +166,31 @@ impl OutputOptions {
     /// lower comes first.
     pub fn with_range(self, range: FloatRange) -> Result<Self> {
         Ok(Self { range: range.checked()?, ..self })
+    }
+
+    /// Pads each row of raw output with zeros, to so many bytes. Planes follow the rule of
+    /// [`RawLayout::with_stride`](crate::raw::RawLayout::with_stride).
+    #[must_use]
+    pub fn with_stride(self, stride: u64) -> Self {
+        Self { stride: Some(stride), ..self }
+    }
+
+    /// Sets whether the colours of raw output that has an alpha channel are multiplied by it.
+    #[must_use]
+    pub fn with_alpha(self, alpha: Alpha) -> Self {
+        Self { alpha, ..self }
+    }
+
+    /// Sets how colours become raw YUV. The default is BT.601.
+    #[must_use]
+    pub fn with_matrix(self, matrix: Matrix) -> Self {
+        Self { colorimetry: Colorimetry { matrix: Some(matrix), ..self.colorimetry }, ..self }
+    }
+
+    /// Sets the range of the samples of raw YUV. The default is limited.
+    #[must_use]
+    pub fn with_yuv_range(self, range: YuvRange) -> Self {
+        Self { colorimetry: Colorimetry { range: Some(range), ..self.colorimetry }, ..self }
     }
 
     /// Sets how hard to search for a smaller file.

@@ -7,15 +7,16 @@ use super::report::Tally;
 use super::sinks::Sink;
 use crate::animation::rows::Rows;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Limits;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Entry;
 use crate::pixel::packed::gray_scale;
 use crate::pixel::view::ImageView;
 use crate::quantize::exact::Colors;
-use crate::raw::RawFormat;
 use crate::raw::netpbm::header::PnmHeader;
 use crate::raw::write::RawWriter;
+use crate::raw::{RawFormat, RawLayout};
 
 /// Raw frames, each after a header if the type is one of Netpbm's.
 pub(super) struct RawSink<'w> {
@@ -35,7 +36,8 @@ impl<'w> RawSink<'w> {
         format: RawFormat,
         header: &Header,
         options: &OutputOptions,
-    ) -> Self {
+        limits: &Limits,
+    ) -> Result<Self> {
         let variant = [OutputType::Pbm, OutputType::Pgm, OutputType::Ppm, OutputType::Pam]
             .iter()
             .position(|&known| known == options.output_type);
@@ -54,8 +56,17 @@ impl<'w> RawSink<'w> {
             channels: header.format.channels() as u32,
             maxval: (1 << bits) - 1,
         });
-        let writer = RawWriter::new(format, options.range);
-        Self { out, format, writer, pnm, height, indexer: Colors::new(), scratch: Vec::new() }
+        let mut layout = RawLayout::new(width, height, format)?.with_range(options.range)?;
+        if options.output_type == OutputType::Raw {
+            if let Some(stride) = options.stride {
+                layout = layout.with_stride(stride)?;
+            }
+            if format.pixels.has_alpha() {
+                layout = layout.with_alpha(options.alpha);
+            }
+        }
+        let writer = RawWriter::new(layout, options.colorimetry, limits);
+        Ok(Self { out, format, writer, pnm, height, indexer: Colors::new(), scratch: Vec::new() })
     }
 }
 
@@ -100,7 +111,10 @@ impl Sink for RawSink<'_> {
         Ok(())
     }
 
-    fn finish(mut self: Box<Self>, _: &[Entry], _: &mut Tally) -> Result<()> {
+    fn finish(mut self: Box<Self>, _: &[Entry], tally: &mut Tally) -> Result<()> {
+        if let Some(note) = self.format.note_on_name() {
+            tally.remarks.note(note);
+        }
         Ok(self.out.flush()?)
     }
 }

@@ -15,6 +15,7 @@ use crate::base::stream::{Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
 use crate::decode::summary::{Summary, count_first};
 use crate::pixel::image::Image;
+use crate::raw::yuv::Colorimetry;
 use crate::raw::{FloatRange, Matrix, RawLayout, YuvRange};
 
 /// A file, a pipe, bytes in memory or the caller's own frames, with a name for messages.
@@ -319,16 +320,20 @@ impl InputOptions {
         Self { delays, ..self }
     }
 
-    /// Sets how Y4M's colours are converted. The default is BT.601, with a note if the video is so
+    /// Sets how the colours of Y4M and raw YUV are converted. The default is BT.601, with a note if the video is so
     /// large that it is probably BT.709.
     #[must_use]
     pub fn with_matrix(self, matrix: Matrix) -> Self {
         Self { matrix: Some(matrix), ..self }
     }
 
-    /// Sets the range of Y4M's samples, whatever its header says. Where neither says, it is limited.
+    /// Sets the range of the samples of raw YUV, and of Y4M whatever its header says. Where neither says, it is limited.
     #[must_use]
     pub fn with_yuv_range(self, range: YuvRange) -> Self {
         Self { yuv_range: Some(range), ..self }
+    }
+
+    pub(crate) fn colorimetry(&self) -> Colorimetry {
+        Colorimetry { matrix: self.matrix, range: self.yuv_range }
     }
 }

@@ -57,6 +57,13 @@ pub(crate) fn open_all<'a>(
         .split_first_mut()
         .ok_or_else(|| Error::argument("there is no input").remedy("give at least one"))?;
     let source: Box<dyn Source + 'a> = if rest.is_empty() {
+        if !options.delays.is_empty() && options.raw.as_ref().is_some_and(|raw| raw.lacks_height())
+        {
+            return Err(Error::argument(
+                "the length of several raw frames does not give their height",
+            )
+            .remedy("give the height too"));
+        }
         open(first, options, needs)?
     } else {
         let needs = Needs { still_or_not: false, ..needs };
@@ -136,7 +143,8 @@ fn open_unnamed(
         if layout.needs_store() {
             keep(input, options)?;
         }
-        return match RawSource::new(input.stream()?, layout, !options.delays.is_empty(), decode) {
+        let (colorimetry, is_animation) = (options.colorimetry(), !options.delays.is_empty());
+        return match RawSource::new(input.stream()?, layout, colorimetry, is_animation, decode) {
             Ok(source) => range::of_raw(Box::new(source), layout, needs.span, &decode.limits),
             Err(error) => Err(match input.file_type() {
                 Ok(Some(known @ (FileType::Png | FileType::Gif | FileType::Npy))) => {
@@ -166,8 +174,7 @@ fn open_unnamed(
         }
         FileType::Npy => range::of_array(NpyFile::new(input.stream()?)?, needs.span, decode)?,
         FileType::Y4m => {
-            let source =
-                Y4mSource::new(input.stream()?, options.matrix, options.yuv_range, decode)?;
+            let source = Y4mSource::new(input.stream()?, options.colorimetry(), decode)?;
             stretched(Box::new(source), None)?
         }
         #[cfg(feature = "imports")]

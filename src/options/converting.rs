@@ -1,11 +1,11 @@
 //! The options of `convert`.
 
 use pixwring::convert::{Colormap, OutputOptions, OutputPixels, OutputType};
-use pixwring::{Effort, InputOptions, Metadata};
+use pixwring::{Alpha, Effort, InputOptions, Metadata};
 
 use super::editing::EditArgs;
 use super::lossy::LossyArgs;
-use super::reading::ReadArgs;
+use super::reading::{ReadArgs, premultiplied};
 use super::stripping::StripArgs;
 use super::values::usage;
 use super::values::{self, FilterChoice};
@@ -20,6 +20,9 @@ pub(crate) struct ConvertArgs {
     /// The output's pixel format, or same [default for raw: rgba, or rgba64be for 16 bits]
     #[arg(long, value_name = "FORMAT", value_parser = values::output_pixels)]
     pub(crate) pixels: Option<OutputPixels>,
+    /// Pad each row of raw output to so many bytes
+    #[arg(long, value_name = "BYTES", value_parser = values::size)]
+    out_stride: Option<u64>,
     /// Write only this frame, counting from 0
     #[arg(long, value_name = "N")]
     pub(crate) frame: Option<u64>,
@@ -136,6 +139,36 @@ impl ConvertArgs {
         }
         if let Some(frame) = self.frame {
             options = options.with_frame(frame);
+        }
+        self.with_raw_layout(options)
+    }
+
+    /// Adds what is said about the rows and samples of raw output.
+    fn with_raw_layout(&self, mut options: OutputOptions) -> Result<OutputOptions> {
+        let reading = &self.reading;
+        if options.output_type != OutputType::Raw {
+            return match (self.out_stride, reading.for_raw_output()) {
+                (Some(_), _) => usage("--out-stride is for raw output; leave it out"),
+                (_, Some(flag)) => {
+                    usage(format!("{flag} is for raw pixels; add --raw, or leave it out"))
+                }
+                _ => Ok(options),
+            };
+        }
+        if let Some(stride) = self.out_stride.or(reading.stride.filter(|_| reading.raw.is_none())) {
+            options = options.with_stride(stride);
+        }
+        if reading.premultiplied && reading.raw.is_none() {
+            options = options.with_alpha(match self.pixels {
+                Some(OutputPixels::Format(format)) => premultiplied(format)?,
+                _ => Alpha::Premultiplied,
+            });
+        }
+        if let Some(matrix) = reading.matrix {
+            options = options.with_matrix(matrix);
+        }
+        if let Some(range) = reading.yuv_range {
+            options = options.with_yuv_range(range);
         }
         Ok(options)
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pixwring::convert::read_palette;
 use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
-use pixwring::{DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
+use pixwring::{Alpha, DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
 
 use super::values;
 use super::values::usage;
@@ -56,8 +56,14 @@ impl GuardArgs {
 }
 
 fn raw_help() -> String {
-    let names: Vec<_> = RawFormat::all().iter().map(|format| format.name()).collect();
-    format!("Read raw pixels, in a format with one of FFmpeg's names: {}", names.join(", "))
+    let names = RawFormat::all().iter().map(|format| format.name());
+    let names: Vec<_> =
+        names.filter(|name| !name.starts_with("bayer") || name.contains("rggb")).collect();
+    format!(
+        "Read raw pixels. Without H, the height follows from the length. The formats have FFmpeg's names: \
+         {}, and likewise bggr, grbg and gbrg. The names of DRM and V4L2, such as xrgb8888 and i420, work too",
+        names.join(", ")
+    )
 }
 
 #[derive(clap::Args)]
@@ -66,15 +72,18 @@ pub(crate) struct ReadArgs {
     /// Read raw pixels, such as 640x480:rgb24; --help lists the formats
     #[arg(long, value_name = "WxH:FORMAT", value_parser = values::raw_layout, long_help = raw_help())]
     pub(crate) raw: Option<(RawLayout, RawFormat)>,
-    /// Bytes from the start of one raw row to the next
-    #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
-    stride: Option<u64>,
+    /// Bytes from the start of one raw row to the next: in the input with --raw, and otherwise in the output
+    #[arg(long, value_name = "BYTES", value_parser = values::size)]
+    pub(super) stride: Option<u64>,
     /// Bytes to pass over before the first raw frame
     #[arg(long, value_name = "BYTES", requires = "raw", value_parser = values::size)]
     offset: Option<u64>,
     /// Each raw frame starts with its bottom row
     #[arg(long, requires = "raw")]
     flip: bool,
+    /// Raw colours are multiplied by their alpha: in the input with --raw, and otherwise in the output
+    #[arg(long)]
+    pub(super) premultiplied: bool,
     /// The colours of raw indices, or else those that the output must use: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
     #[arg(long, value_name = "FILE")]
     pub(crate) palette: Option<PathBuf>,
@@ -90,12 +99,12 @@ pub(crate) struct ReadArgs {
     /// Milliseconds for every frame, or a list with one for each
     #[arg(long, value_name = "MS", value_delimiter = ',', value_parser = values::delay)]
     delay: Vec<Delay>,
-    /// How Y4M's colours are converted [default: 601]
+    /// The colour matrix of Y4M, and of raw YUV in or out [default: 601]
     #[arg(long, value_name = "601|709", value_parser = values::matrix)]
-    matrix: Option<Matrix>,
-    /// Whether Y4M's samples run from 16 to 235 or from 0 to 255 [default: as its header says, or limited]
+    pub(super) matrix: Option<Matrix>,
+    /// Whether YUV samples run from 16 to 235 or from 0 to 255 [default: as a Y4M header says, or limited]
     #[arg(long, value_name = "limited|full", value_parser = values::yuv_range)]
-    yuv_range: Option<YuvRange>,
+    pub(super) yuv_range: Option<YuvRange>,
     #[command(flatten)]
     pub(crate) guards: GuardArgs,
 }
@@ -108,12 +117,22 @@ impl ReadArgs {
             .filter(|_| !self.raw.as_ref().is_some_and(|(_, format)| format.needs_palette()))
     }
 
+    /// The first flag that is about raw pixels, if the input has none.
+    pub(super) fn for_raw_output(&self) -> Option<&'static str> {
+        let flag =
+            self.stride.map(|_| "--stride").or(self.premultiplied.then_some("--premultiplied"));
+        flag.filter(|_| self.raw.is_none())
+    }
+
     /// For a command that writes no image.
     pub(crate) fn options(&self) -> Result<InputOptions> {
         if self.output_palette().is_some() {
             return usage(
                 "--palette is for bare indices, and the input has its own colours; leave it out, or use --raw with index8",
             );
+        }
+        if let Some(flag) = self.for_raw_output() {
+            return usage(format!("{flag} is for raw pixels; add --raw, or leave it out"));
         }
         self.options_for_writing()
     }
@@ -146,6 +165,9 @@ impl ReadArgs {
         if let Some(stride) = self.stride {
             layout = layout.with_stride(stride)?;
         }
+        if self.premultiplied {
+            layout = layout.with_alpha(premultiplied(format)?);
+        }
         layout = match (&self.palette, format.needs_palette()) {
             (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
             (_, false) => layout,
@@ -161,6 +183,16 @@ impl ReadArgs {
         }
         Ok(layout)
     }
+}
+
+/// What `--premultiplied` says of pixels in this `format`.
+pub(super) fn premultiplied(format: RawFormat) -> Result<Alpha> {
+    if !format.pixels.has_alpha() {
+        return usage(format!(
+            "--premultiplied is for pixels with alpha, and {format} has none; leave it out"
+        ));
+    }
+    Ok(Alpha::Premultiplied)
 }
 
 /// The file at `path`, or standard input for `-`.

@@ -22,12 +22,18 @@ const TIMES: [char; 4] = ['x', 'X', '×', '*'];
 pub(crate) fn raw_layout(text: &str) -> Parsed<(RawLayout, RawFormat)> {
     let parts = text.split_once(':').and_then(|(size, format)| {
         let (width, height) = size.split_once(TIMES)?;
-        Some((width.trim().parse().ok()?, height.trim().parse().ok()?, format))
+        let height =
+            if height.trim().is_empty() { None } else { Some(height.trim().parse().ok()?) };
+        Some((width.trim().parse().ok()?, height, format))
     });
-    let (width, height, format) =
-        parts.ok_or("write WIDTHxHEIGHT:FORMAT, such as 640x480:rgb24")?;
+    let (width, height, format) = parts
+        .ok_or("write WIDTHxHEIGHT:FORMAT, such as 640x480:rgb24, or 640x:rgb24 for any height")?;
     let format = explained(format.parse())?;
-    Ok((explained(RawLayout::new(width, height, format))?, format))
+    let layout = match height {
+        Some(height) => RawLayout::new(width, height, format),
+        None => RawLayout::of_width(width, format),
+    };
+    Ok((explained(layout)?, format))
 }
 
 /// A number of bytes or pixels: plain, in hexadecimal after `0x`, or with a unit such as `MB` or `GiB`.

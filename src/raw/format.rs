@@ -1,13 +1,13 @@
 //! The raw pixel formats, under FFmpeg's names.
 
 use std::fmt;
-use std::str::FromStr;
 
-use crate::base::error::{Error, Result};
+use super::bayer::Pattern;
+use super::names::Spelling;
+use super::yuv::{CHROMA_420, CHROMA_422, CHROMA_444, Component, PLANAR, Sampling, Yuv, component};
 use crate::pixel::format::PixelFormat::{self, *};
-use crate::pixel::packed::packed_len;
 
-/// How a raw format's bytes relate to those of its [`PixelFormat`].
+/// How the bytes of a stored row relate to samples as a [`PixelFormat`] has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Coding {
     Same,
@@ -24,25 +24,98 @@ pub(super) enum Coding {
     Mono {
         white: u8,
     },
-    /// Grey in the low bits of a little-endian 16.
+    /// Greys of 2 or 4 bits, the leftmost in the highest.
+    PackedGray,
+    /// A sample in the low bits of a little-endian 16.
     LowBits(u8),
+    /// MIPI CSI-2's packing: the top 8 bits of four 10-bit or two 12-bit samples, and then one byte with the
+    /// rest of them all, the first sample's in its lowest bits.
+    Mipi(u8),
+    /// Red, green and blue are 10 bits each of a little-endian 32, with these shifts.
+    TenBits {
+        shifts: [u8; 3],
+    },
+    /// Little-endian floats of 32 bits, and of 16.
     Float,
+    Half,
     Indices,
     /// Indices, and after each frame its palette.
     Pal8,
 }
 
-/// A layout of raw pixels, such as `rgb24`, `bgra` or `gray16le`. Parse one from its FFmpeg name.
+impl Coding {
+    /// Rounds the bytes of a row up to whole groups of samples.
+    pub(super) fn whole_groups(self, len: u64) -> u64 {
+        match self {
+            Self::Mipi(bits) => len.next_multiple_of(u64::from(8 / (bits - 8) + 1)),
+            _ => len,
+        }
+    }
+}
+
+/// Which samples a frame has, and where they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Arrangement {
+    /// Row by row, with all of each pixel together.
+    Packed,
+    /// A plane each of green, blue and red.
+    Gbr,
+    /// Each byte is a column of eight one-bit pixels, with the top one in its lowest bit. 1 is white.
+    Pages,
+    Yuv(Yuv),
+    /// Row by row, with one colour of each pixel.
+    Bayer(Pattern),
+}
+
+/// A layout of raw pixels, such as `rgb24`, `gray16le` or `nv12`. Parse one from its FFmpeg name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct RawFormat {
     name: &'static str,
     pub(super) bits: u8,
     pub(crate) pixels: PixelFormat,
     pub(super) coding: Coding,
+    pub(super) arrangement: Arrangement,
+    pub(super) spelling: Spelling,
 }
 
 const fn raw(name: &'static str, bits: u8, pixels: PixelFormat, coding: Coding) -> RawFormat {
-    RawFormat { name, bits, pixels, coding }
+    let (arrangement, spelling) = (Arrangement::Packed, Spelling::PLAIN);
+    RawFormat { name, bits, pixels, coding, arrangement, spelling }
+}
+
+/// Its samples have `bits`, with `shift` spare ones below them.
+const fn yuv(
+    name: &'static str,
+    chroma: [Sampling; 2],
+    components: [Component; 3],
+    (bits, shift): (u8, u8),
+) -> RawFormat {
+    let yuv = Yuv { chroma: Some(chroma), components, has_alpha: false, bits, shift };
+    let stored_bits = (8 + 16 / (chroma[0].step * chroma[1].step)) * yuv.sample_bytes() as u8;
+    let arrangement = Arrangement::Yuv(yuv);
+    RawFormat { arrangement, ..raw(name, stored_bits, yuv.format(), Coding::Same) }
+}
+
+const EIGHT_BITS: (u8, u8) = (8, 0);
+
+/// Luma, and then a plane of pairs in which Cb has this place.
+const fn semi_planar(blue: u8) -> [Component; 3] {
+    [component(0, 0, 1), component(1, blue, 2), component(1, 1 - blue, 2)]
+}
+
+/// Four bytes for each two pixels, among which the first luma, Cb and Cr have these places.
+const fn pairs(luma: u8, blue: u8, red: u8) -> [Component; 3] {
+    [component(0, luma, 2), component(0, blue, 4), component(0, red, 4)]
+}
+
+/// The name says where red is, as in `bayer_grbg8`.
+const fn bayer(name: &'static str, bits: u8, coding: Coding) -> RawFormat {
+    let mut red = 0;
+    while name.as_bytes()["bayer_".len() + red as usize] != b'r' {
+        red += 1;
+    }
+    let arrangement = Arrangement::Bayer(Pattern { red_x: red % 2, red_y: red / 2 });
+    RawFormat { arrangement, ..raw(name, bits, if bits > 8 { Rgb16Be } else { Rgb8 }, coding) }
 }
 
 const fn fields(
@@ -68,6 +141,7 @@ const FORMATS: &[RawFormat] = &[
     raw("0rgb", 32, Rgb8, Coding::Shuffled([1, 2, 3, 0])),
     raw("0bgr", 32, Rgb8, Coding::Shuffled([3, 2, 1, 0])),
     fields("rgb565le", 16, [(5, 11), (6, 5), (5, 0)], false),
+    yuv("yuyv422", CHROMA_422, pairs(0, 1, 3), EIGHT_BITS),
     raw("gray16le", 16, Gray16Be, Coding::LittleEndian),
     raw("ya8", 16, GrayAlpha8, Coding::Same),
     raw("gray16be", 16, Gray16Be, Coding::Same),
@@ -94,16 +168,56 @@ const FORMATS: &[RawFormat] = &[
     raw("index1", 1, Indexed8, Coding::Indices),
     raw("pal8", 8, Indexed8, Coding::Pal8),
     fields("rgb8", 8, [(3, 5), (3, 2), (2, 0)], false),
+    fields("bgr565be", 16, [(5, 0), (6, 5), (5, 11)], true),
+    raw("gray4", 4, Gray8, Coding::PackedGray),
+    raw("gray2", 2, Gray8, Coding::PackedGray),
+    RawFormat { arrangement: Arrangement::Pages, ..raw("mono_vlsb", 1, Gray8, Coding::Same) },
+    RawFormat { arrangement: Arrangement::Gbr, ..raw("gbrp", 24, Rgb8, Coding::Same) },
+    raw("x2rgb10le", 32, Rgb16Be, Coding::TenBits { shifts: [20, 10, 0] }),
+    raw("x2bgr10le", 32, Rgb16Be, Coding::TenBits { shifts: [0, 10, 20] }),
+    raw("rgbf32le", 96, Rgb16Be, Coding::Float),
+    raw("rgbaf32le", 128, Rgba16Be, Coding::Float),
+    raw("rgbaf16le", 64, Rgba16Be, Coding::Half),
+    yuv("nv12", CHROMA_420, semi_planar(0), EIGHT_BITS),
+    yuv("yuv420p", CHROMA_420, PLANAR, EIGHT_BITS),
+    yuv("nv21", CHROMA_420, semi_planar(1), EIGHT_BITS),
+    yuv("yv12", CHROMA_420, [PLANAR[0], PLANAR[2], PLANAR[1]], EIGHT_BITS),
+    yuv("uyvy422", CHROMA_422, pairs(1, 0, 2), EIGHT_BITS),
+    yuv("yvyu422", CHROMA_422, pairs(0, 3, 1), EIGHT_BITS),
+    yuv("yuv422p", CHROMA_422, PLANAR, EIGHT_BITS),
+    yuv("nv16", CHROMA_422, semi_planar(0), EIGHT_BITS),
+    yuv("yuv444p", CHROMA_444, PLANAR, EIGHT_BITS),
+    yuv("p010le", CHROMA_420, semi_planar(0), (10, 6)),
+    yuv("yuv420p10le", CHROMA_420, PLANAR, (10, 0)),
+    bayer("bayer_rggb8", 8, Coding::Same),
+    bayer("bayer_bggr8", 8, Coding::Same),
+    bayer("bayer_grbg8", 8, Coding::Same),
+    bayer("bayer_gbrg8", 8, Coding::Same),
+    bayer("bayer_rggb16le", 16, Coding::LittleEndian),
+    bayer("bayer_bggr16le", 16, Coding::LittleEndian),
+    bayer("bayer_grbg16le", 16, Coding::LittleEndian),
+    bayer("bayer_gbrg16le", 16, Coding::LittleEndian),
+    bayer("bayer_rggb16be", 16, Coding::Same),
+    bayer("bayer_bggr16be", 16, Coding::Same),
+    bayer("bayer_grbg16be", 16, Coding::Same),
+    bayer("bayer_gbrg16be", 16, Coding::Same),
+    bayer("bayer_rggb10le", 16, Coding::LowBits(10)),
+    bayer("bayer_bggr10le", 16, Coding::LowBits(10)),
+    bayer("bayer_grbg10le", 16, Coding::LowBits(10)),
+    bayer("bayer_gbrg10le", 16, Coding::LowBits(10)),
+    bayer("bayer_rggb12le", 16, Coding::LowBits(12)),
+    bayer("bayer_bggr12le", 16, Coding::LowBits(12)),
+    bayer("bayer_grbg12le", 16, Coding::LowBits(12)),
+    bayer("bayer_gbrg12le", 16, Coding::LowBits(12)),
+    bayer("bayer_rggb10p", 10, Coding::Mipi(10)),
+    bayer("bayer_bggr10p", 10, Coding::Mipi(10)),
+    bayer("bayer_grbg10p", 10, Coding::Mipi(10)),
+    bayer("bayer_gbrg10p", 10, Coding::Mipi(10)),
+    bayer("bayer_rggb12p", 12, Coding::Mipi(12)),
+    bayer("bayer_bggr12p", 12, Coding::Mipi(12)),
+    bayer("bayer_grbg12p", 12, Coding::Mipi(12)),
+    bayer("bayer_gbrg12p", 12, Coding::Mipi(12)),
 ];
-
-/// Other names that can mean only one thing.
-const ALIASES: [(&str, &str); 5] =
-    [("gray8", "gray"), ("grey", "gray"), ("grey8", "gray"), ("rgb", "rgb24"), ("bgr", "bgr24")];
-
-/// Linux's displays name the bits of a little-endian word, highest first. Others use the same names for the
-/// order of the bytes, so they are not aliases.
-const WORD_NAMES: [(&str, &str); 4] =
-    [("xrgb8888", "bgr0"), ("argb8888", "bgra"), ("xbgr8888", "rgb0"), ("abgr8888", "rgba")];
 
 /// The 256 entries that follow each `pal8` frame.
 pub(super) const PAL8_BYTES: usize = 1024;
@@ -119,7 +233,7 @@ impl RawFormat {
         self.name
     }
 
-    /// The bits that one pixel takes.
+    /// The bits that one pixel takes, on average where pixels share their chroma.
     pub fn bits_per_pixel(self) -> u32 {
         self.bits.into()
     }
@@ -131,7 +245,7 @@ impl RawFormat {
 
     /// Whether its samples are floating-point numbers.
     pub fn is_float(self) -> bool {
-        self.coding == Coding::Float
+        matches!(self.coding, Coding::Float | Coding::Half)
     }
 
     /// The format that holds `pixels` as they are; for 16-bit grey, in its `significant_bits`.
@@ -150,54 +264,37 @@ impl RawFormat {
     /// Whether it holds every value of its [`PixelFormat`], and nothing else.
     pub(crate) fn is_plain(self) -> bool {
         self.pixels != Indexed8
+            && self.arrangement == Arrangement::Packed
             && matches!(self.coding, Coding::Same | Coding::LittleEndian | Coding::Shuffled(_))
+    }
+
+    /// Whether its rows are those of its [`PixelFormat`], byte for byte.
+    pub(super) fn is_as_in_memory(self) -> bool {
+        (self.arrangement, self.coding) == (Arrangement::Packed, Coding::Same)
+    }
+
+    pub(crate) fn is_yuv(self) -> bool {
+        matches!(self.arrangement, Arrangement::Yuv(_))
+    }
+
+    /// The bits of red, green and blue, or of grey three times, if those are fewer than in its [`PixelFormat`].
+    pub(crate) fn sample_bits(self) -> Option<[u8; 3]> {
+        match self.coding {
+            Coding::Fields { fields, .. } => Some(fields.map(|(bits, _)| bits)),
+            Coding::Mono { .. } | Coding::PackedGray => Some([self.bits; 3]),
+            Coding::LowBits(bits) | Coding::Mipi(bits) => Some([bits; 3]),
+            Coding::TenBits { .. } => Some([10; 3]),
+            _ => (self.arrangement == Arrangement::Pages).then_some([1; 3]),
+        }
     }
 
     pub(crate) fn has_palette_per_frame(self) -> bool {
         self.coding == Coding::Pal8
     }
 
-    pub(super) fn row_len(self, width: u32) -> u64 {
-        packed_len(width, self.bits.into())
-    }
-
     /// The bytes that follow a frame's rows.
     pub(super) fn trailer_len(self) -> u64 {
         if self.has_palette_per_frame() { PAL8_BYTES as u64 } else { 0 }
-    }
-}
-
-impl FromStr for RawFormat {
-    type Err = Error;
-
-    /// Ignores letter case.
-    fn from_str(text: &str) -> Result<Self> {
-        let lower = text.trim().to_ascii_lowercase();
-        let name = ALIASES
-            .iter()
-            .find(|&&(alias, _)| alias == lower)
-            .map_or(&lower[..], |&(_, name)| name);
-        FORMATS.iter().copied().find(|format| format.name == name).ok_or_else(|| {
-            let names = |wanted: &dyn Fn(&str) -> bool| {
-                FORMATS
-                    .iter()
-                    .map(|format| format.name)
-                    .filter(|name| wanted(name))
-                    .collect::<Vec<_>>()
-            };
-            let similar = names(&|known| !name.is_empty() && known.starts_with(name));
-            let remedy = if let Some((_, ours)) = WORD_NAMES.iter().find(|&&(word, _)| word == name)
-            {
-                format!("if the name is from DRM or Wayland, choose {ours}")
-            } else if name.starts_with("yuv") || name.starts_with("nv") {
-                "have FFmpeg write RGB, or Y4M with `-f yuv4mpegpipe`".into()
-            } else if similar.is_empty() {
-                format!("choose from {}", names(&|_| true).join(", "))
-            } else {
-                format!("choose {}", similar.join(" or "))
-            };
-            Error::argument(format!("{text:?} is not a raw pixel format")).remedy(remedy)
-        })
     }
 }
 

@@ -1,8 +1,10 @@
 //! All that must be said about raw pixels, since they say nothing themselves.
 
 use super::format::RawFormat;
-use crate::base::error::{Error, Result};
-use crate::base::limits::area;
+use super::planes::Plane;
+use crate::base::defect::Strictness;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::pixel::convert::Alpha;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::check_dimensions;
 
@@ -50,11 +52,13 @@ impl Default for FloatRange {
 #[derive(Clone, Debug)]
 pub struct RawLayout {
     pub(crate) width: u32,
+    /// It is 0 until it has been found from the length.
     pub(crate) height: u32,
     pub(crate) format: RawFormat,
     pub(super) stride: u64,
     pub(super) offset: u64,
     pub(super) is_flipped: bool,
+    pub(super) alpha: Alpha,
     pub(super) palette: Option<Palette>,
     pub(crate) range: FloatRange,
 }
@@ -71,12 +75,21 @@ impl RawLayout {
             stride,
             offset: 0,
             is_flipped: false,
+            alpha: Alpha::Straight,
             palette: None,
             range: FloatRange::default(),
         })
     }
 
+    /// One frame, as high as the input is long.
+    pub fn of_width(width: u32, format: RawFormat) -> Result<Self> {
+        Ok(Self { height: 0, ..Self::new(width, 1, format)? })
+    }
+
     /// Sets the bytes from the start of one row to the next. The very last row needs no padding.
+    ///
+    /// Where there are several planes, this is the stride of the first. The half-width chroma planes of
+    /// `yuv420p` and `yuv422p` have half of it, and others the same.
     pub fn with_stride(self, stride: u64) -> Result<Self> {
         let row_len = self.row_len();
         if stride < row_len {
@@ -100,6 +113,13 @@ impl RawLayout {
     #[must_use]
     pub fn with_flip(self, is_flipped: bool) -> Self {
         Self { is_flipped, ..self }
+    }
+
+    /// Sets whether the colours have been multiplied by alpha, which is then undone. That means nothing to a
+    /// format without an alpha channel.
+    #[must_use]
+    pub fn with_alpha(self, alpha: Alpha) -> Self {
+        Self { alpha, ..self }
     }
 
     /// Sets the colours of bare indices. Entries that the format has too few bits to name are dropped.
@@ -138,26 +158,74 @@ impl RawLayout {
         self.format.row_len(self.width)
     }
 
+    pub(super) fn planes(&self) -> Vec<Plane> {
+        self.format.planes(self.width, self.height, self.stride)
+    }
+
     pub(super) fn frame_len(&self) -> u64 {
-        area(1, self.height, 1)
-            .saturating_mul(self.stride)
-            .saturating_add(self.format.trailer_len())
+        self.format.frame_len(self.width, self.height, self.stride)
     }
 
     /// The padding that the last row of the input may go without.
     pub(super) fn optional_padding(&self) -> u64 {
-        if self.format.trailer_len() == 0 { self.stride - self.row_len() } else { 0 }
+        match self.planes().last() {
+            Some(last) if self.format.trailer_len() == 0 => last.stride - last.row_len,
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn lacks_height(&self) -> bool {
+        self.height == 0
+    }
+
+    /// The same, with any height that it lacks taken from the input's length.
+    pub(super) fn with_height_from(
+        &self,
+        len: Option<u64>,
+        strictness: Strictness,
+    ) -> Result<Self> {
+        if !self.lacks_height() {
+            return Ok(self.clone());
+        }
+        let len = len.unwrap_or(0).saturating_sub(self.offset);
+        let of = |height: u32| Self { height, ..self.clone() };
+        let needs = |height: u32| of(height).frame_len() - self.optional_padding();
+        // The greatest height that fits, found bit by bit.
+        let height = (0..u32::BITS).rev().fold(0, |height, bit| {
+            if needs(height | 1 << bit) <= len { height | 1 << bit } else { height }
+        });
+        if height > 0 && (len == needs(height) || len == of(height).frame_len()) {
+            return Ok(of(height));
+        }
+        let Self { width, format, .. } = self;
+        let next = height.saturating_add(1);
+        if strictness == Strictness::Lenient && len > 0 {
+            return Ok(of(next));
+        }
+        let mut cause = format!("{len} bytes are not whole rows of {width} {format} pixels: ");
+        if height > 0 {
+            cause += &format!("{width}x{height} needs {}, and ", of(height).frame_len());
+        }
+        cause += &format!("{width}x{next} needs {}", of(next).frame_len());
+        Err(Error::new(if height == 0 { ErrorKind::Truncated } else { ErrorKind::Corrupt }, cause)
+            .remedy("check the width, the format, and any stride and offset"))
     }
 
     /// How far to read a pipe that should hold one frame, to say how long it is. It may never end.
     pub(crate) fn most_to_count(&self) -> u64 {
+        if self.lacks_height() {
+            return u64::MAX;
+        }
         self.offset.saturating_add(self.frame_len()).saturating_add(1 << 30)
     }
 
-    /// Whether it has to be read out of order, or twice.
+    /// Whether a frame's bytes are wanted in the order that they are stored.
+    pub(super) fn is_in_order(&self) -> bool {
+        !self.is_flipped && !self.format.has_palette_per_frame() && self.planes().len() == 1
+    }
+
+    /// Whether all of the input must be there before its first pixel can be read.
     pub(crate) fn needs_store(&self) -> bool {
-        self.is_flipped
-            || self.format.has_palette_per_frame()
-            || (self.format.is_float() && self.range == FloatRange::Auto)
+        self.lacks_height() || (self.format.is_float() && self.range == FloatRange::Auto)
     }
 }

@@ -50,9 +50,7 @@ fn guess(layout: &RawLayout, len: u64, is_animation: bool) -> Vec<String> {
     let RawLayout { width, height, format, .. } = *layout;
     let fits = |frame_len: u64| frame_len == len || (is_animation && len.is_multiple_of(frame_len));
     let mut guesses = Vec::new();
-    let frame_len_in = |other: RawFormat| {
-        other.row_len(width).saturating_mul(height.into()).saturating_add(other.trailer_len())
-    };
+    let frame_len_in = |other: RawFormat| other.frame_len(width, height, other.row_len(width));
     let formats =
         RawFormat::all().iter().filter(|&&other| other != format && fits(frame_len_in(other)));
     guesses.extend(formats.take(GUESSES).map(|other| format!("{width}x{height}:{other}")));

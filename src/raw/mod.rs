@@ -3,20 +3,25 @@
 //! The types here describe such inputs and outputs to the jobs, such as [`convert`](crate::convert).
 
 pub(crate) mod array;
+mod bayer;
 mod format;
 mod layout;
 mod misfit;
+mod names;
 pub(crate) mod netpbm;
 pub(crate) mod npy;
 pub(crate) mod palette_file;
+mod planes;
 pub(crate) mod read;
 pub(crate) mod samples;
+mod stored;
 pub(crate) mod write;
 pub(crate) mod y4m;
+pub(crate) mod yuv;
 
 pub use format::RawFormat;
 pub use layout::{FloatRange, RawLayout};
-pub use y4m::{Matrix, YuvRange};
+pub use yuv::{Matrix, YuvRange};
 
 /// Our choice of how many bytes to read and convert at a time.
 const STRIP_BYTES: usize = 256 << 10;

@@ -1,10 +1,13 @@
 //! Turns a row of a raw format into pixels, and back.
 
+use half::f16;
+
 use super::format::{Coding, RawFormat};
 use crate::animation::source::Remarks;
 use crate::base::loss::LossKind;
 use crate::pixel::convert::{map_pixels, rescale};
-use crate::pixel::packed::{pack, unpack};
+use crate::pixel::format::PixelFormat;
+use crate::pixel::packed::{gray_scale, pack, unpack};
 
 /// Scales floating-point samples, and counts those that do not fit.
 #[derive(Clone, Copy)]
@@ -101,7 +104,81 @@ fn max_of(bits: u8) -> u32 {
     (1 << bits) - 1
 }
 
-/// Fills `out` with the pixels of `row`. The error is the byte in the row, and the value there, of a
+/// The whole number from 0 to `white` that is nearest to `level`. Adding 2^23 leaves it in a float's lowest
+/// bits, which vectorises where a cast does not.
+#[inline(always)]
+pub(super) fn nearest(level: f32, white: f32) -> u16 {
+    (level.clamp(0.0, white) + (1 << 23) as f32).to_bits() as u16
+}
+
+/// A sample of `bits` as one of 16.
+#[inline(always)]
+fn widened(sample: u32, bits: u8) -> [u8; 2] {
+    // A divisor that the compiler knows becomes a multiplication.
+    let wide = match bits {
+        10 => rescale(sample, 1023, 65535),
+        12 => rescale(sample, 4095, 65535),
+        _ => rescale(sample, max_of(bits), 65535),
+    };
+    (wide as u16).to_be_bytes()
+}
+
+/// A sample of 16 bits as the nearest of `bits`.
+fn narrowed(sample: [u8; 2], bits: u8) -> u32 {
+    rescale(u16::from_be_bytes(sample).into(), 65535, max_of(bits))
+}
+
+/// Each sample of a row of floats, and whether it is alpha.
+pub(super) fn floats_of(format: RawFormat, row: &[u8]) -> impl Iterator<Item = (f32, bool)> {
+    let size = if format.coding == Coding::Half { 2 } else { 4 };
+    row.chunks_exact(size).enumerate().map(move |(index, bytes)| {
+        let sample = match *bytes {
+            [a, b, c, d] => f32::from_le_bytes([a, b, c, d]),
+            _ => f16::from_le_bytes([bytes[0], bytes[1]]).to_f32(),
+        };
+        (sample, is_alpha(format, index))
+    })
+}
+
+/// Whether the sample with this `index` in a row of floats is alpha, which runs from 0 to 1 in any range.
+fn is_alpha(format: RawFormat, index: usize) -> bool {
+    format.pixels.has_alpha() && index % 4 == 3
+}
+
+/// Divides the colours of `pixels` by their alpha, and says whether any had to be clipped.
+pub(super) fn unpremultiply(pixels: &mut [u8], format: PixelFormat) -> bool {
+    fn divide<const N: usize>(pixels: &mut [u8], channels: usize) -> bool {
+        let value = |bytes: [u8; N]| bytes.iter().fold(0, |sum, &byte| sum << 8 | u32::from(byte));
+        let (opaque, mut has_excess) = (value([255; N]), false);
+        for pixel in pixels.as_chunks_mut::<N>().0.chunks_exact_mut(channels) {
+            let alpha = value(pixel[channels - 1]);
+            for sample in pixel[..channels - 1].iter_mut().filter(|_| alpha < opaque) {
+                has_excess |= value(*sample) > alpha;
+                let straight = rescale(value(*sample).min(alpha), alpha.max(1), opaque);
+                sample.copy_from_slice(&straight.to_be_bytes()[4 - N..]);
+            }
+        }
+        has_excess
+    }
+    if format.is_16_bit() {
+        divide::<2>(pixels, format.channels())
+    } else {
+        divide::<1>(pixels, format.channels())
+    }
+}
+
+/// Unpacks MIPI's groups of `N` samples.
+fn unpack_mipi<const N: usize>(row: &[u8], out: &mut [u8]) {
+    let low_bits = (8 / N) as u8;
+    for (group, out) in row.chunks_exact(N + 1).zip(out.as_chunks_mut().0.chunks_mut(N)) {
+        for ((place, &high), out) in (0..).zip(group).zip(out) {
+            let low = u32::from(group[N] >> (place * low_bits)) & max_of(low_bits);
+            *out = widened(u32::from(high) << low_bits | low, 8 + low_bits);
+        }
+    }
+}
+
+/// Fills `out` with the pixels of `row`, or with the greys of its mosaic. The error is the byte in the row, and the value there, of a
 /// sample that has more bits than its format.
 pub(super) fn decode_row(
     format: RawFormat,
@@ -152,15 +229,26 @@ pub(super) fn decode_row(
             {
                 return Err((2 * index, value));
             }
-            map_pixels(row, out, |bytes| {
-                (rescale(sample(bytes), max_of(bits), 65535) as u16).to_be_bytes()
-            });
+            map_pixels(row, out, |bytes| widened(sample(bytes), bits));
         }
-        Coding::Float => {
-            for (&bytes, out) in row.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
-                *out = scale.level_of(f32::from_le_bytes(bytes)).to_be_bytes();
+        Coding::Mipi(10) => unpack_mipi::<4>(row, out),
+        Coding::Mipi(_) => unpack_mipi::<2>(row, out),
+        Coding::TenBits { shifts } => map_pixels(row, out, |bytes| {
+            let [[a, b], [c, d], [e, f]] =
+                shifts.map(|shift| widened(u32::from_le_bytes(bytes) >> shift & max_of(10), 10));
+            [a, b, c, d, e, f]
+        }),
+        Coding::Float | Coding::Half => {
+            let mut of_alpha = FloatScale::new(0.0, 1.0);
+            for ((sample, is_alpha), out) in floats_of(format, row).zip(out.as_chunks_mut().0) {
+                let scale = if is_alpha { &mut of_alpha } else { &mut *scale };
+                *out = scale.level_of(sample).to_be_bytes();
             }
+            scale.clipped += of_alpha.clipped;
+            scale.not_numbers += of_alpha.not_numbers;
+            scale.has_rounded |= of_alpha.has_rounded;
         }
+        Coding::PackedGray => unpack(row, format.bits, gray_scale(format.bits), out),
         Coding::Indices => unpack(row, format.bits, 1, out),
     }
     Ok(())
@@ -168,7 +256,6 @@ pub(super) fn decode_row(
 
 /// Fills `out` with the nearest that `format` has to the `pixels` of a row.
 pub(super) fn encode_row(format: RawFormat, pixels: &[u8], out: &mut [u8], scale: &FloatScale) {
-    let gray = |bytes: [u8; 2]| u32::from(u16::from_be_bytes(bytes));
     match format.coding {
         Coding::Same | Coding::Pal8 => out.copy_from_slice(pixels),
         Coding::LittleEndian => map_pixels(pixels, out, |[high, low]| [low, high]),
@@ -207,12 +294,45 @@ pub(super) fn encode_row(format: RawFormat, pixels: &[u8], out: &mut [u8], scale
                     .sum();
             }
         }
-        Coding::LowBits(bits) => map_pixels(pixels, out, |bytes| {
-            (rescale(gray(bytes), 65535, max_of(bits)) as u16).to_le_bytes()
+        Coding::PackedGray => {
+            let level = |&gray: &u8| rescale(gray.into(), 255, max_of(format.bits)) as u8;
+            pack(&pixels.iter().map(level).collect::<Vec<_>>(), format.bits, out);
+        }
+        Coding::LowBits(bits) => {
+            map_pixels(pixels, out, |bytes| (narrowed(bytes, bits) as u16).to_le_bytes())
+        }
+        Coding::Mipi(bits) => {
+            let (low_bits, count) = (bits - 8, usize::from(8 / (bits - 8)));
+            out.fill(0);
+            for (samples, group) in
+                pixels.as_chunks().0.chunks(count).zip(out.chunks_mut(count + 1))
+            {
+                for (place, &sample) in samples.iter().enumerate() {
+                    let sample = narrowed(sample, bits);
+                    group[place] = (sample >> low_bits) as u8;
+                    group[count] |= ((sample & max_of(low_bits)) as u8) << (place as u8 * low_bits);
+                }
+            }
+        }
+        Coding::TenBits { shifts } => map_pixels(pixels, out, |[a, b, c, d, e, f]| {
+            let fields = [[a, b], [c, d], [e, f]].into_iter().zip(shifts);
+            // The two spare bits are set, so that they are opaque if they are taken for alpha.
+            let sum: u32 = fields.map(|(sample, shift)| narrowed(sample, 10) << shift).sum();
+            (3 << 30 | sum).to_le_bytes()
         }),
-        Coding::Float => map_pixels(pixels, out, |bytes| {
-            scale.sample_of(u16::from_be_bytes(bytes)).to_le_bytes()
-        }),
+        Coding::Float | Coding::Half => {
+            let of_alpha = FloatScale::new(0.0, 1.0);
+            for (index, &level) in pixels.as_chunks().0.iter().enumerate() {
+                let scale = if is_alpha(format, index) { &of_alpha } else { scale };
+                let sample = scale.sample_of(u16::from_be_bytes(level));
+                match format.coding {
+                    Coding::Half => {
+                        out.as_chunks_mut().0[index] = f16::from_f32(sample).to_le_bytes()
+                    }
+                    _ => out.as_chunks_mut().0[index] = sample.to_le_bytes(),
+                }
+            }
+        }
         Coding::Indices => pack(pixels, format.bits, out),
     }
 }

@@ -1,5 +1,7 @@
 //! Raw pixels in and out.
 
+mod layouts;
+
 use pixwring::raw::RawFormat;
 
 use crate::support::build::{chunks, picture};
@@ -7,7 +9,7 @@ use crate::support::{Random, fixture, oracle, program};
 use crate::{Folder, Run};
 
 /// One pixel in each format, and what it is in RGBA of 16 bits.
-const PIXELS: [(&str, &[u8], [u16; 4]); 33] = {
+const PIXELS: [(&str, &[u8], [u16; 4]); 42] = {
     const M: u16 = 65535;
     const fn wide(red: u16, green: u16, blue: u16, alpha: u16) -> [u16; 4] {
         [red * 257, green * 257, blue * 257, alpha * 257]
@@ -44,17 +46,34 @@ const PIXELS: [(&str, &[u8], [u16; 4]); 33] = {
         ("bgr555le", &[0x03, 0x7E], wide(25, 132, 255, 255)),
         ("rgb444le", &[0x21, 0x0F], wide(255, 34, 17, 255)),
         ("rgb8", &[0b1110_1001], wide(255, 73, 85, 255)),
+        ("bgr565be", &[0xFC, 0x03], wide(25, 130, 255, 255)),
+        ("gbrp", &[2, 3, 1], wide(1, 2, 3, 255)),
+        ("x2rgb10le", &[0, 0, 0xF8, 0xFF], [M, 32800, 0, M]),
+        ("x2bgr10le", &[0, 0, 0xF8, 0xFF], [0, 32800, M, M]),
+        ("rgbf32le", &[0, 0, 0x80, 0x3F, 0, 0, 0, 0, 0, 0, 0, 0], [M, 0, 0, M]),
+        ("rgbaf16le", &[0, 0, 0, 0x3C, 0, 0, 0, 0x3C], [0, M, 0, M]),
+        ("gray4", &[0x70], wide(119, 119, 119, 255)),
+        ("gray2", &[0x80], wide(170, 170, 170, 255)),
+        ("mono_vlsb", &[1], [M; 4]),
         ("monob", &[0x80], [M; 4]),
         ("monow", &[0x80], [0, 0, 0, M]),
     ]
 };
 
+/// YUV and Bayer mosaics, which cannot hold every pixel.
+fn is_lossy(format: &RawFormat) -> bool {
+    ["yu", "yv", "uy", "nv", "p0", "bayer"].iter().any(|start| format.name().starts_with(start))
+}
+
 #[test]
 fn each_format_means_what_its_name_says_both_ways() {
     let folder = Folder::new();
+    let is_elsewhere = |format: &RawFormat| {
+        format.needs_palette() || ["pal8", "rgbaf32le"].contains(&format.name()) || is_lossy(format)
+    };
     assert_eq!(
-        PIXELS.len() + ["pal8", "index8", "index4", "index2", "index1"].len(),
-        RawFormat::all().len()
+        PIXELS.len(),
+        RawFormat::all().iter().filter(|format| !is_elsewhere(format)).count()
     );
     for (name, bytes, rgba) in PIXELS {
         let png = folder
@@ -73,7 +92,7 @@ fn each_format_means_what_its_name_says_both_ways() {
 fn every_format_survives_png_at_odd_sizes() {
     let (folder, mut random) = (Folder::new(), Random(1));
     folder.write("colors.rgb", random.noise(768));
-    for format in RawFormat::all().iter().filter(|format| !format.is_float()) {
+    for format in RawFormat::all().iter().filter(|format| !format.is_float() && !is_lossy(format)) {
         let (width, height) = (1 + random.below(70), 1 + random.below(40));
         let palette = if format.needs_palette() { "--palette colors.rgb" } else { "" };
         let layout = format!("--raw {width}x{height}:{format} {palette}");
@@ -192,8 +211,8 @@ fn the_wrong_length_gives_both_counts_and_what_would_fit() {
     folder.run("convert photo.png --raw 64x48:rgb24 -o out.png").ends(3, &["PNG file"]);
     folder.run("convert photo-64x48.rgb -o out.png").ends(3, &["photo-64x48.rgb", "--raw"]);
     folder
-        .run("convert photo-64x48.rgb --raw 64x48:rgb565 -o out.png")
-        .ends(2, &["rgb565le or rgb565be"]);
+        .run("convert photo-64x48.rgb --raw 64x48:rgb48 -o out.png")
+        .ends(2, &["rgb48le or rgb48be"]);
     assert_eq!(folder.names(), ["photo-64x48.rgb", "photo.png"]);
     let short = folder
         .pipe(&[1, 2, 3], "convert - --raw 2x2:gray --lenient --pixels same --to raw -o -")
@@ -382,14 +401,4 @@ fn floats_are_scaled_from_a_range_and_what_does_not_fit_is_counted() {
     exactly(&samples[..8], "").ends(3, &["1 outside"]);
     exactly(&[0.0, 0.123_456f32].map(f32::to_le_bytes).concat(), "").ends(3, &["16 bits"]);
     exactly(&samples[..8], "--range auto --pixels same").ends(2, &["two numbers"]);
-}
-
-#[test]
-fn the_name_of_a_displays_format_leads_to_ours() {
-    let convert = |format: &str| {
-        let arguments = format!("convert - --raw 1x1:{format} --pixels rgb24 --to raw -o -");
-        Folder::new().pipe(&0x0011_2233_u32.to_le_bytes(), &arguments)
-    };
-    convert("XRGB8888").ends(2, &["DRM", "choose bgr0"]);
-    assert_eq!(convert("bgr0").ends(0, &[]).stdout, [0x11, 0x22, 0x33]);
 }

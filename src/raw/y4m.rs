@@ -1,38 +1,62 @@
 //! Reads YUV4MPEG2, which is how FFmpeg pipes video: a line of tags, then for each frame a line and
 //! its planes.
 
-mod color;
-
+use super::yuv::decode::YuvDecoder;
+use super::yuv::{
+    CHROMA_420, CHROMA_422, CHROMA_444, Colorimetry, PLANAR, Sampling, Yuv, YuvRange,
+};
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
 use crate::base::defect::{DefectKind, DefectLog};
-use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::{Limits, area};
 use crate::base::options::DecodeOptions;
 use crate::base::stream::Stream;
 use crate::pixel::header::Header;
 use crate::pixel::view::ImageView;
-use color::{Converter, Planes};
-pub use color::{Matrix, YuvRange};
 
 /// Our choice: no line of tags needs more.
 const MAX_LINE: u64 = 4096;
 
-/// Players take video for BT.709 if it is this wide or this high, and does not say otherwise.
-const HIGH_DEFINITION: (u32, u32) = (1280, 720);
+/// What a `C` tag says.
+fn layout_named(name: &str) -> Option<Yuv> {
+    let (family, rest) = name.split_at_checked(if name.starts_with("mono") { 4 } else { 3 })?;
+    let chroma = match (family, rest) {
+        ("mono", _) => None,
+        ("420", "mpeg2") => Some([Sampling::cosited(2), Sampling::CENTRED]),
+        ("420", "paldv") => Some([Sampling::cosited(2); 2]),
+        ("420", _) => Some(CHROMA_420),
+        ("411", _) => Some([Sampling::cosited(4), Sampling::EVERY]),
+        ("422", _) => Some(CHROMA_422),
+        ("444", _) => Some(CHROMA_444),
+        _ => return None,
+    };
+    let bits = match (family, rest) {
+        (_, "") | ("420", "jpeg" | "mpeg2" | "paldv") | ("444", "alpha") => 8,
+        ("mono", digits) => digits.parse().ok()?,
+        (_, rest) => rest.strip_prefix('p')?.parse().ok()?,
+    };
+    let has_alpha = rest == "alpha";
+    (8..=16).contains(&bits).then_some(Yuv {
+        chroma,
+        components: PLANAR,
+        has_alpha,
+        bits,
+        shift: 0,
+    })
+}
 
 pub(crate) struct Y4mSource {
     stream: Stream,
     limits: Limits,
     header: Header,
     delay: Delay,
-    converter: Converter,
+    decoder: YuvDecoder,
+    /// Where each plane starts in a frame, and the bytes in each of its rows.
+    planes: Vec<(usize, usize)>,
+    frame_len: usize,
     log: DefectLog,
-    /// Whether the range was taken to be limited, and no sample has yet spoken against that.
-    is_range_assumed: bool,
-    notes: Vec<String>,
     frames: u64,
     stored: Vec<u8>,
     pixels: Vec<u8>,
@@ -41,8 +65,7 @@ pub(crate) struct Y4mSource {
 impl Y4mSource {
     pub(crate) fn new(
         mut stream: Stream,
-        matrix: Option<Matrix>,
-        range: Option<YuvRange>,
+        mut colorimetry: Colorimetry,
         options: &DecodeOptions,
     ) -> Result<Self> {
         let line = stream
@@ -72,46 +95,35 @@ impl Y4mSource {
             (frames, seconds) => Delay::fraction(seconds, frames),
         };
         let name = tag('C').unwrap_or("420jpeg");
-        let planes = Planes::named(name).ok_or_else(|| {
+        let yuv = layout_named(name).ok_or_else(|| {
             Error::new(ErrorKind::Unsupported, format!("the Y4M colour layout {name:?} is unknown"))
                 .at(0)
                 .remedy("have FFmpeg write `-pix_fmt yuv444p`")
         })?;
-        let range = range.or(line.split_ascii_whitespace().find_map(|word| match word {
-            "XCOLORRANGE=FULL" => Some(YuvRange::Full),
-            "XCOLORRANGE=LIMITED" => Some(YuvRange::Limited),
-            _ => None,
-        }));
-        let mut notes = Vec::new();
-        if matrix.is_none()
-            && planes.format().has_color()
-            && (width >= HIGH_DEFINITION.0 || height >= HIGH_DEFINITION.1)
-        {
-            notes.push(
-                "Y4M does not name its colour matrix, so BT.601 was assumed; video of this size is \
-                 usually BT.709, which needs --matrix 709"
-                    .into(),
-            );
-        }
+        colorimetry.range =
+            colorimetry.range.or(line.split_ascii_whitespace().find_map(|word| match word {
+                "XCOLORRANGE=FULL" => Some(YuvRange::Full),
+                "XCOLORRANGE=LIMITED" => Some(YuvRange::Limited),
+                _ => None,
+            }));
         options.limits.check_canvas(width, height)?;
         options
             .limits
-            .check_memory(area(width, height, 2 * planes.format().bytes_per_pixel()), "a frame")?;
+            .check_memory(area(width, height, 2 * yuv.format().bytes_per_pixel()), "a frame")?;
+        let (mut planes, mut frame_len) = (Vec::new(), 0);
+        for (row_len, step) in yuv.planes(width) {
+            planes.push((frame_len, row_len as usize));
+            frame_len += row_len as usize * height.div_ceil(step) as usize;
+        }
         Ok(Self {
             stream,
             limits: options.limits,
-            header: Header::new(width, height, planes.format()).with_plays(0),
+            header: Header::new(width, height, yuv.format()).with_plays(0),
             delay,
-            converter: Converter::new(
-                planes,
-                width as usize,
-                height as usize,
-                matrix.unwrap_or_default(),
-                range.unwrap_or(YuvRange::Limited),
-            ),
+            decoder: YuvDecoder::new(yuv, width, height, colorimetry),
+            planes,
+            frame_len,
             log: DefectLog::new(options.strictness),
-            is_range_assumed: range.is_none(),
-            notes,
             frames: 0,
             stored: Vec::new(),
             pixels: Vec::new(),
@@ -130,7 +142,7 @@ impl Source for Y4mSource {
     }
 
     fn advance(&mut self) -> Result<bool> {
-        let (offset, len) = (self.stream.offset(), self.converter.frame_len());
+        let (offset, len) = (self.stream.offset(), self.frame_len);
         if self.frames > 0 && self.stream.peek()?.is_none() {
             return Ok(false);
         }
@@ -160,15 +172,13 @@ impl Source for Y4mSource {
         }
         self.frames += 1;
         self.limits.check_frames(self.header.width, self.header.height, self.frames)?;
-        if self.is_range_assumed && self.converter.exceeds_limited_range(&self.stored) {
-            self.is_range_assumed = false;
-            self.notes.push(
-                "the Y4M does not name its range, so it was taken as limited, and samples outside \
-                 that were clipped; if it is full range, give --yuv-range full"
-                    .into(),
-            );
-        }
-        self.converter.convert(&self.stored, &mut self.pixels);
+        let Header { width, height, format, .. } = self.header;
+        self.pixels.resize(area(width, height, format.bytes_per_pixel()) as usize, 0);
+        let row = |plane: usize, y: u32| {
+            let (start, row_len) = self.planes[plane];
+            &self.stored[start + y as usize * row_len..][..row_len]
+        };
+        self.decoder.decode(0..height, &row, &mut self.pixels);
         Ok(true)
     }
 
@@ -185,6 +195,6 @@ impl Source for Y4mSource {
 
     fn remark(&self, remarks: &mut Remarks) {
         remarks.add_defects(self.log.defects());
-        self.notes.iter().for_each(|note| remarks.said.note(DiagnosticKind::Assumption, note));
+        self.decoder.remark("Y4M", remarks);
     }
 }
