@@ -1,11 +1,13 @@
 //! Races the whole command against FFmpeg and ImageMagick, and against itself on one thread.
 //!
 //! ```text
-//! cargo bench --bench commands -- [--corpus DIR]
+//! cargo bench --bench commands -- [--camera] [--corpus DIR]
 //! ```
 //!
-//! Every program runs at its defaults, on all cores. `docs/performance.md` describes the method.
+//! Every program runs at its defaults, on all cores. With `--camera`, the only race is that of raw YUV and Bayer
+//! frames. `docs/performance.md` describes the method.
 
+mod camera;
 #[path = "../common/process.rs"]
 mod process;
 #[allow(dead_code, reason = "the fixtures use the rest")]
@@ -57,9 +59,9 @@ const JOBS: [(&str, &str, [&str; 3]); 3] = [
 ];
 
 /// The first line's speed over each other's, and its bytes over theirs.
-fn race(folder: &Path, lines: &[String], output: &str) -> Vec<[f64; 2]> {
+fn race(folder: &Path, lines: &[String], output: &str, rounds: usize) -> Vec<[f64; 2]> {
     let mut best = vec![[f64::INFINITY; 2]; lines.len()];
-    for _ in 0..ROUNDS {
+    for _ in 0..rounds {
         for (line, best) in lines.iter().zip(&mut best) {
             let ran = process::run(folder, line, &[], output);
             *best = [best[0].min(ran.wall_seconds), ran.bytes];
@@ -91,8 +93,20 @@ fn generate() -> Vec<(String, Image)> {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let corpus = std::env::args().skip_while(|argument| argument != "--corpus").nth(1);
-    let images = corpus.map_or_else(generate, |corpus| load(Path::new(&corpus)));
     let folder = tempfile::tempdir()?;
+    if std::env::args().any(|argument| argument == "--camera") {
+        let photos = match corpus {
+            Some(corpus) => files_under(&std::path::absolute(corpus)?),
+            None => {
+                let path = folder.path().join("drawn.png");
+                std::fs::write(&path, png::encode(generate()[0].1.view(), &Default::default())?)?;
+                vec![path]
+            }
+        };
+        camera::race(folder.path(), &photos);
+        return Ok(());
+    }
+    let images = corpus.map_or_else(generate, |corpus| load(Path::new(&corpus)));
     let mut rows = BTreeMap::<String, BTreeMap<&str, Vec<[f64; 2]>>>::new();
     for (class, image) in
         images.iter().filter(|(_, image)| image.width() * image.height() >= SMALLEST_PIXELS)
@@ -109,16 +123,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             rows.entry(label).or_default().entry(class).or_default().push(ratios)
         };
         for (name, output, lines) in JOBS {
-            for (peer, ratios) in
-                ["FFmpeg", "ImageMagick"].iter().zip(race(folder.path(), &lines.map(sized), output))
-            {
+            for (peer, ratios) in ["FFmpeg", "ImageMagick"].iter().zip(race(
+                folder.path(),
+                &lines.map(sized),
+                output,
+                ROUNDS,
+            )) {
                 add(format!("{name} / {peer}"), ratios);
             }
         }
         if image.as_bytes().len() >= LARGE_BYTES {
             let lines =
                 [2, 1].map(|threads| format!("{} --threads {threads}", sized(JOBS[0].2[0])));
-            add("two threads / one".into(), race(folder.path(), &lines, "out.png")[0]);
+            add("two threads / one".into(), race(folder.path(), &lines, "out.png", ROUNDS)[0]);
         }
     }
     println!(

@@ -128,6 +128,18 @@ fn long_animation(folder: &Path) {
     grow(folder, |path, frames| inputs::moving_patch(path, 160, 120, frames), 500, &jobs);
 }
 
+/// The growth of raw YUV and Bayer input, in height and in frames.
+fn camera_frames(folder: &Path) {
+    for (format, row_bytes) in [("nv12", 2880), ("yuyv422", 3840), ("bayer_rggb8", 1920)] {
+        let tall = format!("convert in --raw 1920x#:{format} -o a.png");
+        let make = |path: &Path, rows: u32| inputs::texture(path, row_bytes * rows as usize);
+        grow(folder, make, 1080, &[(&format!("1920 x # {format} to PNG"), &tall)]);
+        let long = format!("< in convert - --raw 1920x1080:{format} --fps 30 -o a.png");
+        let label = format!("# frames of 1080p {format}, piped to APNG");
+        grow(folder, |path, frames| make(path, 1080 * frames), 3, &[(&label, &long)]);
+    }
+}
+
 fn odd_shapes(folder: &Path) {
     let both_ways = [
         ("# x 4 pixels to PNG", "convert in --raw #x4:rgb24 -o a.png"),
@@ -245,6 +257,7 @@ fn main() {
         ("huge-image", huge_image as fn(&Path)),
         ("long-animation", long_animation),
         ("long-clip", long_clip),
+        ("camera-frames", camera_frames),
         ("odd-shapes", odd_shapes),
         ("hostile-files", hostile_files),
         ("memory-limits", limits::memory_limits),

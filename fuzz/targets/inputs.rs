@@ -3,10 +3,12 @@
 
 #![no_main]
 
-use pixwring::convert::{OutputOptions, OutputType, Strip, convert, read_palette};
+use pixwring::convert::{OutputOptions, OutputPixels, OutputType, Strip, convert, read_palette};
 use pixwring::diff::{DiffOptions, diff};
 use pixwring::raw::{FloatRange, RawFormat, RawLayout};
-use pixwring::{Decoder, Delay, ErrorKind, FileType, Input, InputOptions, Palette, Strictness};
+use pixwring::{
+    Alpha, Decoder, Delay, ErrorKind, FileType, Input, InputOptions, Palette, Strictness,
+};
 use pixwring_fuzz::{mend_crcs, options};
 
 /// A layout made from the first bytes.
@@ -16,6 +18,7 @@ fn raw_layout(&[format, width, height, spacing]: &[u8; 4]) -> RawLayout {
         RawLayout::new(1 + u32::from(width % 9), 1 + u32::from(height % 5), format).unwrap();
     let layout = layout.clone().with_stride(u64::from(spacing / 4)).unwrap_or(layout);
     layout
+        .with_alpha([Alpha::Straight, Alpha::Premultiplied][usize::from(spacing / 2 % 2)])
         .with_offset(4)
         .with_flip(spacing % 2 == 1)
         .with_palette(&Palette::new(&[[9, 9, 9, 255]; 200]).unwrap())
@@ -45,6 +48,16 @@ fn recolor(input: impl Fn() -> Input, reading: &InputOptions) {
     _ = convert([input()], &stretched, &colored, std::io::sink());
 }
 
+/// Any input is flattened, dithered and written in the layout that `choice` picks, or refused.
+fn display(input: Input, reading: &InputOptions, choice: usize) {
+    let format = RawFormat::all()[choice % RawFormat::all().len()];
+    let writing = OutputOptions::new(OutputType::Raw)
+        .with_pixels(OutputPixels::Format(format))
+        .with_background([0, 128, 255])
+        .with_forced_dither(true);
+    _ = convert([input], reading, &writing, std::io::sink());
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let array = array(data);
     let data = array.as_deref().unwrap_or(data);
@@ -58,6 +71,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         reading = reading.with_raw(raw_layout(start)).with_delays(vec![Delay::from_millis(50)]);
     }
     recolor(input, &reading);
+    display(input(), &reading, data.len());
     let is_readable =
         convert([input()], &reading, &OutputOptions::new(OutputType::Raw), &mut std::io::sink())
             .is_ok();

@@ -6,6 +6,7 @@ use crate::base::error::Result;
 use crate::base::limits::Limits;
 use crate::decode::sniff::FileType;
 use crate::edit::edits::Edits;
+use crate::edit::flatten::flattened;
 use crate::edit::pick::Pick;
 use crate::edit::srgb::ToSrgb;
 use crate::encode::lossy::needs_one_palette;
@@ -177,6 +178,9 @@ impl Frames for Inputs<'_> {
         opened = opened.edited(&self.options.edits, limits)?;
         if let Some(colormap) = self.options.colormap {
             opened.source = colormap.apply(opened.source, limits)?;
+        }
+        if let Some(background) = self.options.background.filter(|_| self.options.is_opaque()) {
+            opened.source = flattened(opened.source, background, limits)?;
         }
         Ok(opened)
     }

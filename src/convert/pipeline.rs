@@ -18,7 +18,7 @@ use super::size_search::search_for_size;
 use super::stages::Stages;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::encode::options::OutputOptions;
+use crate::encode::options::{OutputOptions, OutputType};
 use crate::encode::report::Report;
 use crate::input::file::{Input, InputOptions};
 use crate::lossless::OptimizeOptions;
@@ -80,12 +80,17 @@ pub(crate) fn run(
 }
 
 fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
-    if !options.output_type.is_ours()
-        && (options.quantizing.is_lossy() || options.max_bytes.is_some())
-    {
+    let lacking = match options.output_type {
+        output if output.is_ours() => None,
+        _ if options.quantizing.quality.is_some() || options.max_bytes.is_some() => Some("quality"),
+        OutputType::Npy if options.quantizing.is_lossy() => Some("palette"),
+        _ => None,
+    };
+    if let Some(lacking) = lacking {
         let name = options.output_type.extension().to_uppercase();
-        return Err(Error::argument(format!("{name} output has no palette and no quality"))
-            .remedy("write a PNG or GIF"));
+        return Err(
+            Error::argument(format!("{name} output has no {lacking}")).remedy("write a PNG or GIF")
+        );
     }
     if is_split && options.max_bytes.is_some() {
         return Err(Error::argument(

@@ -2,6 +2,7 @@
 
 pub(crate) mod colormap;
 pub(crate) mod edits;
+pub(crate) mod flatten;
 pub(crate) mod gray;
 pub(crate) mod lookahead;
 mod pace;

@@ -6,8 +6,9 @@ use crate::base::loss::{LossKind, LossLog};
 use crate::pixel::format::PixelFormat::{self, *};
 use crate::pixel::header::{Header, Storage};
 use crate::pixel::metadata::Metadata;
-use crate::pixel::palette::has_alpha;
+use crate::pixel::palette::{Palette, has_alpha};
 use crate::pixel::view::ImageView;
+use crate::quantize::QuantizeOptions;
 use crate::raw::{FloatRange, RawFormat};
 
 /// `header` with another pixel format, of which what it says about storage would not be true.
@@ -79,10 +80,27 @@ pub(crate) fn settle(
         );
         return Err(Error::argument(cause).remedy("choose PAM, which can"));
     }
+    if options.quantizing.is_lossy() {
+        check_room(format, &options.quantizing)?;
+        // The quantiser takes true colour, and its result is fitted to the format afterwards.
+        let pixels = PixelFormat::with(true, !options.is_opaque(), input.format.is_16_bit());
+        return Ok((with_format(input, pixels), Some(format)));
+    }
     // Indices are found for true colour by whoever writes them, from RGBA.
     let pixels =
         if format.pixels == Indexed8 && input.format != Indexed8 { Rgba8 } else { format.pixels };
     Ok((with_format(input, pixels), Some(format)))
+}
+
+/// Checks that the indices of `format`, if it has any, can name all the colours that were asked for.
+fn check_room(format: RawFormat, quantizing: &QuantizeOptions) -> Result<()> {
+    let colors = quantizing.palette.as_ref().map(Palette::len).or(quantizing.colors).unwrap_or(0);
+    let room = 1 << format.bits_per_pixel().min(8);
+    if format.needs_palette() && colors > room {
+        return Err(Error::argument(format!("{format} can name {room} colours, and not {colors}"))
+            .remedy("choose fewer colours, or indices of more bits"));
+    }
+    Ok(())
 }
 
 /// Converts rows to one format, noticing what that costs them.

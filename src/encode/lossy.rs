@@ -1,9 +1,10 @@
-//! What it takes to write a PNG or APNG with a palette that its input did not have.
+//! What it takes to write a PNG, an APNG or raw pixels with a palette that its input did not have.
 
 use std::io::Write;
 
-use super::options::OutputOptions;
+use super::options::{OutputOptions, OutputType};
 use super::plan::Plan;
+use super::raw_sink::RawSink;
 use super::report::Tally;
 use super::sinks::{Sink, start_png};
 use crate::animation::delay::Delay;
@@ -27,8 +28,10 @@ pub(crate) fn needs_one_palette(own: Option<&Palette>, options: &OutputOptions) 
     let is_few = |most: usize| most < 256 && own.is_none_or(|own| own.len() > most);
     if options.output_type.is_png() {
         options.quantizing.is_lossy()
-    } else {
+    } else if options.output_type == OutputType::Gif {
         options.quantizing.colors.is_some_and(is_few)
+    } else {
+        options.quantizing.colors.is_some() && options.quantizing.palette.is_none()
     }
 }
 
@@ -51,10 +54,13 @@ impl<'w> Quantized<'w> {
             plan.options.tuning(plan.header.is_timed),
             std::mem::take(&mut plan.options.quantizing),
         );
+        // A palette's colours are dithered once, and then only rounded.
+        plan.options.forces_dither = false;
+        // Raw frames gain nothing by being like one another, so each is remapped by itself.
         let global_palette = options
             .palette
             .clone()
-            .filter(|_| plan.header.is_timed)
+            .filter(|_| plan.header.is_timed && plan.raw_format.is_none())
             .map(|palette| (Remapper::new(palette, tuning), LookaheadQueue::new()));
         Self {
             plan,
@@ -80,7 +86,10 @@ impl<'w> Quantized<'w> {
                 storage,
                 ..self.plan.header.clone()
             };
-            self.sink = Some(start_png(&self.plan, out)?);
+            self.sink = Some(match self.plan.raw_format {
+                Some(format) => Box::new(RawSink::new(out, format, &self.plan)?),
+                None => start_png(&self.plan, out)?,
+            });
         }
         self.sink
             .iter_mut()

@@ -11,7 +11,9 @@ use crate::edit::edits::Edits;
 use crate::filter::Filter;
 use crate::metadata::selection::{Selection, Strip};
 use crate::pixel::convert::Alpha;
+use crate::pixel::format::PixelFormat;
 use crate::pixel::metadata::Metadata;
+use crate::pixel::palette::has_alpha;
 use crate::quantize::QuantizeOptions;
 use crate::quantize::tuning::Tuning;
 use crate::raw::yuv::Colorimetry;
@@ -106,6 +108,8 @@ pub struct OutputOptions {
     pub(crate) stride: Option<u64>,
     pub(crate) alpha: Alpha,
     pub(crate) colorimetry: Colorimetry,
+    pub(crate) background: Option<[u8; 3]>,
+    pub(crate) forces_dither: bool,
     pub(crate) effort: Effort,
     pub(crate) optimizes: bool,
     pub(crate) filter: Option<Filter>,
@@ -136,6 +140,8 @@ impl OutputOptions {
             stride: None,
             alpha: Alpha::Straight,
             colorimetry: Colorimetry::default(),
+            background: None,
+            forces_dither: false,
             effort: Effort::default(),
             optimizes: false,
             filter: None,
@@ -191,6 +197,20 @@ impl OutputOptions {
     #[must_use]
     pub fn with_yuv_range(self, range: YuvRange) -> Self {
         Self { colorimetry: Colorimetry { range: Some(range), ..self.colorimetry }, ..self }
+    }
+
+    /// Blends the pixels over this red, green and blue if the output has no alpha, which is otherwise dropped.
+    #[must_use]
+    pub fn with_background(self, background: [u8; 3]) -> Self {
+        Self { background: Some(background), ..self }
+    }
+
+    /// Sets whether to dither where colours are otherwise only rounded: to the levels of a PBM, or of raw output
+    /// with fewer than 8 bits a channel. The method and its strength are those of
+    /// [`with_quantizing`](Self::with_quantizing).
+    #[must_use]
+    pub fn with_forced_dither(self, forces_dither: bool) -> Self {
+        Self { forces_dither, ..self }
     }
 
     /// Sets how hard to search for a smaller file.
@@ -257,6 +277,7 @@ impl OutputOptions {
     }
 
     /// Sets how colours are reduced. A PNG loses nothing unless colours, a palette or a quality are given.
+    /// Raw and Netpbm output take colours or a palette, and no quality.
     ///
     /// An APNG gets one palette for all its frames, as does a GIF of fewer than 256 colours. The input is then
     /// read twice.
@@ -316,6 +337,20 @@ impl OutputOptions {
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Whether the output can have no transparency, whatever the input.
+    pub(crate) fn is_opaque(&self) -> bool {
+        match (self.output_type, self.pixels) {
+            (OutputType::Pbm | OutputType::Pgm | OutputType::Ppm, _) => true,
+            // A display has no entry to spare for transparent pixels.
+            (_, OutputPixels::Format(format)) if format.pixels == PixelFormat::Indexed8 => {
+                let palette = self.quantizing.palette.as_ref();
+                palette.is_some() && !has_alpha(format.pixels, palette)
+            }
+            (_, OutputPixels::Format(format)) => !format.pixels.has_alpha(),
+            _ => false,
+        }
     }
 
     /// Whether it is a PNG with a palette that is chosen for it, and no rule on how it is stored.

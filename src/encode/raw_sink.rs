@@ -2,18 +2,22 @@
 
 use std::io::Write;
 
-use super::options::{OutputOptions, OutputType};
+use super::layout::Fitter;
+use super::options::OutputType;
+use super::plan::Plan;
 use super::report::Tally;
 use super::sinks::Sink;
 use crate::animation::rows::Rows;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::Limits;
+use crate::base::limits::area;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Entry;
 use crate::pixel::packed::gray_scale;
 use crate::pixel::view::ImageView;
 use crate::quantize::exact::Colors;
+use crate::quantize::{Dither, QuantizeOptions};
+use crate::raw::dither::{LevelDitherer, Method};
 use crate::raw::netpbm::header::PnmHeader;
 use crate::raw::write::RawWriter;
 use crate::raw::{RawFormat, RawLayout};
@@ -25,23 +29,21 @@ pub(super) struct RawSink<'w> {
     writer: RawWriter,
     pnm: Option<PnmHeader>,
     height: u32,
+    /// Looks up the colours of indices that a quantiser chose.
+    fitter: Fitter,
+    ditherer: Option<LevelDitherer>,
     /// Finds a palette for true colour.
     indexer: Colors,
     scratch: Vec<u8>,
 }
 
 impl<'w> RawSink<'w> {
-    pub(super) fn new(
-        out: Box<dyn Write + 'w>,
-        format: RawFormat,
-        header: &Header,
-        options: &OutputOptions,
-        limits: &Limits,
-    ) -> Result<Self> {
+    pub(super) fn new(out: Box<dyn Write + 'w>, format: RawFormat, plan: &Plan) -> Result<Self> {
+        let Plan { header, options, limits, .. } = plan;
         let variant = [OutputType::Pbm, OutputType::Pgm, OutputType::Ppm, OutputType::Pam]
             .iter()
             .position(|&known| known == options.output_type);
-        let bits = match header.format {
+        let bits = match format.pixels {
             pixels if pixels.is_16_bit() => 16,
             PixelFormat::Gray8 if options.output_type != OutputType::Pbm => {
                 header.storage.bits.unwrap_or(8)
@@ -53,7 +55,7 @@ impl<'w> RawSink<'w> {
             variant: 4 + index as u8,
             width,
             height,
-            channels: header.format.channels() as u32,
+            channels: format.pixels.channels() as u32,
             maxval: (1 << bits) - 1,
         });
         let mut layout = RawLayout::new(width, height, format)?.with_range(options.range)?;
@@ -66,8 +68,32 @@ impl<'w> RawSink<'w> {
             }
         }
         let writer = RawWriter::new(layout, options.colorimetry, limits);
-        Ok(Self { out, format, writer, pnm, height, indexer: Colors::new(), scratch: Vec::new() })
+        Ok(Self {
+            out,
+            format,
+            writer,
+            pnm,
+            height,
+            fitter: Fitter::default(),
+            ditherer: ditherer_for(format, plan)?,
+            indexer: Colors::new(),
+            scratch: Vec::new(),
+        })
     }
+}
+
+fn ditherer_for(format: RawFormat, plan: &Plan) -> Result<Option<LevelDitherer>> {
+    let QuantizeOptions { dither, strength, .. } = plan.options.quantizing;
+    let method = match dither {
+        _ if !plan.options.forces_dither => return Ok(None),
+        Dither::None => return Ok(None),
+        Dither::Ordered => Method::Ordered,
+        Dither::Diffusion => Method::Diffusion,
+    };
+    let Some(bits) = format.shallow_channels() else { return Ok(None) };
+    let held = area(plan.header.width, 1, bits.len() * LevelDitherer::BYTES_PER_SAMPLE);
+    plan.limits.check_memory(held, "dithering a row")?;
+    Ok(Some(LevelDitherer::new(&bits, method, strength)))
 }
 
 impl Sink for RawSink<'_> {
@@ -77,11 +103,22 @@ impl Sink for RawSink<'_> {
         if let Some(pnm) = self.pnm.filter(|_| rows.y == 0) {
             self.out.write_all(pnm.to_text().as_bytes())?;
         }
+        if self.format.pixels != PixelFormat::Indexed8 {
+            pixels = self.fitter.fit(pixels, self.format.pixels, &mut tally.losses)?;
+        }
         self.scratch.clear();
         if let Some(pnm) = self.pnm.filter(|pnm| pnm.maxval < 255) {
             let scale = gray_scale(pnm.maxval.count_ones() as u8);
             self.scratch.extend(pixels.rows().flatten().map(|gray| gray / scale));
             pixels = ImageView::packed(width, height, PixelFormat::Gray8, &self.scratch, None);
+        } else if let Some(ditherer) = &mut self.ditherer {
+            tally.losses.refuse_if_exact("dithering was asked for")?;
+            for (y, row) in (rows.y..).zip(pixels.rows()) {
+                let start = self.scratch.len();
+                self.scratch.extend_from_slice(row);
+                ditherer.dither_row(&mut self.scratch[start..], y);
+            }
+            pixels = ImageView::packed(width, height, self.format.pixels, &self.scratch, None);
         } else if self.format.pixels != pixels.format() {
             if rows.y == 0 && self.format.has_palette_per_frame() {
                 self.indexer = Colors::new();
@@ -97,7 +134,8 @@ impl Sink for RawSink<'_> {
                         self.format
                     ),
                 )
-                .remedy("choose a true-colour format, or make a PNG with fewer colours first")
+                .remedy("choose a true-colour format, or have the colours reduced")
+                .flag_remedy("choose a true-colour format, or add --colors or --palette")
             })?;
             tally.palette = Some(self.indexer.palette());
             pixels = ImageView::packed(width, height, PixelFormat::Indexed8, &self.scratch, None);

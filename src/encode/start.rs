@@ -15,10 +15,12 @@ pub(super) fn start<'w>(plan: &Plan, out: Box<dyn Write + 'w>) -> Result<Box<dyn
     Ok(match plan.raw_format {
         Some(format) if options.output_type == OutputType::Npy => {
             super::npy_sink::start(out, header, format, &plan.limits, |out| {
-                Ok(Box::new(RawSink::new(out, format, header, options, &plan.limits)?))
+                Ok(Box::new(RawSink::new(out, format, plan)?))
             })?
         }
-        Some(format) => Box::new(RawSink::new(out, format, header, options, &plan.limits)?),
+        Some(format) if !options.quantizing.is_lossy() => {
+            Box::new(RawSink::new(out, format, plan)?)
+        }
         _ if options.output_type == OutputType::Gif => Box::new(gif::Encoder::new(
             out,
             header,

@@ -76,29 +76,7 @@ impl ConvertArgs {
         output_type: OutputType,
         said: &mut Diagnostics,
     ) -> Result<OutputOptions> {
-        let is_png = matches!(output_type, OutputType::Png | OutputType::Apng);
-        if self.filter.is_some() && !is_png {
-            return usage("--filter is for PNG output; leave it out");
-        }
-        let (loss, manner) = (self.lossy.loss(self.reading.output_palette()), self.lossy.manner());
-        let ours_only = self
-            .interlace
-            .then_some("--interlace")
-            .or(self.optimize.then_some("--optimize"))
-            .or(loss)
-            .or(manner);
-        if let Some(flag) = ours_only.filter(|_| !is_png && output_type != OutputType::Gif) {
-            return usage(format!("{flag} is for PNG and GIF output; leave it out"));
-        }
-        match (loss, manner) {
-            (Some(flag), _) if self.exact => {
-                return usage(format!("{flag} gives up what --exact keeps; leave one out"));
-            }
-            (None, Some(flag)) if is_png => said.warn(DiagnosticKind::UnusedOption, format!(
-                "{flag} does nothing to a PNG without --colors, --palette, --quality or --max-bytes"
-            )),
-            _ => {}
-        }
+        self.check_flags_suit(output_type)?;
         let mut added = Metadata::default();
         for (key, value) in &self.text {
             added = added.with_text(key, value)?;
@@ -121,6 +99,7 @@ impl ConvertArgs {
             .with_keep_chunks(&self.stripping.keep_chunks)
             .with_added_metadata(added)
             .with_quantizing(self.lossy.options(self.reading.output_palette())?)
+            .with_forced_dither(self.lossy.dithers())
             .with_edits(self.editing.edits()?);
         if let Some(bytes) = self.lossy.max_bytes {
             options = options.with_max_bytes(bytes);
@@ -140,7 +119,66 @@ impl ConvertArgs {
         if let Some(frame) = self.frame {
             options = options.with_frame(frame);
         }
+        if let Some(matte) = self.lossy.matte {
+            options = options.with_background(matte);
+        }
+        self.warn_of_idle_flags(&options, said);
         self.with_raw_layout(options)
+    }
+
+    fn check_flags_suit(&self, output_type: OutputType) -> Result<()> {
+        if self.filter.is_some() && !output_type.is_png() {
+            return usage("--filter is for PNG output; leave it out");
+        }
+        let loss = self.lossy.loss(self.reading.output_palette());
+        let ours_only = (self.interlace.then_some("--interlace"))
+            .or(self.optimize.then_some("--optimize"))
+            .or(self.lossy.for_compression());
+        if let Some(flag) = ours_only.filter(|_| !output_type.is_ours()) {
+            return usage(format!("{flag} is for PNG and GIF output; leave it out"));
+        }
+        match loss {
+            Some(flag) if output_type == OutputType::Npy => {
+                usage(format!("{flag} is not for NumPy output; leave it out"))
+            }
+            Some(flag) if self.exact => {
+                usage(format!("{flag} gives up what --exact keeps; leave one out"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Warns of a flag that says how colours are reduced, if none are.
+    fn warn_of_idle_flags(&self, options: &OutputOptions, said: &mut Diagnostics) {
+        let output_type = options.output_type;
+        if output_type == OutputType::Gif
+            || self.lossy.loss(self.reading.output_palette()).is_some()
+        {
+            return;
+        }
+        let has_few_levels = match options.pixels {
+            _ if output_type == OutputType::Pbm => true,
+            OutputPixels::Format(format) => format.shallow_channels().is_some(),
+            OutputPixels::Same => output_type == OutputType::Raw,
+            OutputPixels::Default => false,
+        };
+        let (output, reducers) = match output_type {
+            OutputType::Png | OutputType::Apng => {
+                ("a PNG", "--colors, --palette, --quality or --max-bytes")
+            }
+            _ => ("these pixels", "--colors or --palette"),
+        };
+        for flag in self.lossy.manners() {
+            let other_use = match flag {
+                "--dither" if has_few_levels => continue,
+                "--matte" if options.is_opaque() => continue,
+                "--dither" if !output_type.is_png() => ", or fewer bits, such as --pixels rgb565le",
+                "--matte" => "; to flatten all of the picture, add --pixels rgb24",
+                _ => "",
+            };
+            let warning = format!("{flag} does nothing to {output} without {reducers}{other_use}");
+            said.warn(DiagnosticKind::UnusedOption, warning);
+        }
     }
 
     /// Adds what is said about the rows and samples of raw output.

@@ -22,7 +22,7 @@ pub(crate) struct LossyArgs {
     /// Find the best quality that fits, such as 8MB; if none does, lower the size and frame rate too
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub(crate) max_bytes: Option<u64>,
-    /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion]
+    /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion to a palette, and none to the levels of raw output]
     #[arg(long, value_name = "MODE", value_parser = values::dither)]
     dither: Option<(Dither, Option<f32>)>,
     /// How strongly to dither, from 0 to 1 [default: 1]
@@ -31,9 +31,9 @@ pub(crate) struct LossyArgs {
     /// Pixels with less alpha become transparent, and the others opaque [default for GIF: 128, or 1 with --matte]
     #[arg(long, value_name = "0-255")]
     alpha_threshold: Option<u8>,
-    /// Blend the pixels that become opaque over this colour, such as white or '#f0f0f0'
+    /// Blend the pixels that become opaque over this colour, such as white or '#f0f0f0'; all of them, if the output has no alpha
     #[arg(long, value_name = "COLOR", value_parser = values::color)]
-    matte: Option<[u8; 3]>,
+    pub(super) matte: Option<[u8; 3]>,
 }
 
 impl LossyArgs {
@@ -48,14 +48,28 @@ impl LossyArgs {
         given.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
-    /// The first flag that only says how.
-    pub(crate) fn manner(&self) -> Option<&'static str> {
+    /// The first flag that only a compressed file can follow.
+    pub(crate) fn for_compression(&self) -> Option<&'static str> {
+        self.quality.map(|_| "--quality").or(self.max_bytes.map(|_| "--max-bytes"))
+    }
+
+    pub(crate) fn dithers(&self) -> bool {
+        self.dither.is_some() || self.dither_strength.is_some()
+    }
+
+    /// The flags that only say how colours are reduced.
+    pub(crate) fn manners(&self) -> impl Iterator<Item = &'static str> {
         let given = [
-            ("--dither", self.dither.is_some() || self.dither_strength.is_some()),
+            ("--dither", self.dithers()),
             ("--alpha-threshold", self.alpha_threshold.is_some()),
             ("--matte", self.matte.is_some()),
         ];
-        given.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+        given.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
+    /// The first flag that only says how.
+    pub(crate) fn manner(&self) -> Option<&'static str> {
+        self.manners().next()
     }
 
     pub(crate) fn options(&self, palette: Option<&Path>) -> Result<QuantizeOptions> {

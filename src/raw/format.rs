@@ -288,6 +288,12 @@ impl RawFormat {
         }
     }
 
+    /// The bits of each of its channels, if they have fewer than 8.
+    pub(crate) fn shallow_channels(self) -> Option<Vec<u8>> {
+        let bits = self.sample_bits().filter(|_| !self.pixels.is_16_bit())?;
+        Some(bits[..self.pixels.channels()].to_vec())
+    }
+
     pub(crate) fn has_palette_per_frame(self) -> bool {
         self.coding == Coding::Pal8
     }

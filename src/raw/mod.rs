@@ -4,6 +4,7 @@
 
 pub(crate) mod array;
 mod bayer;
+pub(crate) mod dither;
 mod format;
 mod layout;
 mod misfit;

@@ -23,6 +23,8 @@ mod raw;
 mod readers;
 mod readme;
 #[cfg(unix)]
+mod recipes;
+#[cfg(unix)]
 mod report;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,5 +1,6 @@
 //! Raw pixels in and out.
 
+mod display;
 mod layouts;
 
 use pixwring::raw::RawFormat;

@@ -98,8 +98,8 @@ fn convert_to(
     if let Output::Frames(pattern) = &target {
         terminal.note(&pattern.describe(args.options.frame.unwrap_or(0), files));
     }
-    if args.palette_out.is_none() && report.raw_format.is_some_and(|format| format.needs_palette())
-    {
+    let has_palette = args.palette_out.is_some() || args.options.reading.output_palette().is_some();
+    if !has_palette && report.raw_format.is_some_and(|format| format.needs_palette()) {
         terminal.note(
             "the indices have no colours without their palette, which --palette-out FILE writes",
         );

@@ -1,0 +1,61 @@
+//! The recipes in the manual run as they are printed.
+
+use std::path::Path;
+
+use crate::support::{program, project, show_valid};
+use crate::{Folder, Run};
+
+/// Runs each line of shell under `heading`, but for those that need a device.
+fn follow(heading: &str, folder: &Folder) {
+    let recipes = std::fs::read_to_string(project().join("docs/recipes.md")).unwrap();
+    let section = recipes.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
+    let blocks = section.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+    let ours = Path::new(env!("CARGO_BIN_EXE_pixwring")).parent().unwrap();
+    let path = format!("{}:{}", ours.display(), std::env::var("PATH").unwrap());
+    for line in blocks.flat_map(str::lines).filter(|line| !line.starts_with("v4l2-ctl")) {
+        Run::of(folder.command("sh", "-c").arg(line).env("PATH", &path), &[]).ends(0, &[]);
+    }
+}
+
+#[test]
+fn a_camera_frame_becomes_a_png() {
+    let (Some(_), folder) = (program("xxd"), Folder::with(&["photo.png"])) else { return };
+    let store =
+        |flags: &str| folder.run(&format!("convert photo.png {flags} --to raw -o -")).stdout;
+    let large = "--width 640 --height 480 --pixels";
+    folder.write("frame.yuyv", store(&format!("{large} yuyv422")));
+    folder.write("sensor.raw", store(&format!("{large} bayer_rggb10p")));
+    folder.write("recording.nv12", store(&format!("{large} nv12")).repeat(3));
+    let small = store("--width 160 --height 120 --pixels rgb565be");
+    folder.write("frame.hex", small.iter().map(|byte| format!("{byte:02x} ")).collect::<String>());
+    follow("A camera frame", &folder);
+    folder.run(&format!("convert photo.png {large} rgb24 -o wanted.png")).clean();
+    for name in ["frame.png", "sensor.png"] {
+        let psnr = &folder.run(&format!("diff wanted.png {name} --json")).json_lines()[0]["psnr"];
+        assert!(psnr.as_f64().unwrap() > 38.0, "{name}: {psnr}");
+    }
+    assert_eq!(show_valid(&folder.read("recording.gif")).size, (320, 240));
+    assert_eq!(folder.run("convert printed.png --pixels rgb565be --to raw -o -").stdout, small);
+}
+
+#[test]
+fn a_photo_becomes_a_c_array_for_e_paper() {
+    let (Some(_), folder) = (program("xxd"), Folder::with(&["photo.png"])) else { return };
+    follow("A picture for e-paper", &folder);
+    assert!(String::from_utf8(folder.read("panel.h")).unwrap().contains("panel_raw_len = 15000;"));
+    assert_eq!(folder.read("inks.raw").len(), 400 * 300 / 2);
+}
+
+#[test]
+fn a_depth_map_is_stretched_coloured_and_kept() {
+    let folder = Folder::new();
+    let millimetres = [500, 2250, 4000].map(u16::to_le_bytes).concat();
+    for name in ["depth.png", "depth-1.png", "depth-2.png"] {
+        folder.pipe(&millimetres, &format!("convert - --raw 3x1:gray16le -o {name}")).clean();
+    }
+    folder.run("convert depth.png --pixels grayf32le --range 0:65.535 -o prediction.npy").clean();
+    follow("A depth map", &folder);
+    let stretched = folder.run("convert stretched.png --pixels gray --to raw -o -").stdout;
+    assert_eq!(stretched, [0, 128, 255]);
+    assert!(folder.read("depth.npy").ends_with(&millimetres));
+}
