@@ -109,7 +109,7 @@ impl<'a> Inputs<'a> {
         if may_vary || surveys_colors {
             let mut allowance = MOST_HELD.min(reading.decode.limits.max_memory() / 16);
             for input in &mut *inputs {
-                input.expect_two_readings(&mut allowance)?;
+                input.expect_two_readings(&mut allowance, reading.decode.limits)?;
                 keep(input, reading)?;
             }
         }

@@ -22,7 +22,7 @@ impl Span {
                 let mut remarks = Remarks::default();
                 for input in inputs {
                     keep(input, options)?;
-                    input.hold()?;
+                    input.hold(&options.decode.stop)?;
                     let needs = Needs { span: Some(span), ..Needs::PICTURES };
                     let mut source = open(input, options, needs)?;
                     while source.advance()? {}

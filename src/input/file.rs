@@ -10,7 +10,9 @@ use super::frames::Frames;
 use crate::animation::delay::Delay;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::base::limits::{Limits, Spooling};
 use crate::base::options::DecodeOptions;
+use crate::base::stop::Stop;
 use crate::base::stream::{Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
 use crate::decode::summary::{Summary, count_first};
@@ -37,7 +39,7 @@ pub struct Input {
     summary: Option<Option<Summary>>,
     /// The bytes of memory that the copy of a pipe holds.
     pub(crate) spooled: u64,
-    may_hold: bool,
+    hold_within: Option<Limits>,
 }
 
 enum Bytes {
@@ -113,7 +115,7 @@ impl Input {
     }
 
     fn new(name: &str, bytes: Bytes) -> Self {
-        Self { name: name.into(), bytes, summary: None, spooled: 0, may_hold: false }
+        Self { name: name.into(), bytes, summary: None, spooled: 0, hold_within: None }
     }
 
     /// What messages call it.
@@ -162,7 +164,7 @@ impl Input {
     /// The frames and plays of a PNG or GIF, from one skim over its blocks however often this is asked. It fails
     /// if those are over the limits. `None` for a pipe, or for a fault that the decoder is to find.
     pub(crate) fn summary(&mut self, options: &DecodeOptions) -> Result<Option<Summary>> {
-        self.hold()?;
+        self.hold(&options.stop)?;
         if self.summary.is_none()
             && let Some(store) = self.store()?
         {
@@ -204,37 +206,44 @@ impl Input {
         if self.store()?.is_some() {
             return Ok(());
         }
-        let (mut spool, mut pipe) = (Spool::within(&options.limits), self.stream()?.take(limit));
+        self.spool(limit, &options.limits, &options.stop)
+    }
+
+    /// Replaces it by a copy of its first `limit` bytes.
+    fn spool(&mut self, limit: u64, limits: &Limits, stop: &Stop) -> Result<()> {
+        let (mut spool, mut pipe) = (Spool::within(limits), self.stream()?.take(limit));
         while io::copy(&mut pipe.by_ref().take(1 << 20), &mut spool)
             .map_err(|error| self.failure(error))?
             > 0
         {
-            options.stop.check()?;
+            stop.check()?;
         }
         let store = spool.into_store().map_err(|error| self.failure(error))?;
         (self.spooled, self.bytes) = (store.memory(), Bytes::Store(store));
         Ok(())
     }
 
-    /// Says that it will be read twice, to be surveyed and to be written. If it is a file within the `allowance`,
-    /// that shrinks by as much, and any further reading is spared by [`hold`](Self::hold).
-    pub(crate) fn expect_two_readings(&mut self, allowance: &mut u64) -> Result<()> {
-        if let Some(Store::File { len, .. }) = self.store()?
-            && len <= *allowance
-        {
-            (self.may_hold, *allowance) = (true, *allowance - len);
+    /// Says that it will be read twice, to be surveyed and to be written. Any further reading is then spared by
+    /// [`hold`](Self::hold): in memory if it is within the `allowance`, which shrinks by as much, and otherwise
+    /// in a temporary file, if `limits` allow one.
+    pub(crate) fn expect_two_readings(
+        &mut self,
+        allowance: &mut u64,
+        mut limits: Limits,
+    ) -> Result<()> {
+        let Some(Store::File { len, .. }) = self.store()? else { return Ok(()) };
+        if len <= *allowance {
+            (*allowance, limits.spooling) = (*allowance - len, Spooling::Memory);
+        } else if limits.spooling != Spooling::File {
+            return Ok(());
         }
+        self.hold_within = Some(limits);
         Ok(())
     }
 
-    /// Comes before a reading that is neither of those two, and takes the file into memory if it may.
-    pub(crate) fn hold(&mut self) -> Result<()> {
-        if std::mem::take(&mut self.may_hold) {
-            let mut bytes = Vec::new();
-            self.stream()?.read_to_end(&mut bytes).map_err(|error| self.failure(error))?;
-            self.bytes = Bytes::Store(Store::Memory(Arc::new(bytes)));
-        }
-        Ok(())
+    /// Comes before a reading that is neither of those two, and takes a copy of the file if it may.
+    pub(crate) fn hold(&mut self, stop: &Stop) -> Result<()> {
+        self.hold_within.take().map_or(Ok(()), |limits| self.spool(u64::MAX, &limits, stop))
     }
 
     /// All of it, if that is within the memory limit.

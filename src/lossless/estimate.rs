@@ -28,7 +28,7 @@ impl OptimizeOptions {
     /// # Ok::<(), pixwring::Error>(())
     /// ```
     pub fn memory_for(&self, file: &[u8]) -> u64 {
-        let (len, limit) = (file.len() as u64, self.decoding.limits.max_memory());
+        let (len, limit) = (file.len() as u64, self.governed().decoding.limits.max_memory());
         let (Ok(decoder), Ok(summary)) = (
             Decoder::with_pixels(file, &self.decoding, Pixels::Native),
             summarize(file, &self.decoding),

@@ -102,8 +102,8 @@ pub(crate) fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimiz
         Some(FileType::Gif) => gif::search(file, searching),
         _ => Err(wrong_type(&file[..file.len().min(HEAD_LEN)], "PNG or GIF")),
     }?;
-    options.control.stop.check()?;
     let (disputed, mut was_stopped) = (found.disputed(), options.control.stop.is_due());
+    options.control.stop.check()?;
     let (is_signed, mut said) = (found.is_signed(), Diagnostics::default());
     if let Some(warning) = found.tied_warning(options) {
         said.warn(DiagnosticKind::Skipped, warning);

@@ -8,11 +8,11 @@
 //! use pixwring::options::NamedOptions;
 //! use pixwring::Input;
 //!
-//! let named = NamedOptions::default().with("to", "gif").with("width", 32).with("max_bytes", "2kB");
+//! let named = NamedOptions::default().with("to", "gif").with("width", 32).with("max_bytes", "8kB");
 //! let settings = named.for_convert()?;
 //! let input = Input::from_path("fixtures/bounce.apng");
 //! let report = convert([input], &settings.reading, &settings.options, Vec::new())?;
-//! assert!(report.width == 32 && report.bytes <= 2000);
+//! assert!(report.width == 32 && report.bytes <= 8000);
 //!
 //! let error = named.with("exact", true).for_convert().unwrap_err();
 //! assert_eq!(error.to_string(), "--max-bytes gives up what --exact keeps; leave one out");

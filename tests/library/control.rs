@@ -196,7 +196,7 @@ fn progress_goes_through_the_stages_in_order_and_only_forwards() {
         .with_quantizing(lossy())
         .with_optimizing(true)
         .with_control(control);
-    convert([input("bounce.gif")], &Default::default(), &writing, Vec::new()).unwrap();
+    convert([input("bounce.apng")], &Default::default(), &writing, Vec::new()).unwrap();
     let log = log.lock().unwrap();
     let mut stages: Vec<_> = log.iter().map(|&(stage, ..)| stage).collect();
     stages.dedup();
@@ -211,10 +211,11 @@ fn progress_goes_through_the_stages_in_order_and_only_forwards() {
 
 #[test]
 fn a_pipe_is_spooled_in_memory_where_temporary_files_are_ruled_out() {
-    // A flipped frame is read from its end, so all 6 MB of the pipe must be kept.
-    let layout = RawLayout::new(1000, 1000, "gray".parse().unwrap()).unwrap().with_flip(true);
+    // The extremes must be known before the first pixel is written, so all 6 MB of the pipe must be kept.
+    let layout = RawLayout::new(1000, 1000, "gray".parse().unwrap()).unwrap();
     let reading =
         InputOptions::default().with_raw(layout).with_delays(vec![Delay::from_millis(40)]);
+    let reading = reading.with_range(pixwring::raw::FloatRange::Auto).unwrap();
     let written = |control: Control| {
         let pipe = Input::from_reader("pipe", io::repeat(7).take(6_000_000));
         let writing = OutputOptions::new(OutputType::Pgm).with_control(control);

@@ -64,7 +64,7 @@ fn a_wrong_option_is_named_as_the_caller_spelled_it_with_a_remedy() {
         (&[("exact", "maybe")], "exact cannot be \"maybe\"; choose from true, false"),
         (&[("fps", "5"), ("delay", "10")], "fps cannot be used with delay; leave one out"),
         (&[("effort", "1"), ("effort", "2")], "effort is given twice"),
-        (&[("stride", "8")], "an option that was given needs raw"),
+        (&[("offset", "8")], "an option that was given needs raw"),
         (&[("to", "gif"), ("filter", "up")], "--filter is for PNG output"),
     ];
     for (pairs, start) in cases {
@@ -101,7 +101,11 @@ fn every_job_takes_named_options_and_gives_the_commands_json() {
     let found =
         inspect(input("bounce.gif"), &named(&[("verbose", "true")]).for_inspect().unwrap().options)
             .unwrap();
-    assert_eq!(parsed(json::inspection("a", &found, true))["stored_frames"][0]["lzw"]["clears"], 1);
+    assert_eq!(
+        parsed(json::inspection("a", &found, true))["stored_frames"][0]["lzw"]["clears"]
+            .to_string(),
+        "[0]"
+    );
 
     let settings = named(&[("text", "abab"), ("alphabet", "ab")]).for_trace().unwrap();
     let found = trace(Coder::Lzw, &settings.options).unwrap();
@@ -122,8 +126,10 @@ fn every_job_takes_named_options_and_gives_the_commands_json() {
 #[test]
 fn the_one_list_of_diagnostics_has_kinds_and_places_and_agrees_with_the_sentences() {
     let file = [fixture("photo.png"), b"junk".into()].concat();
-    let (junk, settings) =
-        (file.len() as u64 - 4, named(&[("to", "gif"), ("plays", "2")]).for_convert().unwrap());
+    let (junk, settings) = (
+        file.len() as u64 - 4,
+        named(&[("to", "gif"), ("plays", "2"), ("strip", "safe")]).for_convert().unwrap(),
+    );
     let report = convert(
         [Input::from_bytes("in.png", file)],
         &settings.reading,

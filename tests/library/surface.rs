@@ -93,7 +93,10 @@ fn paths_in(text: &str) -> Vec<Vec<String>> {
             '}' if prefixes.len() > 1 => _ = prefixes.pop(),
             _ => {}
         }
-        paths.extend(whole.contains("::").then(|| whole.split("::").map(String::from).collect()));
+        paths.extend(
+            (whole.contains("::") && letter != '{')
+                .then(|| whole.split("::").map(String::from).collect()),
+        );
     }
     paths
 }
