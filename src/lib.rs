@@ -24,7 +24,7 @@
 //! | Compress anything | [`deflate`], [`lzw`] |
 //!
 //! The `textbook` feature adds the classic coders, in the module of that name. The `jobs` feature adds
-//! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect` and `trace`.
+//! what the `pixwring` command does, as the modules `convert`, `optimize`, `compare`, `diff`, `inspect`, `guess` and `trace`.
 //! The `optimize` feature is the first two of those alone, without the classic coders.
 //! With `options` their options can be set by name, with `reports` their results become JSON, CSV and HTML, and
 //! with `cli` the command itself can be run in-process. The `image-0-25` feature adds `image_0_25`, for users of the `image` crate.
@@ -57,6 +57,8 @@ mod edit;
 mod encode;
 mod filter;
 pub mod gif;
+#[cfg(feature = "jobs")]
+pub mod guess;
 mod huffman;
 #[cfg(feature = "image-0-25")]
 pub mod image_0_25;

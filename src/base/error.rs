@@ -58,6 +58,8 @@ struct Details {
     /// The remedy in terms of the command's flags, where that differs.
     flag_remedy: Option<String>,
     decoding_command: Option<String>,
+    /// Whether the input may be raw pixels of a layout that the caller does not know.
+    is_about_layout: bool,
     io: Option<io::Error>,
 }
 
@@ -72,6 +74,7 @@ impl Error {
             remedy: None,
             flag_remedy: None,
             decoding_command: None,
+            is_about_layout: false,
             io: None,
         }))
     }
@@ -108,6 +111,15 @@ impl Error {
     pub(crate) fn with_decoding_command(mut self, command: String) -> Self {
         self.0.decoding_command = Some(command);
         self
+    }
+
+    pub(crate) fn about_layout(mut self) -> Self {
+        self.0.is_about_layout = true;
+        self
+    }
+
+    pub(crate) fn is_about_layout(&self) -> bool {
+        self.0.is_about_layout
     }
 
     /// Names the file that the error is about, unless one is named already or `name` is empty.

@@ -13,6 +13,7 @@ mod compress;
 mod convert;
 mod defaults;
 mod diff;
+mod guess;
 mod inspect;
 mod interrupt;
 mod manuals;
@@ -54,8 +55,8 @@ const EXAMPLES: &str = "Examples:
   pixwring optimize images --strip safe
   pixwring inspect broken.png";
 
-const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ or could be smaller, 2 wrong usage, 3 a file could \
-                           not be read, decoded or written.";
+const EXIT_STATUS: &str = "Exit status: 0 done, 1 the files differ, could be smaller or are no picture, 2 wrong \
+                           usage, 3 a file could not be read, decoded or written.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -78,6 +79,9 @@ enum Command {
     /// Tell whether two files show the same thing for the same time
     #[command(before_help = diff::EXAMPLES)]
     Diff(diff::Args),
+    /// Find the size and format of raw pixels from their bytes alone
+    #[command(before_help = guess::EXAMPLES)]
+    Guess(guess::Args),
     /// Compress any file with gzip, .Z or a classic coder
     #[command(before_help = compress::EXAMPLES)]
     Compress(compress::Args),
@@ -154,6 +158,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Command::Compare(args) => compare::run(&args, threads, terminal),
         Command::Inspect(args) => inspect::run(&args, terminal),
         Command::Diff(args) => diff::run(&args, threads, terminal),
+        Command::Guess(args) => guess::run(&args, threads, terminal),
         Command::Optimize(args) => optimize::run(&args, threads, terminal),
         Command::Trace(args) => trace::run(&args, terminal),
         Command::Completions { shell } => manuals::completions(Cli::command(), shell),

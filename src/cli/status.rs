@@ -9,7 +9,7 @@ use pixwring::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Done = 0,
-    /// The files differ, or one could be smaller.
+    /// The files differ, one could be smaller, or a dump is no picture.
     No = 1,
     Usage = 2,
     BadFile = 3,

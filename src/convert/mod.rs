@@ -97,11 +97,16 @@ fn run(
     let reading = &reading.under(&writing.control);
     let optimizer = optimizer_for(writing, reading.decode.limits);
     let result = pipeline::run(&mut inputs, reading, writing, optimizer.as_ref(), to);
-    let mut report = result.map_err(|error| match &inputs[..] {
+    let result = result.map_err(|error| match &inputs[..] {
         // An error that names no file can only be about this one.
         [only] => error.in_file(only.name()),
         _ => error,
-    })?;
+    });
+    #[cfg(feature = "jobs")]
+    let result = result.map_err(|error| {
+        crate::guess::advise(error, &mut inputs, reading.decode.limits, &writing.control)
+    });
+    let mut report = result?;
     if let Some(note) = what_was_written(&report, writing.output_type) {
         report.say(Diagnostic::note(DiagnosticKind::Output, note));
     }

@@ -154,6 +154,7 @@ pub(crate) fn wrong_type(head: &[u8], wanted: &str) -> Error {
         .remedy("check that it is the right file")
         .flag_remedy(
             "if it is raw pixels, `pixwring convert` takes them with --raw WIDTHxHEIGHT:FORMAT",
-        ),
+        )
+        .about_layout(),
     }
 }

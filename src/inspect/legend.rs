@@ -1,5 +1,6 @@
-//! The heat map's colours, and its legend: a bar of them, numbered, in a font of three by five dots.
+//! The heat map's colours, and its legend: a bar of them, numbered.
 
+use crate::pixel::font;
 use crate::pixel::image::Image;
 
 /// The grey behind the legend.
@@ -40,26 +41,6 @@ pub(super) fn height(width: u32) -> u32 {
     DOTS_HIGH * dot_size(width)
 }
 
-/// A glyph's rows from the top, an octal digit each.
-fn glyph(letter: char) -> u16 {
-    const DIGITS: [u16; 10] =
-        [0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717];
-    match letter {
-        '0'..='9' => DIGITS[letter as usize - '0' as usize],
-        '+' => 0o02720,
-        'B' => 0o65656,
-        'E' => 0o74647,
-        'I' => 0o72227,
-        'L' => 0o44447,
-        'P' => 0o65644,
-        'R' => 0o65655,
-        'S' => 0o34216,
-        'T' => 0o72222,
-        'X' => 0o55255,
-        _ => 0,
-    }
-}
-
 /// Draws into the rows of `image` from `top` on, for a scale that ends at `scale` bits.
 pub(super) fn draw(image: &mut Image, top: u32, scale: u32) {
     let dot = dot_size(image.width());
@@ -84,11 +65,7 @@ pub(super) fn draw(image: &mut Image, top: u32, scale: u32) {
         (format!("{scale}+"), 2, 9),
         (CAPTION.to_owned(), 1, 16),
     ] {
-        let left = span.saturating_sub(4 * text.len() as u32 - 1) * halves / 2;
-        for (index, letter) in (0..).zip(text.chars()) {
-            (0..15)
-                .filter(|bit| glyph(letter) >> (14 - bit) & 1 == 1)
-                .for_each(|bit| plot(left + 4 * index + bit % 3, y + bit / 3, INK));
-        }
+        let left = span.saturating_sub(font::width(&text)) * halves / 2;
+        font::dots(&text).for_each(|(across, down)| plot(left + across, y + down, INK));
     }
 }

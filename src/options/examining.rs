@@ -1,9 +1,10 @@
-//! The options of the jobs that look at files and write none: `compare`, `diff` and `inspect`.
+//! The options of the jobs that look at files and write none: `compare`, `diff`, `guess` and `inspect`.
 
-use pixwring::Effort;
 use pixwring::compare::{Coding, CompareOptions};
 use pixwring::diff::DiffOptions;
+use pixwring::guess::GuessOptions;
 use pixwring::inspect::InspectOptions;
+use pixwring::{Effort, Limits};
 
 use super::reading::{GuardArgs, ReadArgs};
 use super::values;
@@ -73,5 +74,22 @@ pub(crate) struct InspectArgs {
 impl InspectArgs {
     pub(crate) fn options(&self) -> InspectOptions {
         InspectOptions::default().with_limits(self.guards.limits()).with_details(self.verbose)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct GuessArgs {
+    /// Memory that it may claim. The sample is a quarter of this, and at most 64 MiB
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_memory: Option<u64>,
+}
+
+impl GuessArgs {
+    pub(crate) fn options(&self) -> GuessOptions {
+        let mut limits = Limits::default();
+        if let Some(bytes) = self.max_memory {
+            limits = limits.with_max_memory(bytes);
+        }
+        GuessOptions::default().with_limits(limits)
     }
 }

@@ -8,13 +8,14 @@ use heck::ToKebabCase;
 use pixwring::compare::CompareOptions;
 use pixwring::convert::{OutputOptions, OutputType};
 use pixwring::diff::DiffOptions;
+use pixwring::guess::GuessOptions;
 use pixwring::inspect::InspectOptions;
 use pixwring::optimize::OptimizeOptions;
 use pixwring::trace::TraceOptions;
 use pixwring::{Control, Diagnostic, InputOptions};
 
 use super::converting::ConvertArgs;
-use super::examining::{CompareArgs, DiffArgs, InspectArgs};
+use super::examining::{CompareArgs, DiffArgs, GuessArgs, InspectArgs};
 use super::optimizing::OptimizeArgs;
 use super::tracing::TraceArgs;
 use super::values;
@@ -95,6 +96,12 @@ impl NamedOptions {
     pub fn for_diff(&self) -> Result<Settings<DiffOptions>> {
         let Threaded::<DiffArgs> { own, .. } = self.parse()?;
         Ok(Settings::new(own.reading.options()?, own.options(), Default::default()))
+    }
+
+    /// The options of [`guess`](crate::guess::guess).
+    pub fn for_guess(&self) -> Result<Settings<GuessOptions>> {
+        let Threaded::<GuessArgs> { own, .. } = self.parse()?;
+        Ok(Settings::new(Default::default(), own.options(), Default::default()))
     }
 
     /// The options of [`inspect`](crate::inspect::inspect).

@@ -3,6 +3,8 @@
 pub(crate) mod convert;
 #[cfg(feature = "optimize")]
 pub(crate) mod exif;
+#[cfg(feature = "jobs")]
+pub(crate) mod font;
 pub(crate) mod format;
 pub(crate) mod header;
 pub(crate) mod image;

@@ -208,7 +208,8 @@ impl RawLayout {
         }
         cause += &format!("{width}x{next} needs {}", of(next).frame_len());
         Err(Error::new(if height == 0 { ErrorKind::Truncated } else { ErrorKind::Corrupt }, cause)
-            .remedy("check the width, the format, and any stride and offset"))
+            .remedy("check the width, the format, and any stride and offset")
+            .about_layout())
     }
 
     /// How far to read a pipe that should hold one frame, to say how long it is. It may never end.

@@ -44,6 +44,7 @@ pub(super) fn wrong_length(layout: &RawLayout, len: u64, is_animation: bool) -> 
     };
     Error::new(if data_len < frame_len { ErrorKind::Truncated } else { ErrorKind::Corrupt }, cause)
         .remedy(remedy)
+        .about_layout()
 }
 
 fn guess(layout: &RawLayout, len: u64, is_animation: bool) -> Vec<String> {

@@ -63,7 +63,7 @@ impl RawFormat {
     }
 
     /// The bytes of a frame whose first plane has this `stride`.
-    pub(super) fn frame_len(self, width: u32, height: u32, stride: u64) -> u64 {
+    pub(crate) fn frame_len(self, width: u32, height: u32, stride: u64) -> u64 {
         let end = self.planes(width, height, stride).last().map_or(0, Plane::end);
         end.saturating_add(self.trailer_len())
     }

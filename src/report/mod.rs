@@ -13,6 +13,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 pub(crate) mod cells;
+pub(crate) mod commands;
 pub mod csv;
 pub mod html;
 pub mod json;

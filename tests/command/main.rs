@@ -10,6 +10,7 @@ mod compress;
 mod diff;
 mod edits;
 mod files;
+mod guess;
 mod help;
 mod imports;
 mod inspect;
@@ -95,6 +96,14 @@ impl Folder {
 
     fn run(&self, arguments: &str) -> Run {
         self.pipe(&[], arguments)
+    }
+
+    /// Runs lines of shell, with the command on the search path, up to the first that fails.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Run {
+        let ours = std::path::Path::new(env!("CARGO_BIN_EXE_pixwring")).parent().unwrap();
+        let path = format!("{}:{}", ours.display(), std::env::var("PATH").unwrap());
+        Run::of(self.command("sh", "-ec").arg(script).env("PATH", path), &[])
     }
 
     fn pipe(&self, input: &[u8], arguments: &str) -> Run {

@@ -8,6 +8,7 @@ use std::time::Instant;
 use pixwring::compare::{CompareOptions, compare};
 use pixwring::convert::{OutputOptions, OutputType, convert, split};
 use pixwring::diff::{DiffOptions, diff};
+use pixwring::guess::{GuessOptions, guess};
 use pixwring::inspect::{InspectOptions, inspect};
 use pixwring::optimize::{OptimizeOptions, optimize};
 use pixwring::quantize::QuantizeOptions;
@@ -89,6 +90,14 @@ fn jobs() -> Vec<(&'static str, bool, Job)> {
                 let inputs = [input("bounce.gif"), input("bounce.apng")];
                 diff(inputs, &Default::default(), &DiffOptions::default().with_control(control))
                     .map(drop)
+            }),
+        ),
+        (
+            "guess",
+            false,
+            Box::new(|control| {
+                let options = GuessOptions::default().with_sheet(true).with_control(control);
+                guess(input("photo-64x48.rgb"), &options).map(drop)
             }),
         ),
         (

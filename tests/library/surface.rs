@@ -14,7 +14,7 @@ const LAYERS: [&[&str]; 12] = [
     &["png", "gif", "raw", "textbook", "edit"],
     &["decode"],
     &["input", "encode"],
-    &["lossless", "inspect", "diff", "trace", "image_0_25"],
+    &["lossless", "inspect", "diff", "guess", "trace", "image_0_25"],
     &["convert"],
     &["optimize"],
     &["compare"],

@@ -4,6 +4,7 @@
 
 pub mod build;
 pub mod clips;
+pub mod dumps;
 pub mod examples;
 pub mod oracle;
 pub mod push;

@@ -11,7 +11,7 @@ mod block;
 mod costs;
 mod finder;
 mod header;
-mod histogram;
+pub(crate) mod histogram;
 mod lazy;
 mod measure;
 mod optimal;

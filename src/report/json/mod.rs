@@ -2,12 +2,16 @@
 
 pub(super) mod comparison;
 mod difference;
+mod guesses;
 mod inspection;
 mod parts;
 mod trace;
 
 pub use comparison::{comparison, totals};
 pub use difference::difference;
+pub use guesses::guesses;
+#[cfg(feature = "cli")]
+pub(crate) use guesses::guesses_at;
 pub use inspection::inspection;
 pub use trace::trace;
 
