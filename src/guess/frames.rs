@@ -107,6 +107,9 @@ impl<'a> Repeats<'a> {
         let jump = |at: u64| sample.distance_back(at, stride, stride);
         let seam = |at: u64| Some(jump(at)? - jump(at - stride)?.max(jump(at + stride)?));
         let frames = (sample.start / frame_len + 1..).take(6);
-        frames.filter_map(|frame| seam(frame * frame_len)).reduce(f32::min).unwrap_or(0.0).max(0.0)
+        let seams: Vec<f32> = frames.filter_map(|frame| seam(frame * frame_len)).collect();
+        // One seam alone may be the horizon.
+        let weight = if seams.len() > 1 { 1.0 } else { 0.5 };
+        weight * seams.into_iter().reduce(f32::min).unwrap_or(0.0).max(0.0)
     }
 }

@@ -28,26 +28,32 @@ pub(super) fn cost(sample: &Sample, model: &Model, framing: &Framing, row_len: u
     mean(costs).unwrap_or(0.0)
 }
 
-/// The evidence against the byte order of 16-bit grey: its low byte, unless unused, must be the rougher.
-pub(super) fn byte_order_cost(
-    sample: &Sample,
-    patches: &[u64],
-    model: &Model,
-    framing: &Framing,
-) -> f32 {
-    if model.first.lanes[0].role != Role::Deep {
+/// The evidence against a format of two bytes a pixel, from how each of the two steps from pixel to pixel.
+pub(super) fn step_cost(sample: &Sample, patches: &[u64], model: &Model, framing: &Framing) -> f32 {
+    let is_deep = model.first.lanes[0].role == Role::Deep;
+    if !is_deep && !model.name.starts_with("rgb565") {
         return 0.0;
     }
-    let mut steps = [0, 0];
+    let mut counts = [[0u32; 256]; 2];
     for &at in patches {
-        let bytes =
-            sample.get(at + framing.locate(at).column % 2, PATCH_LEN - 1).unwrap_or_default();
+        let bytes = sample.get(at + framing.locate(at).column % 2, PATCH_LEN - 1).unwrap_or_default();
         for (index, (a, b)) in bytes.iter().zip(bytes.iter().skip(2)).enumerate() {
-            steps[index % 2] += u32::from(a.abs_diff(*b));
+            counts[index % 2][usize::from(a.abs_diff(*b))] += 1;
         }
     }
-    let is_big_endian = steps[0] > 0 && 2 * steps[0] < steps[1];
-    if is_big_endian == model.first.is_big_endian { 0.0 } else { 60.0 }
+    // In RGB565, the least step of red is one of 8 in the high byte.
+    let steps_by_eight = counts.map(|counts| {
+        counts[8] > 10 + 2 * [3, 4, 5, 11, 12, 13].map(|step| counts[step]).iter().sum::<u32>()
+    });
+    let high = usize::from(!model.first.is_big_endian);
+    let has_fields = steps_by_eight[high] && !steps_by_eight[1 - high];
+    if !is_deep {
+        return if has_fields { -12.0 } else { 0.0 };
+    }
+    // The low byte of grey, unless it is unused, is the rougher.
+    let [first, second] = counts.map(|counts| (0..).zip(counts).map(|(step, count)| step * count).sum::<u32>());
+    let is_big_endian = first > 0 && 2 * first < second;
+    if is_big_endian != model.first.is_big_endian || has_fields { 60.0 } else { 0.0 }
 }
 
 /// Whether the fourth channel varies, and so is alpha and not filler.

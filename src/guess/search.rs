@@ -27,7 +27,7 @@ const CORRELATION_WEIGHT: f32 = 10.0;
 /// The gain from left and right edges that have nothing in common.
 const SEAM_WEIGHT: f32 = 8.0;
 /// The gain from a header in which the width and the height can be read.
-const STATED_SIZE_GAIN: f32 = 14.0;
+const STATED_SIZE_GAIN: f32 = 18.0;
 
 /// Unless the row above shortens the code by this share, the bytes have no rows.
 const MIN_SAVING: f32 = 0.01;
@@ -189,7 +189,7 @@ impl Search<'_> {
                 bits = bits.min(bits_per_byte(sample, patches, model, &framing, one_row));
             }
             CODE_WEIGHT * log2(bits + CODE_FLOOR)
-                + levels::byte_order_cost(sample, patches, model, &framing)
+                + levels::step_cost(sample, patches, model, &framing)
         })
     }
 }

@@ -33,7 +33,7 @@ fn best(dump: &[u8]) -> Value {
 
 #[test]
 fn the_common_formats_are_found_plain_padded_and_after_a_header() {
-    for picture in [photo(), picture(322, scenes::screen(322, 200, 1, u32::MAX))] {
+    for picture in [photo(), picture(130, scenes::photo(130, 200, 2))] {
         for format in FORMATS {
             let raw = format!("{}x{}:{format}", picture.width, picture.height());
             let (dump, row_len) = (plain(&picture, format), picture.planes(format)[0][0].len());
@@ -47,10 +47,12 @@ fn the_common_formats_are_found_plain_padded_and_after_a_header() {
 
 #[test]
 fn a_header_that_states_the_size_settles_how_long_it_is() {
-    // Nothing else tells its last 214 bytes from a first row of the picture.
+    // Nothing else says whether the bytes after the size are a first row, or more of the header.
     let rows = plain(&photo(), "gray");
-    let dump = [&b"214 137\0"[..], &rows].concat();
-    assert_eq!(best(&dump), json!(["214x137:gray", 214, 222]));
+    for (height, offset) in [(138, 32), (137, 32 + 214)] {
+        let dump = [format!("{:32}", format!("214 {height}")).as_bytes(), &rows].concat();
+        assert_eq!(best(&dump), json!([format!("214x{height}:gray"), 214, offset]));
+    }
 }
 
 #[test]
