@@ -21,7 +21,10 @@ pub(super) fn cost(sample: &Sample, offset: u64, stride: u64, height: u64) -> f3
         return cost;
     }
     if offset.checked_sub(stride).and_then(strangeness) == Some(0.0) {
-        cost += 6.0;
+        cost += 9.0;
+    }
+    if states(sample, offset, &[height]) {
+        cost -= 8.0;
     }
     // People like round numbers. One length in 2^n is such a multiple by chance.
     cost -= 0.5 * offset.trailing_zeros().min(8) as f32;
@@ -59,8 +62,8 @@ fn is_wordy(bytes: &[u8]) -> bool {
         && 4 * count(u8::is_ascii_alphabetic) > bytes.len()
 }
 
-/// Whether the header of `len` bytes has both numbers, as 16 bits in either byte order or in decimal.
-pub(super) fn states(sample: &Sample, len: u64, size: [u64; 2]) -> bool {
+/// Whether the header of `len` bytes has all the `numbers`, as 16 bits in either byte order or in decimal.
+pub(super) fn states(sample: &Sample, len: u64, numbers: &[u64]) -> bool {
     let header = sample.get(0, len.min(FIELDS_LEN)).unwrap_or_default();
     let spellings: [fn(u64) -> Vec<u8>; 3] = [
         |number| (number as u16).to_le_bytes().into(),
@@ -68,5 +71,5 @@ pub(super) fn states(sample: &Sample, len: u64, size: [u64; 2]) -> bool {
         |number| number.to_string().into(),
     ];
     let has = |field: Vec<u8>| header.windows(field.len()).any(|bytes| bytes == field);
-    spellings.iter().any(|spell| size.iter().all(|&number| has(spell(number))))
+    spellings.iter().any(|spell| numbers.iter().all(|&number| has(spell(number))))
 }

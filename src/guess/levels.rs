@@ -21,7 +21,7 @@ pub(super) fn cost(sample: &Sample, model: &Model, framing: &Framing, row_len: u
         Role::Alpha if level == 0 => -3.0,
         // From about a millionth to about a million, of either sign.
         Role::Exponent if (0x35..=0x49).contains(&(level & 0x7F)) => -12.0,
-        Role::Exponent if level == 0 => 0.0,
+        Role::Exponent if level == 0 => 8.0,
         Role::Exponent => 30.0,
         _ => 16.0,
     });
@@ -36,7 +36,8 @@ pub(super) fn step_cost(sample: &Sample, patches: &[u64], model: &Model, framing
     }
     let mut counts = [[0u32; 256]; 2];
     for &at in patches {
-        let bytes = sample.get(at + framing.locate(at).column % 2, PATCH_LEN - 1).unwrap_or_default();
+        let bytes =
+            sample.get(at + framing.locate(at).column % 2, PATCH_LEN - 1).unwrap_or_default();
         for (index, (a, b)) in bytes.iter().zip(bytes.iter().skip(2)).enumerate() {
             counts[index % 2][usize::from(a.abs_diff(*b))] += 1;
         }
@@ -51,7 +52,8 @@ pub(super) fn step_cost(sample: &Sample, patches: &[u64], model: &Model, framing
         return if has_fields { -12.0 } else { 0.0 };
     }
     // The low byte of grey, unless it is unused, is the rougher.
-    let [first, second] = counts.map(|counts| (0..).zip(counts).map(|(step, count)| step * count).sum::<u32>());
+    let [first, second] =
+        counts.map(|counts| (0..).zip(counts).map(|(step, count)| step * count).sum::<u32>());
     let is_big_endian = first > 0 && 2 * first < second;
     if is_big_endian != model.first.is_big_endian || has_fields { 60.0 } else { 0.0 }
 }

@@ -188,6 +188,10 @@ const WIDENED: Group = pixel(2, &[byte(1, 2).is(Deep), byte(0, 2).following(0)])
 const RGB: Group = pixel(3, &[byte(1, 3), byte(0, 3).following(0), byte(2, 3).following(0)]);
 const ALPHA_LAST: Group =
     pixel(4, &[byte(1, 4), byte(0, 4).following(0), byte(2, 4).following(0), byte(3, 4).is(Alpha)]);
+/// Where each channel has noise of its own, taking one from another only adds to it.
+const NOISY_RGB: Group = pixel(3, &[byte(1, 3), byte(0, 3), byte(2, 3)]);
+const NOISY_ALPHA_LAST: Group =
+    pixel(4, &[byte(1, 4), byte(0, 4), byte(2, 4), byte(3, 4).is(Alpha)]);
 const ALPHA_FIRST: Group =
     pixel(4, &[byte(2, 4), byte(1, 4).following(0), byte(3, 4).following(0), byte(0, 4).is(Alpha)]);
 const RGB565: Group =
@@ -300,6 +304,8 @@ pub(super) const MODELS: &[Model] = &[
     packed("gray", 0.0, GRAY),
     packed("rgb24", 0.0, RGB),
     packed("bgr0", 0.0, ALPHA_LAST).or(Twin::WithAlpha("rgba")),
+    packed("rgb24", 1.0, NOISY_RGB),
+    packed("bgr0", 1.0, NOISY_ALPHA_LAST).or(Twin::WithAlpha("rgba")),
     packed("0rgb", 3.0, ALPHA_FIRST).or(Twin::WithAlpha("argb")),
     packed("rgb565le", 0.0, RGB565),
     packed("rgb565le", 1.0, RGB565.patterned()),

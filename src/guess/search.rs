@@ -10,16 +10,20 @@ use super::code_length::bits_per_byte;
 use super::columns::Rows;
 use super::frames::Repeats;
 use super::framing::{self, Framing};
+use super::header;
+use super::levels;
 use super::models::{MODELS, Model, Planes, Twin};
+use super::mosaic;
 use super::patches::{busy_places, choose, corners, even_places, is_mostly_flat};
 use super::sample::{Sample, median};
 use super::stride::{self, Stride};
-use super::{header, levels, mosaic};
 use crate::base::stop::Stop;
 use crate::deflate::compress::histogram::log2;
 
 /// The cost of a code that is twice as long.
 const CODE_WEIGHT: f32 = 100.0;
+/// The cost of a further bit for each byte. In a grainy photo that is a small share of the code, and yet it tells.
+const BIT_WEIGHT: f32 = 40.0;
 /// Added to the bits for each byte, since halving next to nothing proves little.
 const CODE_FLOOR: f32 = 0.3;
 /// The cost of a stride at which rows do not correlate at all, beside the best one.
@@ -27,7 +31,7 @@ const CORRELATION_WEIGHT: f32 = 10.0;
 /// The gain from left and right edges that have nothing in common.
 const SEAM_WEIGHT: f32 = 8.0;
 /// The gain from a header in which the width and the height can be read.
-const STATED_SIZE_GAIN: f32 = 18.0;
+const STATED_SIZE_GAIN: f32 = 12.0;
 
 /// Unless the row above shortens the code by this share, the bytes have no rows.
 const MIN_SAVING: f32 = 0.01;
@@ -135,7 +139,7 @@ impl Search<'_> {
                 layout.cost += model.rarity + shape_cost(&layout);
                 layout.cost += levels::cost(sample, model, &framing, row_len);
                 layout.cost += self.code_cost(index, framing);
-                if header::states(sample, framing.offset, [layout.width(), framing.height]) {
+                if header::states(sample, framing.offset, &[layout.width(), framing.height]) {
                     layout.cost -= STATED_SIZE_GAIN;
                 }
                 self.layouts.push(layout);
@@ -189,6 +193,7 @@ impl Search<'_> {
                 bits = bits.min(bits_per_byte(sample, patches, model, &framing, one_row));
             }
             CODE_WEIGHT * log2(bits + CODE_FLOOR)
+                + BIT_WEIGHT * bits
                 + levels::step_cost(sample, patches, model, &framing)
         })
     }

@@ -11,7 +11,7 @@ fn picture(width: u32, pixels: scenes::Pixels) -> Picture {
     Picture { width: width as usize, pixels }
 }
 
-fn photo() -> Picture {
+pub fn photo() -> Picture {
     picture(214, scenes::photo(214, 138, 1))
 }
 

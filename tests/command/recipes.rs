@@ -1,19 +1,15 @@
 //! The recipes in the manual run as they are printed.
 
-use std::path::Path;
-
+use crate::Folder;
 use crate::support::{program, project, show_valid};
-use crate::{Folder, Run};
 
 /// Runs each line of shell under `heading`, but for those that need a device.
 fn follow(heading: &str, folder: &Folder) {
     let recipes = std::fs::read_to_string(project().join("docs/recipes.md")).unwrap();
     let section = recipes.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
     let blocks = section.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-    let ours = Path::new(env!("CARGO_BIN_EXE_pixwring")).parent().unwrap();
-    let path = format!("{}:{}", ours.display(), std::env::var("PATH").unwrap());
     for line in blocks.flat_map(str::lines).filter(|line| !line.starts_with("v4l2-ctl")) {
-        Run::of(folder.command("sh", "-c").arg(line).env("PATH", &path), &[]).ends(0, &[]);
+        folder.shell(line).ends(0, &[]);
     }
 }
 
@@ -58,4 +54,19 @@ fn a_depth_map_is_stretched_coloured_and_kept() {
     let stretched = folder.run("convert stretched.png --pixels gray --to raw -o -").stdout;
     assert_eq!(stretched, [0, 128, 255]);
     assert!(folder.read("depth.npy").ends_with(&millimetres));
+}
+
+#[test]
+fn an_unknown_dump_is_guessed_as_printed_and_converted() {
+    let (Some(_), folder) = (program("xxd"), Folder::new()) else { return };
+    let photo = crate::guess::photo();
+    let rows = crate::support::dumps::frame(photo.planes("bgr0"), 896, || 0);
+    let dump = [crate::support::Random(1).noise(64), rows].concat();
+    folder.write("dump.hex", dump.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+    folder.write("dump.bin", dump);
+    follow("An unknown dump", &folder);
+    let printed = folder.run("guess dump.bin").text();
+    let recipes = std::fs::read_to_string(project().join("docs/recipes.md")).unwrap();
+    assert!(recipes.contains(&printed[..printed.find("# 2.").unwrap()]), "{printed}");
+    assert_eq!(show_valid(&folder.read("picture.png")).size, (214, 138));
 }
