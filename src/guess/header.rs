@@ -23,7 +23,7 @@ pub(super) fn cost(sample: &Sample, offset: u64, stride: u64, height: u64) -> f3
     if offset.checked_sub(stride).and_then(strangeness) == Some(0.0) {
         cost += 9.0;
     }
-    if states(sample, offset, &[height]) {
+    if states(sample, offset % stride, &[height]) {
         cost -= 8.0;
     }
     // People like round numbers. One length in 2^n is such a multiple by chance.
@@ -62,7 +62,8 @@ fn is_wordy(bytes: &[u8]) -> bool {
         && 4 * count(u8::is_ascii_alphabetic) > bytes.len()
 }
 
-/// Whether the header of `len` bytes has all the `numbers`, as 16 bits in either byte order or in decimal.
+/// Whether the first `len` bytes have all the `numbers`, as 16 bits in either byte order or in decimal. They must be
+/// bytes that are header under any framing, since pixels could spell any number.
 pub(super) fn states(sample: &Sample, len: u64, numbers: &[u64]) -> bool {
     let header = sample.get(0, len.min(FIELDS_LEN)).unwrap_or_default();
     let spellings: [fn(u64) -> Vec<u8>; 3] = [

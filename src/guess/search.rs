@@ -139,7 +139,11 @@ impl Search<'_> {
                 layout.cost += model.rarity + shape_cost(&layout);
                 layout.cost += levels::cost(sample, model, &framing, row_len);
                 layout.cost += self.code_cost(index, framing);
-                if header::states(sample, framing.offset, &[layout.width(), framing.height]) {
+                if header::states(
+                    sample,
+                    framing.offset % stride,
+                    &[layout.width(), framing.height],
+                ) {
                     layout.cost -= STATED_SIZE_GAIN;
                 }
                 self.layouts.push(layout);
