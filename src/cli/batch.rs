@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{PoisonError, RwLock, RwLockWriteGuard, mpsc};
+
+use pixwring::{ErrorKind, InputOptions};
 
 use crate::base::parallel::thread_count;
+use crate::cli::status::{Failure, Result};
 
 /// How many of `files` to work on at once, and with how many threads each. Whole files share out better than
 /// the parts of one.
@@ -12,6 +15,45 @@ pub(crate) fn share_threads(wanted: usize, files: usize) -> (usize, usize) {
     let threads = thread_count(wanted);
     let workers = threads.min(files).max(1);
     (workers, threads / workers)
+}
+
+/// One memory limit for all the files that are worked on at once.
+pub(crate) struct SharedMemory {
+    workers: u64,
+    /// Held in common by the files that make do with a share, and alone by one that needs it all.
+    lock: RwLock<()>,
+}
+
+impl SharedMemory {
+    pub(crate) fn among(workers: usize) -> Self {
+        Self { workers: workers as u64, lock: RwLock::new(()) }
+    }
+
+    /// Runs `job` within one share of the limit. If it is refused, or its result does not pass `had_enough`, it is
+    /// run again alone.
+    pub(crate) fn run<T>(
+        &self,
+        reading: &InputOptions,
+        job: impl Fn(&InputOptions) -> Result<T>,
+        had_enough: impl Fn(&T) -> bool,
+    ) -> Result<T> {
+        if self.workers > 1 {
+            let _shared = self.lock.read().unwrap_or_else(PoisonError::into_inner);
+            let others = reading.decode.limits.max_memory() / self.workers * (self.workers - 1);
+            match job(&reading.beside(others)) {
+                Err(Failure::Library(error)) if error.kind() == ErrorKind::Limit => {}
+                Ok(result) if !had_enough(&result) => {}
+                result => return result,
+            }
+        }
+        let _alone = self.alone();
+        job(reading)
+    }
+
+    /// No other file is worked on while this is held.
+    pub(crate) fn alone(&self) -> RwLockWriteGuard<'_, ()> {
+        self.lock.write().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// Does the `work` of each job on one of so many `workers`, and hands `take` the results in the jobs' order.

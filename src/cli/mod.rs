@@ -76,7 +76,7 @@ enum Command {
     /// Say what is inside a PNG or GIF, and what is wrong with it
     #[command(before_help = inspect::EXAMPLES)]
     Inspect(inspect::Args),
-    /// Tell whether two files show the same thing for the same time
+    /// Tell whether two files, or two folders of them, show the same thing for the same time
     #[command(before_help = diff::EXAMPLES)]
     Diff(diff::Args),
     /// Find the size and format of raw pixels from their bytes alone

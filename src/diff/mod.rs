@@ -14,21 +14,25 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod antialiasing;
+mod drawing;
+mod options;
 mod pixels;
 mod playback;
 mod range;
 mod report;
 
 pub use crate::metadata::table::Appearance;
+pub use options::DiffOptions;
 pub use report::{Difference, Mismatch, Reason};
 
 use std::time::Duration;
 
 use crate::animation::source::{Remarks, Source};
-use crate::base::control::{Control, Progress, Stage};
+use crate::base::control::{Progress, Stage};
 use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::error::Result;
-use crate::base::limits::{Limits, area, reserve};
+use crate::base::limits::{Limits, area};
 use crate::decode::sniff::FileType;
 use crate::edit::retime::retimed;
 use crate::input::file::{Input, InputOptions};
@@ -36,54 +40,13 @@ use crate::input::open::{Needs, open};
 use crate::input::range::Span;
 use crate::metadata::appearance::differences;
 use crate::pixel::format::PixelFormat;
-use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
-use pixels::Errors;
+use drawing::Drawing;
+use pixels::{Errors, Judge};
 use playback::Playback;
 
 /// Times closer than this are the same: no file can say a time exactly in nanoseconds.
 const INSTANT: Duration = Duration::from_micros(100);
-
-/// What counts as a difference.
-#[derive(Clone, Debug)]
-pub struct DiffOptions {
-    tolerance: u32,
-    timing: bool,
-    picture: bool,
-    control: Control,
-}
-
-impl Default for DiffOptions {
-    fn default() -> Self {
-        Self { tolerance: 0, timing: true, picture: false, control: Control::new() }
-    }
-}
-
-impl DiffOptions {
-    /// Lets each sample differ by this much: out of 255, or of 65535 if either file has 16 bits.
-    #[must_use]
-    pub fn with_tolerance(self, tolerance: u32) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets whether time counts. If not, frames are compared one for one, whatever their delays.
-    #[must_use]
-    pub fn with_timing(self, timing: bool) -> Self {
-        Self { timing, ..self }
-    }
-
-    /// Sets what watches the job and can end it.
-    #[must_use]
-    pub fn with_control(self, control: Control) -> Self {
-        Self { control, ..self }
-    }
-
-    /// Sets whether to draw [`Difference::picture`].
-    #[must_use]
-    pub fn with_picture(self, picture: bool) -> Self {
-        Self { picture, ..self }
-    }
-}
 
 /// Compares two inputs.
 ///
@@ -179,17 +142,43 @@ pub(crate) fn diff_sources(
     let is_deep = sources.iter().any(|source| source.header().format.is_16_bit());
     let mut found = Difference::new(sizes, if is_deep { 65535 } else { 255 });
     found.appearance = differences(sources[0].metadata(), sources[1].metadata());
+    let format = PixelFormat::with(true, true, is_deep);
     if sizes[0] != sizes[1] {
         found.reasons.push(Reason::Size);
+        if options.picture || options.originals {
+            draw_first_frames(sources, format, limits, options)?.finish(&mut found);
+        }
         return Ok(found);
     }
-    let (whole, format) =
-        (Rect::sized(sizes[0].0, sizes[0].1), PixelFormat::with(true, true, is_deep));
-    let are_still = sources
-        .iter()
-        .all(|source| !source.header().is_timed && source.header().frame_count == Some(1));
-    let shown = if are_still { Rect::sized(whole.width, 1) } else { whole };
-    let drawn = if options.picture { area(whole.width, whole.height, 3) } else { 0 };
+    let whole = Rect::sized(sizes[0].0, sizes[0].1);
+    let is_still =
+        |source: &dyn Source| !source.header().is_timed && source.header().frame_count == Some(1);
+    let is_by_rows = sources.iter().all(|source| is_still(source.as_ref()))
+        && !options.ignores_antialiasing
+        && !options.originals;
+    let shown = if is_by_rows { Rect::sized(whole.width, 1) } else { whole };
+    check_memory(&sources, shown, Drawing::memory_for(whole, format, options), format, limits)?;
+
+    let [a, b] = sources.map(|source| Playback::new(source, shown, format));
+    let (mut sides, mut errors) = ([a?, b?], Errors::new(Judge::new(options), shown));
+    let mut drawing = Drawing::new(whole, options)?;
+    let play = if is_by_rows { play_rows } else { play_frames };
+    found.first = play(&mut sides, &mut errors, &mut drawing, options)?;
+    options.control.stop.check()?;
+    drawing.finish(&mut found);
+    conclude(&mut found, &sides, &errors, options, has_plays);
+    hear(&mut found, &sides, names);
+    Ok(found)
+}
+
+/// Checks that so much of each side can be `shown` beside the bytes that are `drawn`.
+fn check_memory(
+    sources: &[Box<dyn Source + '_>; 2],
+    shown: Rect,
+    drawn: u64,
+    format: PixelFormat,
+    limits: &Limits,
+) -> Result<()> {
     let held = [
         sources[0].memory(),
         sources[1].memory(),
@@ -197,27 +186,37 @@ pub(crate) fn diff_sources(
         Errors::memory_for(shown),
         drawn,
     ];
-    limits.check_memory(held.into_iter().fold(0, u64::saturating_add), "comparing the two")?;
-
-    let [a, b] = sources.map(|source| Playback::new(source, shown, format));
-    let (mut sides, mut errors) = ([a?, b?], Errors::new(options.tolerance, shown));
-    let mut rgb = Vec::new();
-    reserve(&mut rgb, drawn as usize)?;
-    let play = if are_still { play_rows } else { play_frames };
-    found.first = play(&mut sides, &mut errors, &mut rgb, options)?;
-    found.picture = options
-        .picture
-        .then(|| Image::from_parts(whole.width, whole.height, PixelFormat::Rgb8, rgb, None));
-    conclude(&mut found, &sides, &errors, options, has_plays);
-    hear(&mut found, &sides, names);
-    Ok(found)
+    limits
+        .check_memory(held.into_iter().fold(0, u64::saturating_add), "comparing the two")
+        .map(drop)
 }
 
-/// Compares two still images without holding either. Draws into `rgb` if a picture is wanted.
+/// Lays two pictures of different sizes over each other, with their top left corners together.
+fn draw_first_frames(
+    sources: [Box<dyn Source + '_>; 2],
+    format: PixelFormat,
+    limits: &Limits,
+    options: &DiffOptions,
+) -> Result<Drawing> {
+    let size = |source: &dyn Source| Rect::sized(source.header().width, source.header().height);
+    let both = size(sources[0].as_ref()).union(size(sources[1].as_ref()));
+    check_memory(&sources, both, Drawing::memory_for(both, format, options), format, limits)?;
+    let [a, b] = sources.map(|source| {
+        let own = size(source.as_ref());
+        Playback::new(source, own, format)
+    });
+    let (mut a, mut b, mut drawing) = (a?, b?, Drawing::new(both, options)?);
+    a.next_frame()?;
+    b.next_frame()?;
+    drawing.add([a.picture(), b.picture()], &Judge::new(options))?;
+    Ok(drawing)
+}
+
+/// Compares two still images without holding either.
 fn play_rows(
     sides: &mut [Playback<'_>; 2],
     errors: &mut Errors,
-    rgb: &mut Vec<u8>,
+    drawing: &mut Drawing,
     options: &DiffOptions,
 ) -> Result<Option<Mismatch>> {
     let mut first = None;
@@ -228,12 +227,10 @@ fn play_rows(
         }
         options.control.stop.check()?;
         let rows = [sides[0].picture(), sides[1].picture()];
-        if let Some((x, _, colors)) = errors.add(rows, &[rows[0].bounds()]) {
+        if let Some((x, _, colors)) = errors.add(rows, &mut [rows[0].bounds()]) {
             first.get_or_insert(Mismatch { frames: [0; 2], time: Duration::ZERO, x, y, colors });
         }
-        if options.picture {
-            errors.draw(rows, rgb);
-        }
+        drawing.add(rows, &errors.judge)?;
     }
     // Only its end shows that a file is sound.
     for side in sides {
@@ -242,11 +239,11 @@ fn play_rows(
     Ok(first)
 }
 
-/// Compares each pair of frames that are on show together. Draws into `rgb` if a picture is wanted.
+/// Compares each pair of frames that are on show together.
 fn play_frames(
     sides: &mut [Playback<'_>; 2],
     errors: &mut Errors,
-    rgb: &mut Vec<u8>,
+    drawing: &mut Drawing,
     options: &DiffOptions,
 ) -> Result<Option<Mismatch>> {
     let (mut first, mut time) = (None, Duration::ZERO);
@@ -256,16 +253,15 @@ fn play_frames(
     loop {
         let place = (sides[0].frames.saturating_sub(1), sides[0].source.header().frame_count);
         options.control.tell(Progress::at(Stage::Comparing, place, (0, 1)));
-        let changed: Vec<_> = sides.iter_mut().flat_map(|side| side.changed.drain(..)).collect();
+        let mut changed: Vec<_> =
+            sides.iter_mut().flat_map(|side| side.changed.drain(..)).collect();
         let pictures = [sides[0].picture(), sides[1].picture()];
-        if let Some((x, y, colors)) = errors.add(pictures, &changed)
+        if let Some((x, y, colors)) = errors.add(pictures, &mut changed)
             && first.is_none()
         {
             let frames = [0, 1].map(|side| sides[side].frames - 1);
             first = Some(Mismatch { frames, time, x, y, colors });
-            if options.picture {
-                errors.draw(pictures, rgb);
-            }
+            drawing.add(pictures, &errors.judge)?;
         }
 
         // Whichever frame ends first gives way. One that has none to give way to stays on show.
@@ -287,8 +283,8 @@ fn play_frames(
             break;
         }
     }
-    if options.picture && first.is_none() {
-        errors.draw([sides[0].picture(), sides[1].picture()], rgb);
+    if first.is_none() {
+        drawing.add([sides[0].picture(), sides[1].picture()], &errors.judge)?;
     }
     Ok(first)
 }
@@ -308,6 +304,7 @@ fn conclude(
     found.plays = [0, 1].map(|side| sides[side].source.header().plays);
     (found.differing_pixels, found.compared_pixels, found.max_error) =
         (errors.differing(), errors.compared, errors.largest);
+    found.antialiased_pixels = errors.antialiased();
     found.psnr = errors.psnr(found.max_value);
     // How long and how often a picture that never changes is shown makes no difference.
     let time_counts = options.timing && sides.iter().any(|side| side.has_moved);
@@ -317,7 +314,7 @@ fn conclude(
     };
     let plays_differ = time_counts && has_plays && found.plays[0] != found.plays[1];
     let reasons = [
-        (Reason::Pixels, found.first.is_some()),
+        (Reason::Pixels, !options.allowance.covers(errors.differing(), errors.compared)),
         (Reason::Length, lengths_differ),
         (Reason::Plays, plays_differ),
     ];

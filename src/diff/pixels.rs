@@ -1,15 +1,18 @@
-//! Measures and draws the difference between pairs of RGBA pictures.
+//! Measures the difference between pairs of RGBA pictures.
 //!
 //! The errors of the current pair are kept for each short segment of each row. So the next pair costs only
 //! the segments in which either picture has changed.
 
 use std::ops::Range;
 
+use super::antialiasing;
+use super::options::DiffOptions;
 use crate::base::limits::area;
+use crate::base::stop::Stop;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
-type Color = [u16; 4];
+pub(super) type Color = [u16; 4];
 /// The place and the colours of a pixel that is outside the tolerance.
 pub(super) type Outlier = (u32, u32, [Color; 2]);
 
@@ -18,19 +21,79 @@ const SEGMENT: u32 = 256;
 
 #[derive(Clone, Copy, Default)]
 struct Segment {
-    differing: u64,
+    differing: u32,
+    antialiased: u32,
     squares: u64,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Totals {
     differing: u64,
+    antialiased: u64,
     squares: u128,
+}
+
+impl Totals {
+    fn replace(&mut self, old: Segment, new: Segment) {
+        self.differing = self.differing - u64::from(old.differing) + u64::from(new.differing);
+        self.antialiased =
+            self.antialiased - u64::from(old.antialiased) + u64::from(new.antialiased);
+        self.squares = self.squares - u128::from(old.squares) + u128::from(new.squares);
+    }
+}
+
+pub(super) enum Verdict {
+    /// Or within the tolerance.
+    Same,
+    Antialiased,
+    Different,
+}
+
+/// Says of one pair of pixels whether it counts as a difference.
+pub(super) struct Judge {
+    tolerance: u32,
+    ignores_antialiasing: bool,
+    pub(super) stop: Stop,
+}
+
+impl Judge {
+    pub(super) fn new(options: &DiffOptions) -> Self {
+        let DiffOptions { tolerance, ignores_antialiasing, .. } = *options;
+        Self { tolerance, ignores_antialiasing, stop: options.control.stop.clone() }
+    }
+
+    /// `pair` is what the pictures have at `x` and `y`.
+    pub(super) fn verdict(
+        &self,
+        pictures: [ImageView<'_>; 2],
+        x: u32,
+        y: u32,
+        pair: [Color; 2],
+    ) -> Verdict {
+        if gaps(pair).iter().all(|&gap| gap <= self.tolerance) {
+            Verdict::Same
+        } else if self.ignores_antialiasing && antialiasing::explains(pictures, x, y) {
+            Verdict::Antialiased
+        } else {
+            Verdict::Different
+        }
+    }
+
+    /// The pixels whose verdict may change with those of `rect`, in a picture of this `size`.
+    fn affected_by(&self, rect: Rect, size: Rect) -> Rect {
+        if !self.ignores_antialiasing || rect.area() == 0 {
+            return rect;
+        }
+        let [x, y] = [rect.x, rect.y].map(|start| start.saturating_sub(antialiasing::REACH));
+        let right = rect.right().saturating_add(antialiasing::REACH).min(size.width);
+        let bottom = rect.bottom().saturating_add(antialiasing::REACH).min(size.height);
+        Rect { x, y, width: right - x, height: bottom - y }
+    }
 }
 
 /// Totals over all the pairs so far.
 pub(super) struct Errors {
-    tolerance: u32,
+    pub(super) judge: Judge,
     pub(super) compared: u64,
     pub(super) largest: u32,
     has_alpha: bool,
@@ -51,7 +114,7 @@ fn colors(picture: ImageView<'_>, y: u32) -> impl Iterator<Item = Color> {
         .map(move |pixel| std::array::from_fn(|channel| read(&pixel[channel * sample..])))
 }
 
-fn pairs([a, b]: [ImageView<'_>; 2], y: u32) -> impl Iterator<Item = [Color; 2]> {
+pub(super) fn pairs([a, b]: [ImageView<'_>; 2], y: u32) -> impl Iterator<Item = [Color; 2]> {
     colors(a, y).zip(colors(b, y)).map(<[Color; 2]>::from)
 }
 
@@ -73,10 +136,10 @@ impl Errors {
     }
 
     /// For pictures of at most this size.
-    pub(super) fn new(tolerance: u32, size: Rect) -> Self {
+    pub(super) fn new(judge: Judge, size: Rect) -> Self {
         let len = size.width.div_ceil(SEGMENT) as usize * size.height as usize;
         Self {
-            tolerance,
+            judge,
             compared: 0,
             largest: 0,
             has_alpha: false,
@@ -90,31 +153,34 @@ impl Errors {
         self.all.differing
     }
 
-    fn is_beyond_tolerance(&self, pair: [Color; 2]) -> bool {
-        gaps(pair).iter().any(|&gap| gap > self.tolerance)
+    pub(super) fn antialiased(&self) -> u64 {
+        self.all.antialiased
     }
 
     /// Adds a pair that is as the last one outside `changed`. Returns the first outlier that it looked at.
     pub(super) fn add(
         &mut self,
         pictures: [ImageView<'_>; 2],
-        changed: &[Rect],
+        changed: &mut [Rect],
     ) -> Option<Outlier> {
         let (size, mut first) = (pictures[0].bounds(), None);
+        changed.iter_mut().for_each(|rect| *rect = self.judge.affected_by(*rect, size));
         for y in changed.iter().copied().reduce(Rect::union).unwrap_or_default().rows() {
+            if self.judge.stop.is_abandoned() {
+                break;
+            }
             for number in touched(changed, y) {
                 let x = number * SEGMENT;
                 let rect = Rect { x, y, width: SEGMENT.min(size.width - x), height: 1 };
                 let new = self.measure(pictures, rect, &mut first);
                 let place = y as usize * size.width.div_ceil(SEGMENT) as usize + number as usize;
                 let old = std::mem::replace(&mut self.segments[place], new);
-                self.current.differing = self.current.differing - old.differing + new.differing;
-                self.current.squares =
-                    self.current.squares - u128::from(old.squares) + u128::from(new.squares);
+                self.current.replace(old, new);
             }
         }
         self.compared += size.area() as u64;
         self.all.differing += self.current.differing;
+        self.all.antialiased += self.current.antialiased;
         self.all.squares += self.current.squares;
         first
     }
@@ -139,9 +205,13 @@ impl Errors {
         for (x, pair) in (rect.x..).zip(pairs([a, b], 0)) {
             self.largest = gaps(pair).into_iter().fold(self.largest, u32::max);
             segment.squares += gaps(pair).iter().map(|&gap| u64::from(gap).pow(2)).sum::<u64>();
-            if self.is_beyond_tolerance(pair) {
-                segment.differing += 1;
-                first.get_or_insert((x, rect.y, pair));
+            match self.judge.verdict(pictures, x, rect.y, pair) {
+                Verdict::Same => {}
+                Verdict::Antialiased => segment.antialiased += 1,
+                Verdict::Different => {
+                    segment.differing += 1;
+                    first.get_or_insert((x, rect.y, pair));
+                }
             }
         }
         segment
@@ -151,23 +221,5 @@ impl Errors {
         let samples = self.compared as f64 * if self.has_alpha { 4.0 } else { 3.0 };
         let squares = self.all.squares as f64;
         (squares > 0.0).then(|| 10.0 * (f64::from(max_value).powi(2) * samples / squares).log10())
-    }
-
-    /// Appends to `rgb` the first picture over white, faded to grey, with red wherever the pair is outside the
-    /// tolerance.
-    pub(super) fn draw(&self, pictures: [ImageView<'_>; 2], rgb: &mut Vec<u8>) {
-        let shift = if pictures[0].format().is_16_bit() { 8 } else { 0 };
-        let paint = |pair: [Color; 2]| {
-            let [red, green, blue, alpha] = pair[0].map(|sample| u32::from(sample >> shift));
-            let darkness = (255 - (red + 2 * green + blue) / 4) * alpha / 255;
-            if self.is_beyond_tolerance(pair) {
-                [255, 0, 0]
-            } else {
-                [(255 - darkness / 3) as u8; 3]
-            }
-        };
-        for y in 0..pictures[0].height() {
-            rgb.extend(pairs(pictures, y).flat_map(paint));
-        }
     }
 }

@@ -12,7 +12,7 @@ use crate::pixel::image::Image;
 #[non_exhaustive]
 pub struct Difference {
     /// Each way in which they differ. If the sizes do, neither file is played, and what follows
-    /// [`sizes`](Self::sizes) is zero or empty, but for [`max_value`](Self::max_value).
+    /// [`sizes`](Self::sizes) is zero or empty, but for [`max_value`](Self::max_value) and the pictures.
     pub reasons: Vec<Reason>,
     /// Width and height.
     pub sizes: [(u32, u32); 2],
@@ -24,8 +24,11 @@ pub struct Difference {
     pub plays: [u32; 2],
     /// The first pixel that is outside the tolerance.
     pub first: Option<Mismatch>,
-    /// How many pixels are, over all the pairs of frames that were compared.
+    /// How many pixels are, over all the pairs of frames that were compared. Within an allowance, they are no
+    /// reason to differ.
     pub differing_pixels: u64,
+    /// How many more are, but were discounted as anti-aliasing.
+    pub antialiased_pixels: u64,
     /// How many pixels those pairs have.
     pub compared_pixels: u64,
     /// The largest difference in any sample, tolerated or not.
@@ -35,8 +38,11 @@ pub struct Difference {
     /// The peak signal-to-noise ratio in decibels, over red, green and blue, and alpha if any pixel is
     /// not opaque. `None` if no sample differs.
     pub psnr: Option<f64>,
-    /// The first frame that differs, or else the last, in pale grey with the differing pixels red.
+    /// The first frame that differs, or else the last, in pale grey with the differing pixels red and those of
+    /// anti-aliasing yellow. If the sizes differ, it is of the first frames, and blue where only one has pixels.
     pub picture: Option<Image>,
+    /// What each file shows in that frame, as RGBA.
+    pub originals: Option<[Image; 2]>,
     /// The ways in which their metadata would make equal pixels look different. These do not count as a
     /// difference, and are found even if the sizes differ.
     pub appearance: Vec<Appearance>,
@@ -57,11 +63,13 @@ impl Difference {
             plays: [0; 2],
             first: None,
             differing_pixels: 0,
+            antialiased_pixels: 0,
             compared_pixels: 0,
             max_error: 0,
             max_value,
             psnr: None,
             picture: None,
+            originals: None,
             appearance: Vec::new(),
             diagnostics: Vec::new(),
             defects: Default::default(),

@@ -39,8 +39,13 @@ pub(super) fn of(sample: &Sample, layouts: &[Layout]) -> Vec<Guess> {
         {
             break;
         }
-        let key = |layout: &Layout| (layout.name, layout.framing, layout.row_len);
-        if chosen.iter().all(|other| key(other) != key(layout)) {
+        // One that is only a row shorter than a better one adds nothing, unless it is nearly as good.
+        let makes_redundant = |better: &&Layout| {
+            let rows = |layout: &Layout| (layout.name, layout.row_len, layout.framing.stride);
+            rows(better) == rows(layout)
+                && (better.framing == layout.framing || layout.cost > better.cost + CLOSE)
+        };
+        if !chosen.iter().any(makes_redundant) {
             chosen.push(layout);
         }
     }

@@ -49,6 +49,12 @@ pub(crate) struct DiffArgs {
     /// Let each sample differ by this much: out of 255, or of 65535 if either file has 16 bits
     #[arg(long, value_name = "N", default_value = "0")]
     tolerance: u32,
+    /// Let so many pixels of a file differ, or such a share of them, as in 0.1%
+    #[arg(long, value_name = "N|N%", value_parser = allowance)]
+    allow: Option<Allowance>,
+    /// Do not count pixels that differ because an anti-aliased edge has moved by under half a pixel
+    #[arg(long)]
+    ignore_antialiasing: bool,
     /// Compare frames one for one, whatever their delays and plays
     #[arg(long)]
     ignore_timing: bool,
@@ -56,9 +62,35 @@ pub(crate) struct DiffArgs {
     pub(crate) reading: ReadArgs,
 }
 
+#[derive(Clone, Copy)]
+enum Allowance {
+    Pixels(u64),
+    Percent(f64),
+}
+
+fn allowance(text: &str) -> Result<Allowance, String> {
+    let parsed = match text.trim().strip_suffix('%') {
+        Some(number) => {
+            let percent =
+                number.trim().parse().ok().filter(|percent| (0.0..=100.0).contains(percent));
+            percent.map(Allowance::Percent)
+        }
+        None => text.trim().parse().ok().map(Allowance::Pixels),
+    };
+    parsed.ok_or("give a whole number of pixels, or a percentage up to 100 such as 0.1%".into())
+}
+
 impl DiffArgs {
-    pub(crate) fn options(&self) -> DiffOptions {
-        DiffOptions::default().with_tolerance(self.tolerance).with_timing(!self.ignore_timing)
+    pub(crate) fn options(&self) -> pixwring::Result<DiffOptions> {
+        let options = DiffOptions::default()
+            .with_tolerance(self.tolerance)
+            .with_antialiasing_ignored(self.ignore_antialiasing)
+            .with_timing(!self.ignore_timing);
+        match self.allow {
+            Some(Allowance::Pixels(pixels)) => Ok(options.with_allowed_pixels(pixels)),
+            Some(Allowance::Percent(percent)) => options.with_allowed_percent(percent),
+            None => Ok(options),
+        }
     }
 }
 

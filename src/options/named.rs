@@ -95,7 +95,7 @@ impl NamedOptions {
     /// The options of [`diff`](crate::diff::diff).
     pub fn for_diff(&self) -> Result<Settings<DiffOptions>> {
         let Threaded::<DiffArgs> { own, .. } = self.parse()?;
-        Ok(Settings::new(own.reading.options()?, own.options(), Default::default()))
+        Ok(Settings::new(own.reading.options()?, own.options()?, Default::default()))
     }
 
     /// The options of [`guess`](crate::guess::guess).

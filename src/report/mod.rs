@@ -15,6 +15,7 @@
 pub(crate) mod cells;
 pub(crate) mod commands;
 pub mod csv;
+pub(crate) mod findings;
 pub mod html;
 pub mod json;
 pub(crate) mod savings;

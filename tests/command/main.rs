@@ -10,6 +10,7 @@ mod compress;
 mod diff;
 mod edits;
 mod files;
+mod golden;
 mod guess;
 mod help;
 mod imports;

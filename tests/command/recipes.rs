@@ -70,3 +70,16 @@ fn an_unknown_dump_is_guessed_as_printed_and_converted() {
     assert!(recipes.contains(&printed[..printed.find("# 2.").unwrap()]), "{printed}");
     assert_eq!(show_valid(&folder.read("picture.png")).size, (214, 138));
 }
+
+#[test]
+fn a_golden_test_passes_a_nudge_and_fails_a_change_until_it_is_accepted() {
+    use crate::golden::{EIGHT, NINE, digit, gray};
+    let folder = Folder::new();
+    folder.write("golden/menu/clock.png", gray(16, &digit(EIGHT, [0, 0])));
+    folder.write("renders/menu/clock.png", gray(16, &digit(EIGHT, [1, 0])));
+    follow("A golden test", &folder);
+    folder.run("diff golden renders").ends(0, &[]);
+    assert!(String::from_utf8(folder.read("failures.html")).unwrap().contains("1 the same"));
+    folder.write("renders/menu/clock.png", gray(16, &digit(NINE, [1, 0])));
+    folder.shell(&commands("A golden test")[0]).ends(1, &[]);
+}

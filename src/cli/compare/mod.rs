@@ -46,34 +46,6 @@ pub(crate) struct Args {
     pub(crate) options: CompareArgs,
 }
 
-impl Args {
-    /// With each folder's files in its place. The status says whether all of them could be listed.
-    fn list_files(&self, terminal: Terminal) -> (Vec<PathBuf>, Status) {
-        let (mut files, mut status) = (Vec::new(), Status::Done);
-        for path in &self.files {
-            if path == "-" || !path.is_dir() {
-                files.push(path.clone());
-                continue;
-            }
-            let before = files.len();
-            for found in walk::files_in(path, self.html.as_deref(), false) {
-                found.map_or_else(
-                    |error| status = terminal.report(&error.into()),
-                    |file| files.push(file),
-                );
-            }
-            if files.len() == before {
-                let message = format!(
-                    "{}: the folder has no files to compare; check the path",
-                    path.display()
-                );
-                status = terminal.report(&Failure::BadFile(message));
-            }
-        }
-        (files, status)
-    }
-}
-
 pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Status> {
     let options = args
         .options
@@ -81,7 +53,9 @@ pub(crate) fn run(args: &Args, threads: usize, terminal: Terminal) -> Result<Sta
         .with_pictures(args.html.is_some())
         .with_threads(threads)
         .with_control(crate::cli::defaults::control());
-    let (reading, (files, listed)) = (args.options.reading.options()?, args.list_files(terminal));
+    let reading = args.options.reading.options()?;
+    let (files, listed) =
+        walk::expand(&args.files, args.html.as_deref(), "files to compare", |_| true, terminal);
     let inputs = crate::cli::paths::inputs(&files)?;
     // It is opened at once, so that a bad path is found before the work and not after it.
     let page_file = match &args.html {

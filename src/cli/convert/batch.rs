@@ -3,36 +3,27 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::slice;
-use std::sync::{PoisonError, RwLock};
 
 use pixwring::convert::{OutputOptions, Report};
-use pixwring::{DiagnosticKind, ErrorKind, Input, InputOptions};
+use pixwring::{DiagnosticKind, Input, InputOptions};
 
-use super::args::{Args, extension};
+use super::args::Args;
 use super::whole::{tell, write_whole};
 use crate::cli::access::Access;
-use crate::cli::batch::{run_in_order, share_threads};
+use crate::cli::batch::{SharedMemory, run_in_order, share_threads};
 use crate::cli::output_file::{self, Pending};
 use crate::cli::paths::check_collisions;
 use crate::cli::status::write_error;
-use crate::cli::status::{Failure, Result, Status, usage};
+use crate::cli::status::{Result, Status, usage};
 use crate::cli::terminal::{Terminal, print_lines};
-use crate::cli::walk::files_in;
+use crate::cli::walk::{files_in, is_image, note_passed_over};
 use crate::report::words::count;
-
-/// A file in a folder that is named like this is meant to be an image, so it is an error if it is not.
-const IMAGE_EXTENSIONS: [&str; 16] = [
-    "png", "apng", "gif", "pbm", "pgm", "ppm", "pnm", "pam", "y4m", "jpg", "jpeg", "webp", "bmp",
-    "tif", "tiff", "npy",
-];
 
 pub(super) struct Batch<'a> {
     args: &'a Args,
     reading: InputOptions,
     writing: OutputOptions,
     terminal: Terminal,
-    /// Held in common by the files that make do with a share of the memory, and alone by one that needs it all.
-    memory: RwLock<()>,
 }
 
 struct Job {
@@ -47,7 +38,7 @@ impl<'a> Batch<'a> {
         writing: OutputOptions,
         terminal: Terminal,
     ) -> Self {
-        Self { args, reading, writing, terminal, memory: RwLock::new(()) }
+        Self { args, reading, writing, terminal }
     }
 
     pub(super) fn run(mut self, threads: usize) -> Result<Status> {
@@ -78,7 +69,8 @@ impl<'a> Batch<'a> {
                 printed = told;
             }
         };
-        run_in_order(&jobs, workers, |job| self.convert(job, workers as u64), take);
+        let memory = SharedMemory::among(workers);
+        run_in_order(&jobs, workers, |job| self.convert(job, &memory), take);
         let files = count(jobs.len() as u64, "file");
         terminal.note(&format!("converted {converted} of {files} into {}", out_dir.display()));
         if converted < jobs.len() {
@@ -90,26 +82,19 @@ impl<'a> Batch<'a> {
         Ok(status)
     }
 
-    /// The `workers` share the memory limit. A file for which its share is too little is converted again alone.
-    fn convert(&self, job: &Job, workers: u64) -> Result<Report> {
-        let commit =
-            |(report, pending): (Report, Pending)| Ok(pending.commit().map(|()| report)?);
-        // A named pipe could not be read again.
-        if workers > 1 && job.input.is_file() {
-            let _shared = self.memory.read().unwrap_or_else(PoisonError::into_inner);
-            let others = self.reading.decode.limits.max_memory() / workers * (workers - 1);
-            match self.write(job, &self.reading.beside(others)) {
-                Err(Failure::Library(error)) if error.kind() == ErrorKind::Limit => {}
-                Ok((report, _))
-                    if report
-                        .diagnostics
-                        .iter()
-                        .any(|said| said.kind() == DiagnosticKind::Memory) => {}
-                result => return commit(result?),
-            }
-        }
-        let _alone = self.memory.write().unwrap_or_else(PoisonError::into_inner);
-        commit(self.write(job, &self.reading)?)
+    fn convert(&self, job: &Job, memory: &SharedMemory) -> Result<Report> {
+        let had_enough = |(report, _): &(Report, Pending)| {
+            report.diagnostics.iter().all(|said| said.kind() != DiagnosticKind::Memory)
+        };
+        let (report, pending) = if job.input.is_file() {
+            memory.run(&self.reading, |reading| self.write(job, reading), had_enough)?
+        } else {
+            // A named pipe could not be read again.
+            let _alone = memory.alone();
+            self.write(job, &self.reading)?
+        };
+        pending.commit()?;
+        Ok(report)
     }
 
     fn write(
@@ -142,7 +127,7 @@ impl<'a> Batch<'a> {
                 _ => {
                     for found in files_in(path, Some(out_dir), false) {
                         match found {
-                            Ok(file) if self.is_image(&file) => {
+                            Ok(file) if self.reading.raw.is_some() || is_image(&file) => {
                                 add(&file, file.strip_prefix(path).unwrap_or(&file))
                             }
                             Ok(file) => passed_over.push(file),
@@ -152,20 +137,7 @@ impl<'a> Batch<'a> {
                 }
             }
         }
-        if let Some(first) = passed_over.first() {
-            self.terminal.note(&format!(
-                "passed over {} of no image type, starting with {}",
-                count(passed_over.len() as u64, "file"),
-                first.display()
-            ));
-        }
+        note_passed_over(&passed_over, self.terminal);
         Ok((jobs, status))
-    }
-
-    fn is_image(&self, path: &Path) -> bool {
-        let is_named_so = IMAGE_EXTENSIONS.contains(&&extension(path).to_ascii_lowercase()[..]);
-        self.reading.raw.is_some()
-            || is_named_so
-            || !matches!(Input::from_path(path).file_type(), Ok(None))
     }
 }

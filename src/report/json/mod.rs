@@ -9,6 +9,8 @@ mod trace;
 
 pub use comparison::{comparison, totals};
 pub use difference::difference;
+#[cfg(feature = "cli")]
+pub(crate) use difference::{pair, summary, unpaired};
 pub use guesses::guesses;
 #[cfg(feature = "cli")]
 pub(crate) use guesses::guesses_at;
