@@ -25,7 +25,9 @@ const ROUNDS: usize = 5;
 const LONGEST_SIDE: u32 = 128;
 
 fn drawn(side: u32) -> Vec<Image> {
-    let image = |seed| Image::new(side, side, PixelFormat::Rgba8, scenes::photo(side, side, seed).into_flattened());
+    let image = |seed| {
+        Image::new(side, side, PixelFormat::Rgba8, scenes::photo(side, side, seed).into_flattened())
+    };
     (0..50).map(|seed| image(seed).expect("the pixels fill it")).collect()
 }
 
@@ -45,7 +47,10 @@ fn write_folders(root: &Path, images: &[Image]) -> Result<()> {
             let folder = root.join(side).join((number / 500).to_string());
             let shift = usize::from(side == "b" && number % 100 == 0);
             std::fs::create_dir_all(&folder)?;
-            std::fs::write(folder.join(format!("{number}.png")), &files[(number + shift) % files.len()])?;
+            std::fs::write(
+                folder.join(format!("{number}.png")),
+                &files[(number + shift) % files.len()],
+            )?;
         }
     }
     Ok(())
@@ -65,8 +70,13 @@ fn decode_all(root: &Path) -> Result<()> {
 
 fn diff(root: &Path, threads: &str) -> Result<()> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pixwring"));
-    let output = command.args(["diff", "a", "b", "--threads", threads]).current_dir(root).stderr(Stdio::null()).output()?;
-    let summary = format!("{FILES} files: {} the same, {} different\n", FILES - FILES / 100, FILES / 100);
+    let output = command
+        .args(["diff", "a", "b", "--threads", threads])
+        .current_dir(root)
+        .stderr(Stdio::null())
+        .output()?;
+    let summary =
+        format!("{FILES} files: {} the same, {} different\n", FILES - FILES / 100, FILES / 100);
     if output.stdout.ends_with(summary.as_bytes()) { Ok(()) } else { Err("diff is wrong".into()) }
 }
 
@@ -75,7 +85,9 @@ fn main() -> Result<()> {
     if let Some(corpus) = std::env::args().skip_while(|argument| argument != "--corpus").nth(1) {
         sets.push(("the corpus's", small_pngs(corpus.as_ref())));
     }
-    println!("Seconds to decode all the files on one thread, and the time of diff over that. Best of {ROUNDS}.");
+    println!(
+        "Seconds to decode all the files on one thread, and the time of diff over that. Best of {ROUNDS}."
+    );
     println!("{:18}{:>10}{:>12}{:>12}", "files", "decoding", "one thread", "all cores");
     for (name, images) in sets {
         let folder = tempfile::tempdir()?;
@@ -83,7 +95,11 @@ fn main() -> Result<()> {
         write_folders(root, &images)?;
         let mut best = [f64::INFINITY; 3];
         for _ in 0..ROUNDS {
-            let times = [seconds(|| decode_all(root))?, seconds(|| diff(root, "1"))?, seconds(|| diff(root, "0"))?];
+            let times = [
+                seconds(|| decode_all(root))?,
+                seconds(|| diff(root, "1"))?,
+                seconds(|| diff(root, "0"))?,
+            ];
             best = std::array::from_fn(|column| best[column].min(times[column]));
         }
         let [decoding, one, all] = best;

@@ -14,7 +14,15 @@ pub fn gray(width: u32, pixels: &[u8]) -> Vec<u8> {
 /// A digit of seven segments, 7 pixels high in strokes of one, drawn at three times the size and reduced. `nudge` is in
 /// thirds of a pixel.
 pub fn digit(segments: &str, nudge: [usize; 2]) -> Vec<u8> {
-    let places = [[0, 0, 15, 3], [12, 0, 3, 12], [12, 9, 3, 12], [0, 18, 15, 3], [0, 9, 3, 12], [0, 0, 3, 12], [0, 9, 15, 3]];
+    let places = [
+        [0, 0, 15, 3],
+        [12, 0, 3, 12],
+        [12, 9, 3, 12],
+        [0, 18, 15, 3],
+        [0, 9, 3, 12],
+        [0, 0, 3, 12],
+        [0, 9, 15, 3],
+    ];
     let mut large = [[false; 48]; 48];
     for segment in segments.bytes() {
         let [x, y, width, height] = places[usize::from(segment - b'a')];
@@ -22,7 +30,9 @@ pub fn digit(segments: &str, nudge: [usize; 2]) -> Vec<u8> {
             row[12 + nudge[0] + x..][..width].fill(true);
         }
     }
-    let ink = |at: usize| (0..9).filter(|part| large[at / 16 * 3 + part / 3][at % 16 * 3 + part % 3]).count();
+    let ink = |at: usize| {
+        (0..9).filter(|part| large[at / 16 * 3 + part / 3][at % 16 * 3 + part % 3]).count()
+    };
     (0..256).map(|at| 255 - (ink(at) * 255 / 9) as u8).collect()
 }
 
@@ -85,14 +95,19 @@ fn each_failing_pair_gets_a_picture_and_no_input_is_replaced() {
     let folder = two_folders();
     folder.run("diff golden renders -o out").ends(1, &[]);
     let (red, blue, white) = ([255, 0, 0], [0, 110, 255], [255; 3]);
-    assert_eq!(oracle::png_pixels(&folder.read("out/resized.png")), [red, blue, blue, white].concat());
+    assert_eq!(
+        oracle::png_pixels(&folder.read("out/resized.png")),
+        [red, blue, blue, white].concat()
+    );
     let changed = oracle::png_pixels(&folder.read("out/deep/changed.png"));
     assert_eq!(changed.chunks(3).filter(|pixel| *pixel == red).count(), 2);
     assert!(!folder.path("out/deep/same.gif.png").exists());
 
     folder.run("diff golden/resized.png renders/resized.png -o one.png").ends(1, &[]);
     assert_eq!(folder.read("one.png"), folder.read("out/resized.png"));
-    for flags in ["-o renders", "-o golden/diffs", "-o one.png", "--html golden/gone.png", "--html -"] {
+    for flags in
+        ["-o renders", "-o golden/diffs", "-o one.png", "--html golden/gone.png", "--html -"]
+    {
         folder.run(&format!("diff golden renders {flags}")).ends(2, &[]);
     }
     assert_eq!(folder.read("golden/gone.png"), fixture("photo.png"));
@@ -103,8 +118,11 @@ fn an_allowance_is_a_number_or_a_share_and_includes_its_end() {
     let folder = Folder::new();
     folder.write("a.png", gray(100, &[0; 10_000]));
     folder.write("b.png", gray(100, &[vec![9; 29], vec![0; 9971]].concat()));
-    for (allow, status) in [("29", 0), ("28", 1), ("0.29%", 0), ("0.289%", 1), ("100%", 0), ("0", 1)] {
-        let found = folder.run(&format!("diff a.png b.png --json --allow {allow}")).ends(status, &[]);
+    for (allow, status) in
+        [("29", 0), ("28", 1), ("0.29%", 0), ("0.289%", 1), ("100%", 0), ("0", 1)]
+    {
+        let found =
+            folder.run(&format!("diff a.png b.png --json --allow {allow}")).ends(status, &[]);
         assert_eq!(found.json_lines()[0]["differing_pixels"], 29);
     }
     for allow in ["-1", "1.5", "101%", "NaN%", "%"] {
@@ -117,7 +135,9 @@ fn a_nudge_of_a_third_of_a_pixel_is_discounted_and_a_changed_digit_is_not() {
     let folder = Folder::new();
     let eight = digit(EIGHT, [0, 0]);
     folder.write("a.png", gray(16, &eight));
-    let diff = |pixels: &[u8], flags: &str| folder.pipe(&gray(16, pixels), &format!("diff a.png - {flags}"));
+    let diff = |pixels: &[u8], flags: &str| {
+        folder.pipe(&gray(16, pixels), &format!("diff a.png - {flags}"))
+    };
     for nudge in [[1, 0], [0, 1], [1, 1]] {
         diff(&digit(EIGHT, nudge), "").ends(1, &[]);
         let found = diff(&digit(EIGHT, nudge), "--ignore-antialiasing --json").ends(0, &[]);
@@ -138,12 +158,15 @@ fn anti_aliasing_is_judged_alike_in_an_animation_that_stores_only_what_changes()
     for (side, name) in ["a", "b"].into_iter().enumerate() {
         let raw = frames.map(|pair| digit(pair[side], [side, 0])).concat();
         for output in ["gif", "pgm"] {
-            folder.pipe(&raw, &format!("convert - --raw 16x16:gray --fps 10 -o {name}.{output}")).ends(0, &[]);
+            folder
+                .pipe(&raw, &format!("convert - --raw 16x16:gray --fps 10 -o {name}.{output}"))
+                .ends(0, &[]);
         }
     }
     let counts = |extension: &str| {
         let flags = "--ignore-antialiasing --ignore-timing --json";
-        let found = &folder.run(&format!("diff a.{extension} b.{extension} {flags}")).json_lines()[0];
+        let found =
+            &folder.run(&format!("diff a.{extension} b.{extension} {flags}")).json_lines()[0];
         json!([found["first"]["frame"], found["differing_pixels"], found["antialiased_pixels"]])
     };
     assert_eq!(counts("gif"), counts("pgm"));

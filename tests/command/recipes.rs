@@ -3,13 +3,21 @@
 use crate::Folder;
 use crate::support::{program, project, show_valid};
 
-/// Runs each line of shell under `heading`, but for those that need a device.
-fn follow(heading: &str, folder: &Folder) {
+/// The lines of shell under `heading`, but for those that need a device.
+fn commands(heading: &str) -> Vec<String> {
     let recipes = std::fs::read_to_string(project().join("docs/recipes.md")).unwrap();
     let section = recipes.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
     let blocks = section.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-    for line in blocks.flat_map(str::lines).filter(|line| !line.starts_with("v4l2-ctl")) {
-        folder.shell(line).ends(0, &[]);
+    blocks
+        .flat_map(str::lines)
+        .filter(|line| !line.starts_with("v4l2-ctl"))
+        .map(String::from)
+        .collect()
+}
+
+fn follow(heading: &str, folder: &Folder) {
+    for line in commands(heading) {
+        folder.shell(&line).ends(0, &[]);
     }
 }
 

@@ -51,13 +51,14 @@ fn the_page_sorts_keeps_names_as_text_and_raises_no_error() {
 #[test]
 fn the_page_of_failures_shows_old_new_and_difference_and_keeps_names_as_text() {
     let Some(chromium) = program("chromium") else { return };
-    let (folder, broken) = (two_folders(), "z<script>alert(1)</script>.png");
+    let (folder, broken) = (two_folders(), "z<script>alert(1)<!--.png");
     folder.write(&format!("golden/{MARKUP}"), gray(2, &[10, 0]));
     folder.write(&format!("renders/{MARKUP}"), gray(2, &[200, 0]));
     folder.write(&format!("golden/{broken}"), "<img src=y>");
     folder.write(&format!("renders/{broken}"), "<img src=y>");
     std::fs::rename(folder.path("renders"), folder.path("<img src=z>")).unwrap();
-    Run::of(folder.pixwring("diff --html failures.html golden").arg("<img src=z>"), &[]).ends(3, &[]);
+    Run::of(folder.pixwring("diff --html failures.html golden").arg("<img src=z>"), &[])
+        .ends(3, &[]);
 
     let page = include_str!("failures.html");
     assert_eq!(
