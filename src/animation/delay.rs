@@ -67,6 +67,12 @@ impl Delay {
         if self.as_duration().as_millis() <= 10 { Self::FALLBACK } else { self }
     }
 
+    /// The time that is meant. Unless it `is_real_time`, as that of a frame rate is, that is what browsers show.
+    #[cfg(feature = "optimize")]
+    pub(crate) fn as_meant(self, is_real_time: bool) -> Self {
+        if is_real_time && self != Self::ZERO { self } else { self.as_shown() }
+    }
+
     /// The two together, if that fraction fits.
     pub(crate) fn checked_add(self, other: Self) -> Option<Self> {
         let [a, b] = [

@@ -29,8 +29,10 @@ mod walk;
 
 use std::ffi::OsString;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::options::foreign::advice_on;
 use crate::options::reading::GuardArgs;
 use defaults::MAX_MEMORY;
 use terminal::Terminal;
@@ -127,6 +129,17 @@ fn with_strip_level(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
+/// Answers another tool's flag with ours, in place of whichever is spelled most like it.
+fn with_advice(mut error: clap::Error) -> clap::Error {
+    let flag = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    if let Some(advice) = advice_on(&flag).filter(|_| error.kind() == ErrorKind::UnknownArgument) {
+        error.remove(ContextKind::SuggestedArg);
+        error.remove(ContextKind::Usage);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![advice.into()]));
+    }
+    error
+}
+
 /// As [`run`], for a process that does nothing else. It takes over the signals that end a program, so that an
 /// interrupt leaves no temporary file, and the panic hook. Call it before any thread is started.
 pub fn run_as_process(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
@@ -145,6 +158,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let mut cli = match Cli::try_parse_from(with_strip_level(words.clone())) {
         Ok(cli) => cli,
         Err(error) => {
+            let error = with_advice(error);
             _ = error.print();
             return error.exit_code() as u8;
         }

@@ -19,6 +19,8 @@
 
 mod frames;
 mod gif_copy;
+mod gif_edit;
+mod growth;
 mod optimizing;
 pub(crate) mod pipeline;
 mod size_search;
@@ -30,7 +32,8 @@ use std::io::Write;
 use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::error::Result;
 pub use crate::edit::colormap::Colormap;
-pub use crate::edit::edits::{Edits, Resampling};
+pub use crate::edit::edits::Edits;
+pub use crate::edit::geometry::{Fit, Resampling};
 pub use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 pub use crate::encode::report::Report;
 use crate::input::file::{Input, InputOptions};
@@ -96,6 +99,7 @@ fn run(
 ) -> Result<Report> {
     let reading = &reading.under(&writing.control);
     let optimizer = optimizer_for(writing, reading.decode.limits);
+    let is_whole = matches!(to, Destination::Whole(_));
     let result = pipeline::run(&mut inputs, reading, writing, optimizer.as_ref(), to);
     let result = result.map_err(|error| match &inputs[..] {
         // An error that names no file can only be about this one.
@@ -108,6 +112,11 @@ fn run(
     });
     let mut report = result?;
     if let Some(note) = what_was_written(&report, writing.output_type) {
+        report.say(Diagnostic::note(DiagnosticKind::Output, note));
+    }
+    if let ([only], true) = (&mut inputs[..], is_whole)
+        && let Some(note) = growth::note_on_growth(only, reading, writing, &report)
+    {
         report.say(Diagnostic::note(DiagnosticKind::Output, note));
     }
     Ok(report)

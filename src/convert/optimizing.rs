@@ -78,7 +78,7 @@ impl<'a> Optimizing<'a> {
 
     pub(super) fn add_to(self, report: &mut Report) {
         self.said.into_vec().into_iter().for_each(|said| report.say(said));
-        report.was_stopped = self.was_stopped;
+        report.was_stopped |= self.was_stopped;
     }
 }
 

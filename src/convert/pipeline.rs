@@ -7,12 +7,14 @@
 //!
 //! `frames` opens and edits, `stages` surveys and encodes, and `optimizing` makes the result smaller. With a
 //! budget, `size_search` runs the last stages several times over a `spool`. A stage that a job has no use for
-//! costs nothing, so most conversions stream from their first byte to their last.
+//! costs nothing, so most conversions stream from their first byte to their last. An edit of a GIF has `gif_edit`
+//! choose among them.
 
 use std::io::{self, Write};
 
 use super::frames::Inputs;
 use super::gif_copy::{can_copy, copy_gif};
+use super::gif_edit::{edit_gif, has_palette_to_keep, is_gif_edit};
 use super::optimizing::Optimizing;
 use super::size_search::search_for_size;
 use super::stages::Stages;
@@ -40,6 +42,7 @@ pub(crate) fn run(
 ) -> Result<Report> {
     let is_split = matches!(to, Destination::EachFrame(_));
     check(options, is_split)?;
+    let edits_gif = !is_split && is_gif_edit(reading, options);
     let mut options = options.clone();
     options.quantizing.stop = options.control.stop.clone();
     if optimizer.is_some() {
@@ -50,7 +53,11 @@ pub(crate) fn run(
     let (mut frames, mut optimizing) =
         (Inputs::new(inputs, reading, &options)?, Optimizing::new(optimizer));
     let mut bytes = 0;
+    let edits_gif = edits_gif && has_palette_to_keep(&mut frames, &options)?;
     let mut report = match to {
+        Destination::Whole(out) if edits_gif => {
+            edit_gif(&mut frames, stages, optimizer, &mut Counting { out, bytes: &mut bytes })
+        }
         Destination::Whole(out) => {
             let out = &mut Counting { out, bytes: &mut bytes };
             let gif = frames.only_gif().filter(|_| can_copy(reading, &options));

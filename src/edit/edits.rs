@@ -1,54 +1,43 @@
 //! The few changes that a clip needs, and the order in which they are made.
 
 use std::ops::{Bound, RangeBounds};
-use std::str::FromStr;
+use std::time::Duration;
 
-use super::pace::Pace;
-use super::pick::Pick;
-use super::reshape::Reshape;
-use super::resize::Resize;
+use super::geometry::{Fit, Geometry, Resampling, Side};
+use super::timing::Timing;
 use crate::animation::delay::Delay;
-use crate::animation::source::Source;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{Limits, area};
 use crate::pixel::rect::Rect;
 
-/// How pixels are made for another size. Parse one from its name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Resampling {
-    /// From those around, by a Catmull-Rom curve.
-    #[default]
-    Smooth,
-    /// From the nearest one alone, which keeps pixel art sharp and its palette as it is.
-    Nearest,
-}
-
-impl FromStr for Resampling {
-    type Err = Error;
-
-    /// Ignores letter case.
-    fn from_str(text: &str) -> Result<Self> {
-        match &text.trim().to_ascii_lowercase()[..] {
-            "smooth" => Ok(Self::Smooth),
-            "nearest" => Ok(Self::Nearest),
-            _ => Err(Error::argument(format!("{text:?} is not a way to resample"))
-                .remedy("choose from smooth, nearest")),
-        }
-    }
-}
-
-/// Changes to the frames. They are made in this order: range, speed, rate, crop, size.
+/// Changes to the frames. They are made in this order: tiles, range, start and end, speed, rate, crop, rotation,
+/// size, reversal, bounce, hold, sheet.
+///
+/// ```
+/// use pixwring::convert::{Edits, OutputOptions, OutputType, convert};
+/// use pixwring::{Delay, Input};
+///
+/// let edits = Edits::default().with_width_scale(0.5)?.with_bounce(true).with_hold(Delay::from_millis(900));
+/// let writing = OutputOptions::new(OutputType::Gif).with_edits(edits);
+/// let report = convert([Input::from_path("fixtures/bounce.gif")], &Default::default(), &writing, Vec::new())?;
+/// assert_eq!((report.width, report.frames), (32, 14));
+/// # Ok::<(), pixwring::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Edits {
-    /// The first and the last.
-    frames: Option<[u64; 2]>,
-    speed: Option<f64>,
-    shortest_delay: Option<Delay>,
-    crop: Option<Rect>,
-    width: Option<u32>,
-    height: Option<u32>,
-    resampling: Resampling,
+    /// The size of one.
+    pub(crate) tile: Option<Rect>,
+    pub(crate) timing: Timing,
+    pub(crate) geometry: Geometry,
+    /// Its columns.
+    pub(crate) sheet: Option<u32>,
+}
+
+fn check_scale(scale: f64) -> Result<Side> {
+    if !(scale.is_finite() && scale > 0.0) {
+        return Err(Error::argument(format!("a side cannot be {scale} times as long"))
+            .remedy("give a share above 0"));
+    }
+    Ok(Side::Scaled(scale))
 }
 
 fn check_side(pixels: u32) -> Result<u32> {
@@ -60,7 +49,7 @@ fn check_side(pixels: u32) -> Result<u32> {
 
 impl Edits {
     /// Keeps only these frames, counting from 0. The range may run past the last.
-    pub fn with_frames(self, frames: impl RangeBounds<u64>) -> Result<Self> {
+    pub fn with_frames(mut self, frames: impl RangeBounds<u64>) -> Result<Self> {
         let first = match frames.start_bound() {
             Bound::Included(&first) => Some(first),
             Bound::Excluded(before) => before.checked_add(1),
@@ -73,7 +62,8 @@ impl Edits {
         };
         match first.zip(last) {
             Some((first, last)) if first <= last => {
-                Ok(Self { frames: Some([first, last]), ..self })
+                self.timing.frames = Some([first, last]);
+                Ok(self)
             }
             _ => {
                 Err(Error::argument("the range has no frames")
@@ -83,124 +73,144 @@ impl Edits {
     }
 
     /// Plays an animation so many times as fast, from 0.001 to 1000.
-    pub fn with_speed(self, speed: f64) -> Result<Self> {
+    pub fn with_speed(mut self, speed: f64) -> Result<Self> {
         if !(0.001..=1000.0).contains(&speed) {
             return Err(Error::argument(format!("{speed} is not a speed"))
                 .remedy("choose from 0.001 to 1000, where 2 is twice as fast"));
         }
-        Ok(Self { speed: Some(speed), ..self })
+        self.timing.speed = Some(speed);
+        Ok(self)
     }
 
     /// Drops frames until none is shown for less than `delay`. The animation takes as long as before, to
     /// within that.
     #[must_use]
-    pub fn with_shortest_delay(self, delay: Delay) -> Self {
-        Self { shortest_delay: Some(delay), ..self }
+    pub fn with_shortest_delay(mut self, delay: Delay) -> Self {
+        self.timing.shortest_delay = Some(delay);
+        self
+    }
+
+    /// Keeps only the time from `start` on. A frame that is up then is shown for the rest of its delay.
+    #[must_use]
+    pub fn with_start(mut self, start: Duration) -> Self {
+        self.timing.start = Some(start);
+        self
+    }
+
+    /// Keeps only the time up to `end`, which may be past that of the animation.
+    #[must_use]
+    pub fn with_end(mut self, end: Duration) -> Self {
+        self.timing.end = Some(end);
+        self
+    }
+
+    /// Sets whether the frames come last first, each with its own delay. They are spooled, as
+    /// [`Control::with_temporary_files`](crate::Control::with_temporary_files) says.
+    #[must_use]
+    pub fn with_reverse(mut self, reverses: bool) -> Self {
+        self.timing.reverses = reverses;
+        self
+    }
+
+    /// Sets whether the frames are played there and back, with neither end repeated. They are spooled likewise.
+    #[must_use]
+    pub fn with_bounce(mut self, bounces: bool) -> Self {
+        self.timing.bounces = bounces;
+        self
+    }
+
+    /// Sets the delay of the last frame.
+    #[must_use]
+    pub fn with_hold(mut self, delay: Delay) -> Self {
+        self.timing.hold = Some(delay);
+        self
     }
 
     /// Keeps only the rectangle whose top left pixel is at `x` and `y`. It must lie inside the image.
-    pub fn with_crop(self, x: u32, y: u32, width: u32, height: u32) -> Result<Self> {
-        Ok(Self {
-            crop: Some(Rect { x, y, width: check_side(width)?, height: check_side(height)? }),
-            ..self
-        })
+    pub fn with_crop(mut self, x: u32, y: u32, width: u32, height: u32) -> Result<Self> {
+        self.geometry.crop =
+            Some(Rect { x, y, width: check_side(width)?, height: check_side(height)? });
+        Ok(self)
+    }
+
+    /// Turns the frames clockwise, by 0, 90, 180 or 270 degrees.
+    pub fn with_rotation(mut self, degrees: u32) -> Result<Self> {
+        self.geometry.orientation = match degrees {
+            0 => None,
+            90 => Some(6),
+            180 => Some(3),
+            270 => Some(8),
+            _ => {
+                return Err(Error::argument(format!(
+                    "a frame cannot be turned by {degrees} degrees"
+                ))
+                .remedy("choose 90, 180 or 270, which go clockwise"));
+            }
+        };
+        Ok(self)
     }
 
     /// Resizes to this width. Unless a height is set too, the shape stays the same.
-    pub fn with_width(self, width: u32) -> Result<Self> {
-        Ok(Self { width: Some(check_side(width)?), ..self })
+    pub fn with_width(mut self, width: u32) -> Result<Self> {
+        self.geometry.width = Some(Side::Pixels(check_side(width)?));
+        Ok(self)
     }
 
     /// Resizes to this height. Unless a width is set too, the shape stays the same.
-    pub fn with_height(self, height: u32) -> Result<Self> {
-        Ok(Self { height: Some(check_side(height)?), ..self })
+    pub fn with_height(mut self, height: u32) -> Result<Self> {
+        self.geometry.height = Some(Side::Pixels(check_side(height)?));
+        Ok(self)
     }
 
-    /// Sets how pixels are made for another size.
+    /// As [`with_width`](Self::with_width), for so many times the width after any crop and rotation.
+    pub fn with_width_scale(mut self, scale: f64) -> Result<Self> {
+        self.geometry.width = Some(check_scale(scale)?);
+        Ok(self)
+    }
+
+    /// As [`with_height`](Self::with_height), for so many times the height after any crop and rotation.
+    pub fn with_height_scale(mut self, scale: f64) -> Result<Self> {
+        self.geometry.height = Some(check_scale(scale)?);
+        Ok(self)
+    }
+
+    /// Sets how pixels are made for another size. Without it that is [`Resampling::Smooth`], except from a palette
+    /// image to a GIF, where areas are averaged and only the new colours are kept that pay for their bytes.
     #[must_use]
-    pub fn with_resampling(self, resampling: Resampling) -> Self {
-        Self { resampling, ..self }
+    pub fn with_resampling(mut self, resampling: Resampling) -> Self {
+        self.geometry.resampling = Some(resampling);
+        self
+    }
+
+    /// Sets how a frame meets a width and a height of another shape. Several inputs may then differ in size, and
+    /// all get the size that the first does. Margins are transparent unless the output has a
+    /// [background](crate::convert::OutputOptions::with_background).
+    #[must_use]
+    pub fn with_fit(mut self, fit: Fit) -> Self {
+        self.geometry.fit = Some(fit);
+        self
+    }
+
+    /// Takes the input for a sprite sheet, and cuts it into frames of this size, row by row. Transparent tiles that
+    /// only fill up the last of several rows are left out.
+    pub fn with_tiles(mut self, width: u32, height: u32) -> Result<Self> {
+        self.tile = Some(Rect::sized(check_side(width)?, check_side(height)?));
+        Ok(self)
+    }
+
+    /// Makes one still image of the frames, with so many in a row. Cells that are left over are transparent.
+    pub fn with_sheet(mut self, columns: u32) -> Result<Self> {
+        if columns == 0 {
+            return Err(
+                Error::argument("a sheet cannot have 0 columns").remedy("give it at least 1")
+            );
+        }
+        self.sheet = Some(columns);
+        Ok(self)
     }
 
     /// No edit, and this way to resample.
     pub(crate) fn only_resampling(&self) -> Self {
-        Self::default().with_resampling(self.resampling)
-    }
-
-    pub(crate) fn change_timing(&self) -> bool {
-        self.speed.is_some() || self.shortest_delay.is_some()
-    }
-
-    pub(crate) fn change_geometry(&self) -> bool {
-        self.crop.is_some() || self.width.is_some() || self.height.is_some()
-    }
-
-    /// The new pixels for each old one, across and down, of a picture of the size `old` that became `new`.
-    /// `None` if it was neither cropped nor resized.
-    pub(crate) fn scale(&self, old: Rect, new: Rect) -> Option<(f64, f64)> {
-        let crop = self.crop.unwrap_or(old);
-        let [across, down] = [(new.width, crop.width), (new.height, crop.height)]
-            .map(|(new, old)| f64::from(new) / f64::from(old));
-        // A shape that is kept to within the rounding of a side counts as kept, and the longer side says how.
-        let is_alike = (across - down).abs() * f64::from(crop.width.min(crop.height)) < 1.0;
-        let both = if crop.width >= crop.height { across } else { down };
-        (crop != old || new != old).then_some(if is_alike { (both, both) } else { (across, down) })
-    }
-
-    /// `is_real_time` says whether short delays are meant as they stand, and not as browsers take them.
-    pub(crate) fn apply<'a>(
-        &self,
-        mut source: Box<dyn Source + 'a>,
-        is_real_time: bool,
-        limits: &Limits,
-    ) -> Result<Box<dyn Source + 'a>> {
-        if let Some([first, last]) = self.frames {
-            source = Box::new(Pick::range(source, first, last));
-        }
-        if self.change_timing() && source.header().is_timed {
-            source = Box::new(Pace::new(
-                source,
-                self.speed.unwrap_or(1.0),
-                self.shortest_delay.unwrap_or(Delay::ZERO),
-                is_real_time,
-            ));
-        }
-        let whole = Rect::sized(source.header().width, source.header().height);
-        let crop = self.crop.unwrap_or(whole);
-        if u64::from(crop.x) + u64::from(crop.width) > whole.width.into()
-            || u64::from(crop.y) + u64::from(crop.height) > whole.height.into()
-        {
-            let Rect { x, y, width, height } = crop;
-            let cause = format!(
-                "{width} x {height} pixels at {x}, {y} reach outside the image of {} x {}",
-                whole.width, whole.height
-            );
-            return Err(Error::argument(cause).remedy("crop to a rectangle inside it"));
-        }
-        let scaled = |side: u32, from: u32, to: u32| {
-            ((u64::from(side) * u64::from(to) + u64::from(from / 2)) / u64::from(from))
-                .clamp(1, u32::MAX.into()) as u32
-        };
-        let size = Rect::sized(
-            self.width.unwrap_or_else(|| {
-                scaled(crop.width, crop.height, self.height.unwrap_or(crop.height))
-            }),
-            self.height.unwrap_or_else(|| {
-                scaled(crop.height, crop.width, self.width.unwrap_or(crop.width))
-            }),
-        );
-        let cropped = Rect::sized(crop.width, crop.height);
-        if size != cropped {
-            limits.check_canvas(size.width, size.height)?;
-            let pixel_bytes = source.header().format.to_rgba().bytes_per_pixel();
-            let row = area(size.width, 1, pixel_bytes);
-            limits.beside(source.memory()).check_memory(row, "resizing")?;
-        }
-        let is_smooth = size != cropped && self.resampling == Resampling::Smooth;
-        let sampled = if is_smooth { cropped } else { size };
-        if crop != whole || sampled != whole {
-            source = Box::new(Reshape::new(source, crop, sampled));
-        }
-        Ok(if is_smooth { Box::new(Resize::new(source, size, limits)?) } else { source })
+        Self::default().with_resampling(self.geometry.resampling.unwrap_or_default())
     }
 }

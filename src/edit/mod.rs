@@ -1,17 +1,30 @@
 //! Sources that change another source's frames.
 
+mod area;
 pub(crate) mod colormap;
 pub(crate) mod edits;
 pub(crate) mod flatten;
+pub(crate) mod geometry;
 pub(crate) mod gray;
+mod hold;
+mod light;
 pub(crate) mod lookahead;
 mod pace;
+mod pad;
 pub(crate) mod pick;
 pub(crate) mod recolor;
 mod resample;
 mod reshape;
 mod resize;
 pub(crate) mod retime;
+mod reverse;
+mod screen;
 pub(crate) mod sequence;
+pub(crate) mod sheet;
 pub(crate) mod srgb;
+pub(crate) mod thrift;
+pub(crate) mod tiles;
+pub(crate) mod timing;
+mod trim;
 pub(crate) mod upright;
+mod whole;

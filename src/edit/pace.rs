@@ -9,9 +9,10 @@ use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::Result;
 use crate::pixel::header::Header;
+use crate::pixel::rect::Rect;
 
 /// Times are counted in so many parts of a second, of which every usual frame rate takes a whole number.
-const TICKS: u128 = 705_600_000;
+pub(super) const TICKS: u128 = 705_600_000;
 /// A speed is taken to six decimal places.
 const MILLION: u128 = 1_000_000;
 
@@ -29,7 +30,7 @@ pub(super) struct Pace<'a> {
     kept: u64,
 }
 
-fn ticks(delay: Delay) -> u128 {
+pub(super) fn ticks(delay: Delay) -> u128 {
     let (numerator, denominator) = delay.as_fraction();
     u128::from(numerator) * TICKS / u128::from(denominator)
 }
@@ -48,9 +49,7 @@ impl<'a> Pace<'a> {
     }
 
     fn next_delay(&mut self, delay: Delay) -> Option<Delay> {
-        let delay =
-            if self.is_real_time && delay != Delay::ZERO { delay } else { delay.as_shown() };
-        let own = (ticks(delay) * MILLION / self.speed).max(1);
+        let own = (ticks(delay.as_meant(self.is_real_time)) * MILLION / self.speed).max(1);
         // A sliver of a frame that is left over is only rounding.
         if self.lead > 0 && own <= self.lead + own / 64 {
             self.lead = self.lead.saturating_sub(own);
@@ -83,6 +82,10 @@ impl Source for Pace<'_> {
 
     fn rows(&self) -> Rows<'_> {
         Rows { frame: self.kept - 1, delay: self.delay.unwrap_or(Delay::ZERO), ..self.inner.rows() }
+    }
+
+    fn changed(&self) -> Option<[Rect; 2]> {
+        self.inner.changed().filter(|_| self.shortest == 0)
     }
 
     fn remark(&self, remarks: &mut Remarks) {

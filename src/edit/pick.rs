@@ -4,6 +4,7 @@ use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::{Error, Result};
 use crate::pixel::header::Header;
+use crate::pixel::rect::Rect;
 
 pub(crate) struct Pick<'a> {
     inner: Box<dyn Source + 'a>,
@@ -58,6 +59,10 @@ impl Source for Pick<'_> {
     fn rows(&self) -> Rows<'_> {
         let rows = self.inner.rows();
         Rows { frame: rows.frame - self.first, ..rows }
+    }
+
+    fn changed(&self) -> Option<[Rect; 2]> {
+        self.inner.changed().filter(|_| self.inner.rows().frame > self.first)
     }
 
     fn remark(&self, remarks: &mut Remarks) {

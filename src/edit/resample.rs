@@ -6,6 +6,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::light::Light;
+
 /// Premultiplied red, green and blue, and alpha.
 pub(super) type Sum = [f32; 4];
 
@@ -80,30 +82,57 @@ impl Weigher {
     }
 }
 
-/// Filters a row of RGBA pixels, which have 16 bits if `is_deep`, to a sum for each of `columns`.
-pub(super) fn across(row: &[u8], is_deep: bool, columns: &[Taps], out: &mut [Sum]) {
-    if is_deep {
-        let pixels = row.as_chunks::<2>().0.as_chunks::<4>().0;
-        sum_pixels(pixels, |sample| u16::from_be_bytes(sample).into(), columns, out);
-    } else {
-        sum_pixels(row.as_chunks::<4>().0, f32::from, columns, out);
+/// Filters a row of RGBA pixels, which have 16 bits if `is_deep`, to a sum for each of `columns`. With `light`,
+/// the sums are of amounts of that.
+pub(super) fn across(
+    row: &[u8],
+    is_deep: bool,
+    light: Option<&Light>,
+    columns: &[Taps],
+    out: &mut [Sum],
+) {
+    let (shallow, deep) = (row.as_chunks::<4>().0, row.as_chunks::<2>().0.as_chunks::<4>().0);
+    let wide = u16::from_be_bytes;
+    match (is_deep, light) {
+        (false, None) => sum_pixels(shallow, f32::from, f32::from, columns, out),
+        (false, Some(light)) => {
+            sum_pixels(shallow, |sample| light.amount(sample), f32::from, columns, out)
+        }
+        (true, None) => {
+            sum_pixels(deep, |sample| wide(sample).into(), |alpha| wide(alpha).into(), columns, out)
+        }
+        (true, Some(light)) => sum_pixels(
+            deep,
+            |sample| light.amount(wide(sample)),
+            |alpha| wide(alpha).into(),
+            columns,
+            out,
+        ),
     }
 }
 
 fn sum_pixels<S: Copy>(
     pixels: &[[S; 4]],
     level: impl Fn(S) -> f32,
+    opacity: impl Fn(S) -> f32,
     columns: &[Taps],
     out: &mut [Sum],
 ) {
     for (taps, out) in columns.iter().zip(out) {
         let mut sum = [0.0; 4];
         for (pixel, weight) in pixels[taps.start as usize..].iter().zip(&*taps.weights) {
-            let share = level(pixel[3]) * weight;
+            let share = opacity(pixel[3]) * weight;
             let color = [level(pixel[0]), level(pixel[1]), level(pixel[2]), 1.0];
             sum = std::array::from_fn(|channel| sum[channel] + color[channel] * share);
         }
         *out = sum;
+    }
+}
+
+/// Turns `sums` of amounts of `light` into sums of the levels that stand for them.
+pub(super) fn to_levels(sums: &mut [Sum], light: &Light) {
+    for [color @ .., alpha] in sums.iter_mut().filter(|sum| sum[3] > 0.0) {
+        *color = color.map(|amount| f32::from(light.level(amount / *alpha)) * *alpha);
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each old row is filtered across into a window, which holds only as many as one new row is made of. A new
 //! row is handed on as soon as the last of those has come.
 
+use super::light::Light;
 use super::resample::{self, Sum, Taps, Weigher, memory_of_taps, most_taps};
 use crate::animation::rows::{Rows, STRIP_BYTES};
 use crate::animation::source::{Remarks, Source, forward_to_inner};
@@ -21,6 +22,9 @@ pub(super) struct Resize<'a> {
     memory: u64,
     /// That of the current frame.
     format: PixelFormat,
+    is_linear: bool,
+    /// For the current frame's depth, if the filter is in linear light.
+    light: Option<Light>,
     columns: Vec<Taps>,
     lines: Vec<Taps>,
     /// Old row `y` has its place at `y` modulo the length.
@@ -61,7 +65,12 @@ fn blended(format: PixelFormat, palette: Option<&Palette>) -> PixelFormat {
 }
 
 impl<'a> Resize<'a> {
-    pub(super) fn new(inner: Box<dyn Source + 'a>, size: Rect, limits: &Limits) -> Result<Self> {
+    pub(super) fn new(
+        inner: Box<dyn Source + 'a>,
+        size: Rect,
+        is_linear: bool,
+        limits: &Limits,
+    ) -> Result<Self> {
         let (old, limits) = (inner.header(), limits.beside(inner.memory()));
         let format = blended(old.format, old.palette());
         let (window_len, rgba_bytes) =
@@ -95,6 +104,8 @@ impl<'a> Resize<'a> {
             },
             memory,
             format,
+            is_linear,
+            light: None,
             columns: weigher.axis(old.width, size.width),
             lines: weigher.axis(old.height, size.height),
             window: vec![Filtered { y: None, sums: sums.clone() }; window_len as usize],
@@ -116,6 +127,9 @@ impl<'a> Resize<'a> {
     fn begin_frame(&mut self) {
         let pixels = self.inner.rows().pixels;
         let format = blended(pixels.format(), pixels.palette());
+        if self.is_linear && (self.light.is_none() || format != self.format) {
+            self.light = Some(Light::new(if format.is_16_bit() { 65535 } else { 255 }));
+        }
         if let Some(cache) = &mut self.cache {
             if format != self.format {
                 cache.rows.clear();
@@ -142,7 +156,13 @@ impl<'a> Resize<'a> {
             None => {
                 let place = y as usize % self.window.len();
                 let sums = &mut self.window[place].sums;
-                resample::across(&self.rgba, format.is_16_bit(), &self.columns, sums);
+                resample::across(
+                    &self.rgba,
+                    format.is_16_bit(),
+                    self.light.as_ref(),
+                    &self.columns,
+                    sums,
+                );
             }
         }
     }
@@ -161,12 +181,21 @@ impl<'a> Resize<'a> {
                 let filtered = &mut self.window[y as usize % window_len];
                 if filtered.y.replace(y) != Some(y) {
                     let row = &cache.rows[y as usize];
-                    resample::across(row, format.is_16_bit(), &self.columns, &mut filtered.sums);
+                    resample::across(
+                        row,
+                        format.is_16_bit(),
+                        self.light.as_ref(),
+                        &self.columns,
+                        &mut filtered.sums,
+                    );
                 }
             }
         }
         let sources = taps.sources().map(|y| &self.window[y as usize % window_len].sums[..]);
         resample::down(taps, sources, &mut self.sums);
+        if let Some(light) = &self.light {
+            resample::to_levels(&mut self.sums, light);
+        }
         self.rgba.resize(self.sums.len() * format.to_rgba().bytes_per_pixel(), 0);
         resample::store(&self.sums, format.is_16_bit(), &mut self.rgba);
         self.pixels.resize(self.pixels.len().max(start + row_len), 0);

@@ -10,16 +10,17 @@ use crate::pixel::rect::Rect;
 
 struct Retime<'a> {
     inner: Box<dyn Source + 'a>,
-    delays: &'a [Delay],
+    delays: Vec<Delay>,
     frames_seen: u64,
 }
 
 /// `inner` with these delays: one for all the frames, one for each, or none to keep its own.
-pub(crate) fn retimed<'a>(
-    inner: Box<dyn Source + 'a>,
-    delays: &'a [Delay],
-) -> Box<dyn Source + 'a> {
-    if delays.is_empty() { inner } else { Box::new(Retime { inner, delays, frames_seen: 0 }) }
+pub(crate) fn retimed<'a>(inner: Box<dyn Source + 'a>, delays: &[Delay]) -> Box<dyn Source + 'a> {
+    if delays.is_empty() {
+        inner
+    } else {
+        Box::new(Retime { inner, delays: delays.into(), frames_seen: 0 })
+    }
 }
 
 /// The delay of `frame` in such a list.
@@ -34,7 +35,7 @@ pub(crate) fn check_delays(delays: &[Delay], frames: u64) -> Result<()> {
             "there are {} delays for {frames} frames",
             delays.len()
         ))
-        .remedy("give one delay for them all, or one for each"));
+        .remedy("give one delay for them all, or one for each that is kept"));
     }
     Ok(())
 }
@@ -48,7 +49,7 @@ impl Source for Retime<'_> {
 
     fn advance(&mut self) -> Result<bool> {
         if !self.inner.advance()? {
-            return check_delays(self.delays, self.frames_seen).map(|()| false);
+            return check_delays(&self.delays, self.frames_seen).map(|()| false);
         }
         self.frames_seen = self.inner.rows().frame + 1;
         Ok(true)
@@ -56,7 +57,7 @@ impl Source for Retime<'_> {
 
     fn rows(&self) -> Rows<'_> {
         let rows = self.inner.rows();
-        Rows { delay: delay_of(self.delays, rows.frame), ..rows }
+        Rows { delay: delay_of(&self.delays, rows.frame), ..rows }
     }
 
     fn changed(&self) -> Option<[Rect; 2]> {

@@ -90,7 +90,8 @@ impl Source for Sequence<'_> {
                     theirs.width, theirs.height, ours.width, ours.height
                 );
                 return Err(Error::new(ErrorKind::Unsupported, cause)
-                    .remedy("give all frames one size")
+                    .remedy("give all frames one size, or say how they are to fit it with `Edits::with_fit`")
+.flag_remedy("give all frames one size, or add --fit contain, cover or stretch")
                     .in_file(&name));
             }
             ours.storage.bits =

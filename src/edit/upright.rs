@@ -1,73 +1,64 @@
-//! Turns each frame as the Exif orientation says, so that the pixels stand as a viewer shows them.
+//! Turns each frame, as the user asks or as the Exif orientation says.
 
+use super::whole::{frame_memory, gather_frame};
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source, forward_to_inner};
 use crate::base::error::Result;
-use crate::base::limits::{Limits, area};
+use crate::base::limits::Limits;
 use crate::metadata::appearance::orientation;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::pixel::orient::{swaps_axes, upright};
 
-struct Upright {
-    inner: Box<dyn Source>,
+struct Turned<'a> {
+    inner: Box<dyn Source + 'a>,
     header: Header,
     orientation: u8,
     frame: Option<Image>,
 }
 
-/// A frame as it is stored and as it is turned. A later one may need RGBA.
-fn memory_for(header: &Header) -> u64 {
-    let format = if header.is_timed { header.format.to_rgba() } else { header.format };
-    area(header.width, header.height, 2 * format.bytes_per_pixel())
-}
-
 /// `source`, turned if it has an orientation. Its metadata stays as it is, and still names that orientation.
 pub(crate) fn turned_upright(source: Box<dyn Source>, limits: &Limits) -> Result<Box<dyn Source>> {
-    let Some(orientation) = orientation(source.metadata()) else { return Ok(source) };
+    match orientation(source.metadata()) {
+        Some(orientation) => turned(source, orientation, limits),
+        None => Ok(source),
+    }
+}
+
+/// `source`, turned as a picture with this Exif `orientation` must be.
+pub(super) fn turned<'a>(
+    source: Box<dyn Source + 'a>,
+    orientation: u8,
+    limits: &Limits,
+) -> Result<Box<dyn Source + 'a>> {
     let mut header = source.header().clone();
-    limits.check_memory(memory_for(&header), "turning a frame")?;
+    limits.check_memory(frame_memory(&header, 2), "turning a frame")?;
     if swaps_axes(orientation) {
         std::mem::swap(&mut header.width, &mut header.height);
     }
-    Ok(Box::new(Upright { inner: source, header, orientation, frame: None }))
+    Ok(Box::new(Turned { inner: source, header, orientation, frame: None }))
 }
 
-impl Source for Upright {
+impl Source for Turned<'_> {
     forward_to_inner!();
 
     fn header(&self) -> &Header {
         &self.header
     }
 
+    /// A frame as it is stored and as it is turned.
     fn own_memory(&self) -> u64 {
-        memory_for(&self.header)
+        frame_memory(&self.header, 2)
     }
 
     fn advance(&mut self) -> Result<bool> {
-        let (width, height) = (self.inner.header().width, self.inner.header().height);
-        let mut stored = None;
         self.frame = None;
-        while self.inner.advance()? {
-            let Rows { y, pixels, .. } = self.inner.rows();
-            let whole = match &mut stored {
-                Some(whole) => whole,
-                None => {
-                    stored.insert(Image::zeroed(width, height, pixels.format(), pixels.palette())?)
-                }
-            };
-            whole.paste(0, y, pixels);
-            // The reader lengthens its palette when it meets an index past the end.
-            if let Some((ours, theirs)) = whole.palette_mut().zip(pixels.palette()) {
-                ours.clone_from(theirs);
-            }
-            if self.inner.rows().end() == height {
-                self.frame = Some(upright(whole, self.orientation)?);
-                return Ok(true);
-            }
+        if !self.inner.advance()? {
+            self.header.plays = self.inner.header().plays;
+            return Ok(false);
         }
-        self.header.plays = self.inner.header().plays;
-        Ok(false)
+        self.frame = Some(upright(&gather_frame(&mut *self.inner)?, self.orientation)?);
+        Ok(true)
     }
 
     fn rows(&self) -> Rows<'_> {

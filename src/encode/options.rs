@@ -117,6 +117,8 @@ pub struct OutputOptions {
     pub(crate) exact: bool,
     pub(crate) plays: Option<u32>,
     pub(crate) frame: Option<u64>,
+    /// Whether that frame is the last, whatever its number says.
+    pub(crate) is_last_frame: bool,
     pub(crate) selection: Selection,
     pub(crate) added: Metadata,
     pub(crate) threads: usize,
@@ -149,6 +151,7 @@ impl OutputOptions {
             exact: false,
             plays: None,
             frame: None,
+            is_last_frame: false,
             selection: Selection::default(),
             added: Metadata::default(),
             threads: 1,
@@ -200,13 +203,14 @@ impl OutputOptions {
     }
 
     /// Blends the pixels over this red, green and blue if the output has no alpha, which is otherwise dropped.
+    /// It is also the colour of the margins that [`Fit::Contain`](crate::convert::Fit::Contain) leaves.
     #[must_use]
     pub fn with_background(self, background: [u8; 3]) -> Self {
         Self { background: Some(background), ..self }
     }
 
     /// Sets whether to dither where colours are otherwise only rounded: to the levels of a PBM, or of raw output
-    /// with fewer than 8 bits a channel. The method and its strength are those of
+    /// with fewer than 8 bits a channel, and in a GIF that is made of a GIF. The method and its strength are those of
     /// [`with_quantizing`](Self::with_quantizing).
     #[must_use]
     pub fn with_forced_dither(self, forces_dither: bool) -> Self {
@@ -254,7 +258,13 @@ impl OutputOptions {
     /// Writes only one frame, counting from 0, as a still image.
     #[must_use]
     pub fn with_frame(self, frame: u64) -> Self {
-        Self { frame: Some(frame), ..self }
+        Self { frame: Some(frame), is_last_frame: false, ..self }
+    }
+
+    /// Writes only the last frame, as a still image. An input that does not say how many it has is read twice.
+    #[must_use]
+    pub fn with_last_frame(self) -> Self {
+        Self { frame: Some(0), is_last_frame: true, ..self }
     }
 
     /// Sets which of the input's metadata is left out.

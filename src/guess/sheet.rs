@@ -7,7 +7,8 @@ use super::sample::Sample;
 use crate::base::error::Result;
 use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
-use crate::edit::edits::{Edits, Resampling};
+use crate::edit::edits::Edits;
+use crate::edit::geometry::Resampling;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::{Needs, open};
 use crate::input::range::Span;
@@ -126,7 +127,7 @@ fn paint(
     let resampling = if width > frame.width { Resampling::Nearest } else { Resampling::Smooth };
     let edits =
         Edits::default().with_width(width)?.with_height(height)?.with_resampling(resampling);
-    let mut source = edits.apply(source, false, &options.limits)?;
+    let mut source = edits.geometry.apply(source, &options.limits)?;
     while source.advance()? {
         let rows = source.rows();
         for y in 0..rows.pixels.height() {

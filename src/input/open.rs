@@ -53,10 +53,21 @@ pub(crate) fn open_all<'a>(
     options: &'a InputOptions,
     needs: Needs,
 ) -> Result<Box<dyn Source + 'a>> {
+    Ok(retimed(join(inputs, options, needs, Ok)?, &options.delays))
+}
+
+/// As [`open_all`], but with the inputs' own delays. If there are several, each goes through `prepare`, and the
+/// first has done so on return.
+pub(crate) fn join<'a>(
+    inputs: &'a mut [Input],
+    options: &'a InputOptions,
+    needs: Needs,
+    mut prepare: impl FnMut(Box<dyn Source>) -> Result<Box<dyn Source>> + 'a,
+) -> Result<Box<dyn Source + 'a>> {
     let (first, rest) = inputs
         .split_first_mut()
         .ok_or_else(|| Error::argument("there is no input").remedy("give at least one"))?;
-    let source: Box<dyn Source + 'a> = if rest.is_empty() {
+    if rest.is_empty() {
         if !options.delays.is_empty() && options.raw.as_ref().is_some_and(|raw| raw.lacks_height())
         {
             return Err(Error::argument(
@@ -64,15 +75,16 @@ pub(crate) fn open_all<'a>(
             )
             .remedy("give the height too"));
         }
-        open(first, options, needs)?
-    } else {
-        let needs = Needs { still_or_not: false, ..needs };
-        let parts = rest
-            .iter_mut()
-            .map(move |input| Ok((input.name().to_owned(), open(input, options, needs)?)));
-        Box::new(Sequence::new(open(first, options, needs)?, Box::new(parts)))
+        return open(first, options, needs);
+    }
+    let needs = Needs { still_or_not: false, ..needs };
+    let mut part = move |input: &mut Input| {
+        let source =
+            prepare(open(input, options, needs)?).map_err(|error| error.in_file(input.name()))?;
+        Ok((input.name().to_owned(), source))
     };
-    Ok(retimed(source, &options.delays))
+    let (_, first) = part(first)?;
+    Ok(Box::new(Sequence::new(first, Box::new(rest.iter_mut().map(part)))))
 }
 
 pub(crate) fn open(

@@ -59,6 +59,8 @@ pub struct OptimizeOptions {
     pub(crate) decoding: DecodeOptions,
     pub(crate) control: Control,
     pub(crate) threads: usize,
+    /// Whether the file is the draft of an edit, whose frames nobody has tuned.
+    pub(crate) is_for_edit: bool,
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
 }
@@ -73,6 +75,7 @@ impl Default for OptimizeOptions {
             decoding: DecodeOptions::default(),
             control: Control::new(),
             threads: 1,
+            is_for_edit: false,
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
         }
@@ -189,6 +192,11 @@ impl OptimizeOptions {
             header.height,
             header.frame_count.unwrap_or(1).into(),
         )
+    }
+
+    /// Whether every GIF frame is tried with its unchanged pixels in their own colours, as well as transparent.
+    pub(crate) fn paints_thoroughly(&self) -> bool {
+        self.is_for_edit || self.effort > Effort::OPTIMIZING
     }
 
     pub(crate) fn keeps(&self, what: Keep) -> bool {

@@ -113,6 +113,7 @@ fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         max_bytes: options.max_bytes,
         selection: options.selection.clone(),
         control: options.control.clone(),
+        forces_dither: true,
         ..OutputOptions::new(if is_gif { OutputType::Gif } else { OutputType::Png })
     };
     let reading = InputOptions::default().with_decoding(options.decoding.clone());

@@ -1,6 +1,6 @@
 //! The options of `convert`.
 
-use pixwring::convert::{Colormap, OutputOptions, OutputPixels, OutputType};
+use pixwring::convert::{Colormap, Fit, OutputOptions, OutputPixels, OutputType};
 use pixwring::{Alpha, Effort, InputOptions, Metadata};
 
 use super::editing::EditArgs;
@@ -8,7 +8,7 @@ use super::lossy::LossyArgs;
 use super::reading::{ReadArgs, premultiplied};
 use super::stripping::StripArgs;
 use super::values::usage;
-use super::values::{self, FilterChoice};
+use super::values::{self, FilterChoice, FrameChoice};
 use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::base::error::Result;
 
@@ -23,9 +23,9 @@ pub(crate) struct ConvertArgs {
     /// Pad each row of raw output to so many bytes
     #[arg(long, value_name = "BYTES", value_parser = values::size)]
     out_stride: Option<u64>,
-    /// Write only this frame, counting from 0
-    #[arg(long, value_name = "N")]
-    pub(crate) frame: Option<u64>,
+    /// Write only this frame, counting from 0, or the last
+    #[arg(long, value_name = "N|last", value_parser = values::frame)]
+    frame: Option<FrameChoice>,
     /// Times that an animation is shown; 0 is endless [default: the input's, or 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(i32::MAX)))]
     plays: Option<u32>,
@@ -69,6 +69,12 @@ pub(crate) struct ConvertArgs {
 impl ConvertArgs {
     pub(crate) fn input_options(&self) -> Result<InputOptions> {
         self.reading.options_for_writing()
+    }
+
+    /// The number that a pattern of names gives to the first frame that is written.
+    #[cfg(feature = "cli")]
+    pub(crate) fn first_number(&self) -> u64 {
+        if let Some(FrameChoice::Number(frame)) = self.frame { frame } else { 0 }
     }
 
     pub(crate) fn output_options(
@@ -116,9 +122,11 @@ impl ConvertArgs {
         if let Some(plays) = self.plays {
             options = options.with_plays(plays);
         }
-        if let Some(frame) = self.frame {
-            options = options.with_frame(frame);
-        }
+        options = match self.frame {
+            Some(FrameChoice::Number(frame)) => options.with_frame(frame),
+            Some(FrameChoice::Last) => options.with_last_frame(),
+            None => options,
+        };
         if let Some(matte) = self.lossy.matte {
             options = options.with_background(matte);
         }
@@ -171,7 +179,9 @@ impl ConvertArgs {
         for flag in self.lossy.manners() {
             let other_use = match flag {
                 "--dither" if has_few_levels => continue,
-                "--matte" if options.is_opaque() => continue,
+                "--matte" if options.is_opaque() || self.editing.fit == Some(Fit::Contain) => {
+                    continue;
+                }
                 "--dither" if !output_type.is_png() => ", or fewer bits, such as --pixels rgb565le",
                 "--matte" => "; to flatten all of the picture, add --pixels rgb24",
                 _ => "",

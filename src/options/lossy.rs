@@ -22,7 +22,7 @@ pub(crate) struct LossyArgs {
     /// Find the best quality that fits, such as 8MB; if none does, lower the size and frame rate too
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub(crate) max_bytes: Option<u64>,
-    /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion to a palette, and none to the levels of raw output]
+    /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion; none from GIF to GIF, and to the levels of raw output]
     #[arg(long, value_name = "MODE", value_parser = values::dither)]
     dither: Option<(Dither, Option<f32>)>,
     /// How strongly to dither, from 0 to 1 [default: 1]

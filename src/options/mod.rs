@@ -25,6 +25,7 @@
 pub(crate) mod converting;
 mod editing;
 pub(crate) mod examining;
+pub(crate) mod foreign;
 mod lossy;
 mod named;
 pub(crate) mod optimizing;

@@ -16,6 +16,7 @@ use pixwring::{Control, Diagnostic, InputOptions};
 
 use super::converting::ConvertArgs;
 use super::examining::{CompareArgs, DiffArgs, GuessArgs, InspectArgs};
+use super::foreign::advice_on;
 use super::optimizing::OptimizeArgs;
 use super::tracing::TraceArgs;
 use super::values;
@@ -156,7 +157,11 @@ impl NamedOptions {
             _ => String::new(),
         };
         let (this, other) = (names(ContextKind::InvalidArg), names(ContextKind::PriorArg));
+        let advice = advice_on(&this.to_kebab_case());
         let (cause, remedy): (_, String) = match (fault.kind(), names(ContextKind::SuggestedArg)) {
+            (Fault::UnknownArgument, _) if advice.is_some() => {
+                (format!("this job has no option {this:?}"), advice.unwrap_or_default().into())
+            }
             (Fault::UnknownArgument, near) if near.is_empty() => (
                 format!("this job has no option {this:?}"),
                 "its options have the names of the command's flags".into(),

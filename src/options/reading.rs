@@ -96,7 +96,7 @@ pub(crate) struct ReadArgs {
     /// Frames a second in the input: 25, 59.94, 60000/1001 [default for image files: 10]
     #[arg(long, value_name = "N", conflicts_with = "delay", value_parser = values::frame_rate)]
     fps: Option<Delay>,
-    /// Milliseconds for every frame, or a list with one for each
+    /// Milliseconds for every frame, or a list with one for each that is kept
     #[arg(long, value_name = "MS", value_delimiter = ',', value_parser = values::delay)]
     delay: Vec<Delay>,
     /// The colour matrix of Y4M, and of raw YUV in or out [default: 601]

@@ -304,6 +304,63 @@ pub(crate) fn crop(text: &str) -> Parsed<[u32; 4]> {
     }
 }
 
+/// Width and height. One number is both.
+pub(crate) fn tile(text: &str) -> Parsed<[u32; 2]> {
+    let (width, height) = text.split_once(TIMES).unwrap_or((text, text));
+    match (width.trim().parse(), height.trim().parse()) {
+        (Ok(width), Ok(height)) => Ok([width, height]),
+        _ => Err("write the WIDTHxHEIGHT of one tile, such as 32x32".into()),
+    }
+}
+
+/// The new length of a side.
+#[derive(Clone, Copy)]
+pub(crate) enum Length {
+    Pixels(u32),
+    Scale(f64),
+}
+
+pub(crate) fn length(text: &str) -> Parsed<Length> {
+    let parsed = match text.trim().strip_suffix('%') {
+        Some(percent) => {
+            percent.trim().parse::<f64>().ok().map(|percent| Length::Scale(percent / 100.0))
+        }
+        None => text.trim().trim_end_matches("px").trim_end().parse().ok().map(Length::Pixels),
+    };
+    parsed.ok_or_else(|| "write pixels, such as 480, or a share of the input, such as 50%".into())
+}
+
+/// Clockwise, from 0 up to a whole turn.
+pub(crate) fn degrees(text: &str) -> Parsed<u32> {
+    match text.trim().trim_end_matches('°').parse::<i32>() {
+        Ok(degrees) if degrees % 90 == 0 => Ok(degrees.rem_euclid(360) as u32),
+        _ => Err("choose 90, 180 or 270, which go clockwise".into()),
+    }
+}
+
+/// A time into a clip: a [`duration`], or minutes and seconds as a player shows them.
+pub(crate) fn moment(text: &str) -> Parsed<Duration> {
+    let Some((minutes, seconds)) = text.rsplit_once(':') else { return duration(text) };
+    let seconds = duration(seconds)?;
+    let whole = moment(minutes)?.checked_mul(60).and_then(|minutes| minutes.checked_add(seconds));
+    whole.ok_or_else(|| "write seconds, such as 1.5, or minutes and seconds, such as 1:07".into())
+}
+
+/// The one frame that is wanted.
+#[derive(Clone, Copy)]
+pub(crate) enum FrameChoice {
+    Number(u64),
+    Last,
+}
+
+pub(crate) fn frame(text: &str) -> Parsed<FrameChoice> {
+    match text.trim().parse() {
+        Ok(number) => Ok(FrameChoice::Number(number)),
+        Err(_) if text.trim().eq_ignore_ascii_case("last") => Ok(FrameChoice::Last),
+        Err(_) => Err("write a number, counting from 0, or last".into()),
+    }
+}
+
 pub(crate) fn frames(text: &str) -> Parsed<RangeInclusive<u64>> {
     let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
     let number = |text: &str, open_end| {

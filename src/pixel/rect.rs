@@ -83,6 +83,14 @@ impl Rect {
         Self { x: self.x + outer.x, y: self.y + outer.y, ..self }
     }
 
+    /// What lies in both, which may be empty.
+    #[cfg(feature = "optimize")]
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let width = self.right().min(other.right()).saturating_sub(x);
+        Self { x, y, width, height: self.bottom().min(other.bottom()).saturating_sub(y) }
+    }
+
     /// The smallest rectangle that holds both.
     pub(crate) fn union(self, other: Self) -> Self {
         if self.is_empty() || other.is_empty() {

@@ -1,7 +1,10 @@
 //! Cropping, resizing, ranges, speed and the order of frames.
 
+mod gifs;
+mod shapes;
+
 use crate::Folder;
-use crate::support::show_valid;
+use crate::support::{Random, show_valid};
 
 /// Each frame of a one-pixel animation, as its grey and its milliseconds.
 fn timeline(file: &[u8]) -> Vec<(u8, u32)> {
@@ -27,6 +30,77 @@ fn a_range_a_speed_and_a_rate_apply_in_that_order() {
     edited(10, "--fps 10 --frames 10- --to gif").ends(2, &["no frame 10", "the last is 9"]);
     edited(10, "--fps 10 --frames 4-2 --to gif").ends(2, &["earlier frame first"]);
     edited(10, "--fps 10 --speed 0 --to gif").ends(2, &["0.001"]);
+}
+
+#[test]
+fn frames_go_backwards_or_there_and_back_with_their_own_delays() {
+    for output in ["gif", "png"] {
+        let of = |count, flags: &str| {
+            timeline(&edited(count, &format!("--to {output} {flags}")).clean())
+        };
+        assert_eq!(of(3, "--delay 20,30,40 --reverse"), [(2, 40), (1, 30), (0, 20)]);
+        assert_eq!(of(3, "--delay 20,30,40 --bounce"), [(0, 20), (1, 30), (2, 40), (1, 30)]);
+        assert_eq!(
+            of(3, "--fps 10 --reverse --bounce --hold 900"),
+            [(2, 100), (1, 100), (0, 100), (1, 900)]
+        );
+        assert_eq!(of(2, "--fps 10 --bounce"), [(0, 100), (1, 100)]);
+        assert_eq!(of(1, "--fps 10 --bounce --reverse --hold 50"), [(0, 50)]);
+    }
+}
+
+#[test]
+fn a_long_clip_is_reversed_in_little_memory_whatever_its_frames_are() {
+    let (folder, clip) = (Folder::new(), Random(1).noise(100 * 200 * 200));
+    let flags = "--raw 200x200:gray --fps 10 --reverse --max-memory 2MB --pixels gray --to raw";
+    let reversed = folder.pipe(&clip, &format!("convert - {flags} -o -")).clean();
+    assert!(reversed.chunks(200 * 200).eq(clip.chunks(200 * 200).rev()));
+    folder.write("a.pgm", b"P5 1 1 255 \x07");
+    folder.write("b.ppm", b"P6 1 1 255 \x01\x02\x03");
+    let mixed =
+        folder.run("convert a.pgm b.ppm a.pgm --bounce --pixels rgb24 --to raw -o -").clean();
+    assert_eq!(mixed, [7, 7, 7, 1, 2, 3, 7, 7, 7, 1, 2, 3]);
+}
+
+#[test]
+fn a_start_and_an_end_keep_just_that_time() {
+    let of = |flags: &str| timeline(&edited(10, &format!("--to gif {flags}")).clean());
+    assert_eq!(of("--fps 10 --start 0.2 --end 0.4"), [(2, 100), (3, 100)]);
+    assert_eq!(of("--fps 10 --start 250ms --end 0.43"), [(2, 50), (3, 100), (4, 30)]);
+    assert_eq!(of("--fps 10 --start 0.8 --end 1:00 --speed 0.5"), [(8, 200), (9, 200)]);
+    assert_eq!(of("--fps 3 --start 0.3333 --end 0.6667"), [(1, 330)]);
+    edited(10, "--fps 10 --start 1 --to gif").ends(2, &["no frame at 1 s", "ends at 1 s"]);
+    edited(10, "--fps 10 --start 0.5 --end 0.5 --to gif").ends(2, &["not after the start"]);
+}
+
+#[test]
+fn a_list_of_delays_is_for_the_frames_that_are_kept_or_for_them_all() {
+    let of = |flags: &str| timeline(&edited(4, &format!("--to gif {flags}")).clean());
+    assert_eq!(of("--frames 2- --delay 20,30"), [(2, 20), (3, 30)]);
+    assert_eq!(of("--start 0.1 --end 0.3 --delay 20,30"), [(1, 20), (2, 30)]);
+    assert_eq!(of("--frames 2- --delay 20,30,40,50"), [(2, 40), (3, 50)]);
+    edited(4, "--frames 2- --delay 20,30,40 --to gif").ends(2, &["3 delays for 2 frames"]);
+}
+
+#[test]
+fn the_last_frame_needs_no_number() {
+    assert_eq!(edited(7, "--fps 10 --frame last --pixels gray --to raw").clean(), [6]);
+    let folder = Folder::with(&["bounce.gif"]);
+    let frame = |name: &str| {
+        folder.run(&format!("convert bounce.gif --frame {name} --to png -o -")).clean()
+    };
+    assert!(frame("last") == frame("7") && frame("last") != frame("6"));
+}
+
+#[test]
+fn the_flags_of_other_tools_lead_to_ours() {
+    let folder = Folder::new();
+    for (theirs, ours) in
+        [("--loop 0", "--plays"), ("--lossy=80", "--quality"), ("--resize 100x100", "--width")]
+    {
+        folder.run(&format!("convert a.gif {theirs} -o b.gif")).ends(2, &[ours]);
+        folder.run(&format!("optimize a.gif {theirs}")).ends(2, &[ours]);
+    }
 }
 
 #[test]

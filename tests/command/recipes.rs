@@ -91,3 +91,27 @@ fn a_golden_test_passes_a_nudge_and_fails_a_change_until_it_is_accepted() {
     folder.write("renders/menu/clock.png", gray(16, &digit(NINE, [1, 0])));
     folder.shell(&commands("A golden test")[0]).ends(1, &[]);
 }
+
+#[test]
+fn a_gif_is_cut_shrunk_and_looped() {
+    let folder = Folder::with(&["bounce.gif"]);
+    folder.run("convert bounce.gif --delay 500 --width 640 --resample nearest -o demo.gif").clean();
+    follow("Editing a GIF", &folder);
+    let length =
+        |name: &str| show_valid(&folder.read(name)).frames.iter().map(|frame| frame.1).sum::<u32>();
+    assert_eq!((length("short.gif"), length("loop.gif")), (2000 + 2000, 14 * 250));
+    assert_eq!(show_valid(&folder.read("small.gif")).size, (300, 200));
+    assert!(folder.read("small.gif").len() < folder.read("demo.gif").len());
+}
+
+#[test]
+fn sprites_and_plots_become_animations() {
+    let folder = Folder::with(&["bounce.gif", "photo.png"]);
+    folder.run("convert bounce.gif --width 32 --height 32 --resample nearest -o walk.gif").clean();
+    folder.run("convert photo.png -o plot-1.png").clean();
+    folder.run("convert photo.png --crop 61x47 -o plot-2.png").clean();
+    follow("Sprite sheets", &folder);
+    follow("Plots of", &folder);
+    folder.run("diff walk.gif again.gif --ignore-timing").ends(0, &[]);
+    assert_eq!(show_valid(&folder.read("plots.gif")).size, (64, 48));
+}

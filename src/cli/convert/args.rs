@@ -13,6 +13,7 @@ pub(crate) const EXAMPLES: &str = "Examples:
   pixwring convert frames.rgb --raw 320x240:rgb24 --fps 25 -o clip.gif
   pixwring convert frame-*.png --fps 25 --width 480 --max-bytes 2MB -o clip.gif
   pixwring convert photo.jpg --colors 128 --effort 7 -o photo.png
+  pixwring convert clip.gif --start 1.5 --end 4 --width 50% --hold 1000 -o short.gif
   pixwring convert clip.gif -o frame-%03d.png
   pixwring convert photo.png --pixels rgb24 --to raw -o -
   pixwring convert scans --out-dir converted --to png";

@@ -96,7 +96,7 @@ fn convert_to(
     pending.into_iter().rev().try_for_each(Pending::commit)?;
     tell(&report, &paths, output, args.json, terminal)?;
     if let Output::Frames(pattern) = &target {
-        terminal.note(&pattern.describe(args.options.frame.unwrap_or(0), files));
+        terminal.note(&pattern.describe(args.options.first_number(), files));
     }
     let has_palette = args.palette_out.is_some() || args.options.reading.output_palette().is_some();
     if !has_palette && report.raw_format.is_some_and(|format| format.needs_palette()) {
@@ -121,7 +121,7 @@ fn write_frames(
     let protected = Protected::new(args.inputs.iter().chain(palettes).map(PathBuf::as_path));
     let (mut all, mut clash) = (Vec::new(), None);
     let report = convert::split(inputs, reading, writing, |frame| {
-        let path = pattern.path(args.options.frame.unwrap_or(0) + frame);
+        let path = pattern.path(args.options.first_number() + frame);
         if let Some(other) = protected.find(&path) {
             clash = Some((path, other));
             return Err(io::Error::from(io::ErrorKind::AlreadyExists).into());

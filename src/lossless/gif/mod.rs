@@ -93,7 +93,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
         && !waits
         && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
     {
-        let mut indexer = paint::Indexer::new(&mut encoders[0], options.effort);
+        let mut indexer = paint::Indexer::new(&mut encoders[0], options.paints_thoroughly());
         let planned = planner::plan(file, &mut indexer, options);
         if let Some(planned) = unless_over_limit(planned, &mut found.was_cut_down)?.flatten() {
             let held = planned.iter().map(|frame| paint::Indexer::memory(&frame.painted)).sum();

@@ -4,7 +4,6 @@ use crate::animation::delay::Delay;
 use crate::animation::readers::Rules;
 use crate::animation::stored::Blend;
 use crate::base::cpu::{Cpu, with_simd};
-use crate::base::effort::Effort;
 use crate::lossless::planner::Painter;
 use crate::lzw::encoder::{Encoder, run_len};
 use crate::lzw::search::bits_of_stream;
@@ -54,8 +53,8 @@ pub(super) struct Indexer<'a> {
 }
 
 impl<'a> Indexer<'a> {
-    pub(super) fn new(encoder: &'a mut Encoder, effort: Effort) -> Self {
-        Self { encoder, is_thorough: effort > Effort::OPTIMIZING }
+    pub(super) fn new(encoder: &'a mut Encoder, is_thorough: bool) -> Self {
+        Self { encoder, is_thorough }
     }
 }
 
