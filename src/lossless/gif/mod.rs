@@ -5,10 +5,10 @@ mod draft;
 mod paint;
 mod tables;
 
+use super::found::Found;
 use super::memory::unless_over_limit;
 use super::options::{Keep, OptimizeOptions};
-use super::planner::Painter;
-use super::{found::Found, planner};
+use super::planner::{self, Painter};
 use crate::animation::readers::KEPT_WITHOUT_TRANSPARENT_INDEX;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
