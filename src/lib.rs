@@ -81,6 +81,8 @@ pub mod quantize;
 pub mod raw;
 #[cfg(feature = "reports")]
 pub mod report;
+#[cfg(feature = "optimize")]
+mod score;
 #[cfg(feature = "textbook")]
 pub mod textbook;
 #[cfg(feature = "jobs")]

@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use pixwring::{Decoder, Result, png};
+use pixwring::{Decoder, PixelFormat, Result, png};
 
-use crate::process::{files_under, means, run};
-use crate::score::{Point, print_line, score};
+use crate::judges::{Verdicts, judge};
+use crate::points::{Point, Tally};
+use crate::process::{files_under, run};
 
-const OUR_QUALITIES: [u8; 9] = [1, 20, 35, 50, 65, 80, 90, 95, 100];
+const OUR_EFFORTS: [u8; 3] = [1, 4, 9];
+const OUR_QUALITIES: [u8; 6] = [1, 35, 65, 85, 95, 100];
 const GIFSKI_QUALITIES: [u8; 4] = [50, 70, 90, 100];
 const FRAME_MILLIS: u128 = 40;
-const SCORED_EVERY: usize = 7;
+const JUDGED_EVERY: usize = 7;
 
-/// Each clip's name, the folder whose first file it comes from, and FFmpeg's options for making its frames.
+/// Each clip's name, the folder whose last file it comes from, and FFmpeg's options for making its frames.
 const CLIPS: [(&str, &str, &str); 4] = [
     ("the first 100 frames", "clip", "-i IN -vf scale=480:-1 -frames:v 100"),
     (
@@ -20,7 +22,11 @@ const CLIPS: [(&str, &str, &str); 4] = [
         "clip",
         "-ss 3.2 -i IN -vf crop=iw/2:ih/2,scale=480:-1 -frames:v 50",
     ),
-    ("a screen recording, scaled", "gif/screencast", "-i IN -vf fps=25,scale=640:-2 -frames:v 100"),
+    (
+        "a screen recording, scaled",
+        "gif/screencast",
+        "-ss 3 -i IN -vf fps=25,scale=480:-2 -frames:v 100",
+    ),
     (
         "a photo, panned",
         "png/photo",
@@ -28,62 +34,76 @@ const CLIPS: [(&str, &str, &str); 4] = [
     ),
 ];
 
-/// The mean score of what is on screen at every few source frames.
-fn score_of(gif: &[u8], frames: &[PathBuf]) -> Result<f64> {
-    let (mut decoder, mut scores, mut millis) =
+/// The mean verdicts on what is on screen at every few source frames.
+fn verdicts_on(gif: &[u8], frames: &[PathBuf]) -> Result<Verdicts> {
+    let (mut decoder, mut all, mut millis) =
         (Decoder::new(gif, &Default::default())?, Vec::new(), 0);
-    let mut due = frames.iter().enumerate().step_by(SCORED_EVERY).peekable();
+    let mut due = frames.iter().enumerate().step_by(JUDGED_EVERY).peekable();
     while let Some(shown) = decoder.next_frame()? {
         millis += shown.delay().as_duration().as_millis();
         while let Some((_, path)) =
             due.next_if(|&(number, _)| number as u128 * FRAME_MILLIS < millis)
         {
-            scores.push(score(png::decode(&std::fs::read(path)?)?.view(), shown.pixels())?);
+            let (source, shown) =
+                (png::decode(&std::fs::read(path)?)?, shown.pixels().convert(PixelFormat::Rgb8)?);
+            all.push(judge(source.as_bytes(), shown.as_bytes(), source.width() as usize));
         }
     }
-    Ok(scores.iter().sum::<f64>() / scores.len() as f64)
-}
-
-fn run_clip(folder: &Path, name: &str, source: &Path, options: &str) -> Result<()> {
-    let frames_folder = tempfile::tempdir_in(folder)?;
-    run(
-        frames_folder.path(),
-        &format!("ffmpeg {options} -pix_fmt rgb24 %03d.png"),
-        &[source],
-        "001.png",
-    );
-    let frames = files_under(frames_folder.path());
-    let point = |line: String| -> Result<Point> {
-        let ran =
-            run(folder, &line, &frames.iter().map(PathBuf::as_path).collect::<Vec<_>>(), "out.gif");
-        Ok(Point {
-            score: score_of(&std::fs::read(folder.join("out.gif"))?, &frames)?,
-            bytes: ran.bytes,
-            cpu_seconds: ran.cpu_seconds,
-        })
-    };
-    let ours = OUR_QUALITIES.map(|quality| {
-        point(format!("pixwring convert IN --fps 25 --quality {quality} -o out.gif"))
-    });
-    let theirs = GIFSKI_QUALITIES.map(|quality| {
-        point(format!("gifski --fps 25 --width 1000 --quality {quality} -o out.gif IN"))
-    });
-    let (ours, theirs) = (
-        ours.into_iter().collect::<Result<Vec<_>>>()?,
-        theirs.into_iter().collect::<Result<Vec<_>>>()?,
-    );
-    let [bytes, time] = means(&print_line(name, &ours, &theirs));
-    println!("    mean {bytes:.3} {time:.2}x");
-    let cells = OUR_QUALITIES.iter().zip(ours).map(|(quality, point)| {
-        format!("  {quality}: {:.1}, {:.0} kB", point.score, point.bytes / 1e3)
-    });
-    println!("    ours by quality{}", cells.collect::<String>());
-    Ok(())
+    Ok(std::array::from_fn(|judge| {
+        all.iter().map(|verdicts| verdicts[judge]).sum::<f64>() / all.len() as f64
+    }))
 }
 
 pub fn run_all(corpus: &Path, folder: &Path) -> Result<()> {
-    println!("Clips: at each of gifski's scores, our bytes and CPU time over its own");
-    CLIPS.iter().try_for_each(|(name, class, options)| {
-        run_clip(folder, name, &files_under(&corpus.join(class))[0], options)
-    })
+    println!(
+        "Clips: our bytes over gifski's at its qualities {GIFSKI_QUALITIES:?}, at an equal verdict of each judge"
+    );
+    let mut tallies = OUR_EFFORTS.map(|_| Tally::default());
+    for (name, class, options) in CLIPS {
+        let (frames_folder, sources) =
+            (tempfile::tempdir_in(folder)?, files_under(&corpus.join(class)));
+        let line = format!("ffmpeg {options} -pix_fmt rgb24 %03d.png");
+        run(frames_folder.path(), &line, &[&sources[sources.len() - 1]], "001.png");
+        let frames = files_under(frames_folder.path());
+        let point = |line: String| -> Result<Point> {
+            let ran = run(
+                folder,
+                &line,
+                &frames.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
+                "out.gif",
+            );
+            let verdicts = verdicts_on(&std::fs::read(folder.join("out.gif"))?, &frames)?;
+            Ok(Point { verdicts, bytes: ran.bytes, cpu_seconds: ran.cpu_seconds })
+        };
+        let gifski = |quality| {
+            point(format!("gifski --fps 25 --width 1000 --quality {quality} -o out.gif IN"))
+        };
+        let theirs = GIFSKI_QUALITIES.into_iter().map(gifski).collect::<Result<Vec<_>>>()?;
+        for (effort, tally) in OUR_EFFORTS.into_iter().zip(&mut tallies) {
+            let ours = |quality| {
+                point(format!(
+                    "pixwring convert IN --fps 25 --effort {effort} --quality {quality} -o out.gif"
+                ))
+            };
+            let ours = OUR_QUALITIES.into_iter().map(ours).collect::<Result<Vec<_>>>()?;
+            tally.add(&format!("{effort}: {name}"), &ours, &theirs);
+            let cells = OUR_QUALITIES.iter().zip(&ours).map(|(quality, point)| {
+                let time = point.cpu_seconds / theirs[2].cpu_seconds;
+                format!(
+                    "  {quality}: {:.1}, {:.0} kB, {time:.2}x",
+                    point.verdicts[0],
+                    point.bytes / 1e3
+                )
+            });
+            println!(
+                "      by quality, with the time over gifski's at 90{}",
+                cells.collect::<String>()
+            );
+        }
+    }
+    for (effort, tally) in OUR_EFFORTS.iter().zip(tallies) {
+        println!("  Effort {effort}");
+        tally.print();
+    }
+    Ok(())
 }

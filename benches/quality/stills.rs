@@ -2,85 +2,63 @@
 
 use std::path::Path;
 
-use pixwring::{Result, png};
+use pixwring::{Alpha, PixelFormat, Result, png};
 
-use crate::process::{files_under, means, run};
-use crate::score::{Point, print_line, score};
+use crate::judges::judge;
+use crate::points::{Point, Tally};
+use crate::process::{files_under, run};
 
-const OUR_COLORS: [u16; 6] = [16, 32, 48, 80, 144, 256];
-const PNGQUANT_COLORS: [u16; 2] = [64, 256];
+const OUR_COLORS: [u16; 8] = [10, 16, 24, 40, 64, 100, 160, 256];
+const PNGQUANT_COLORS: [u16; 3] = [16, 64, 256];
 /// Larger images only take longer to say the same.
 const MOST_PIXELS: u32 = 2_000_000;
 
+/// Alpha is taken as over black.
+pub fn rgb_of(file: &Path) -> Result<Vec<u8>> {
+    let image = png::decode(&std::fs::read(file)?)?;
+    let mut bytes = vec![0; 3 * image.width() as usize * image.height() as usize];
+    image.view().convert_into(&mut bytes, PixelFormat::Rgb8, Alpha::Premultiplied)?;
+    Ok(bytes)
+}
+
 pub fn run_all(corpus: &Path, folder: &Path) -> Result<()> {
     println!(
-        "Stills: at pngquant's scores for 64 and 256 colours, our bytes and CPU time over those of it and oxipng"
+        "Stills: our bytes over those of pngquant and oxipng at {PNGQUANT_COLORS:?} colours, at an equal verdict of each judge"
     );
     for class in ["photo", "screen"] {
-        let (mut ratios, mut gains, mut times) = (Vec::new(), Vec::new(), Vec::new());
+        let mut tally = Tally::default();
         for file in files_under(&corpus.join("png").join(class)) {
-            let source = png::decode(&std::fs::read(&file)?)?;
-            if source.width() * source.height() > MOST_PIXELS {
+            let image = png::decode(&std::fs::read(&file)?)?;
+            if image.width() * image.height() > MOST_PIXELS {
                 continue;
             }
-            let point = |lines: &[&str]| -> Result<Point> {
-                let runs: Vec<_> = lines
-                    .iter()
-                    .map(|line| {
-                        run(
-                            folder,
-                            line,
-                            &[&file],
-                            if line.contains("out.png") { "out.png" } else { "draft.png" },
-                        )
-                    })
-                    .collect();
-                let score = score(
-                    source.view(),
-                    png::decode(&std::fs::read(folder.join("out.png"))?)?.view(),
-                )?;
-                Ok(Point {
-                    score,
-                    bytes: runs[runs.len() - 1].bytes,
-                    cpu_seconds: runs.iter().map(|ran| ran.cpu_seconds).sum(),
-                })
+            let source = rgb_of(&file)?;
+            let point = |line: &str| -> Result<Point> {
+                let ran = run(folder, line, &[&file], "out.png");
+                let verdicts =
+                    judge(&source, &rgb_of(&folder.join("out.png"))?, image.width() as usize);
+                Ok(Point { verdicts, bytes: ran.bytes, cpu_seconds: ran.cpu_seconds })
             };
-            let ours = |colors: u16, effort: u8| {
-                format!(
-                    "pixwring convert IN --colors {colors} --effort {effort} --strip all -o out.png"
-                )
+            let ours = |colors| {
+                point(&format!(
+                    "pixwring convert IN --colors {colors} --effort 7 --strip all -o out.png"
+                ))
             };
-            let pngquant = |colors: u16| format!("pngquant {colors} --strip -o draft.png IN");
-            let our_points = OUR_COLORS
-                .iter()
-                .map(|&colors| point(&[&ours(colors, 7)]))
-                .collect::<Result<Vec<_>>>()?;
-            let theirs = |&colors: &u16| {
-                point(&[&pngquant(colors), "oxipng -o2 --strip all --out out.png draft.png"])
+            let theirs = |colors| {
+                run(
+                    folder,
+                    &format!("pngquant {colors} --strip -o draft.png IN"),
+                    &[&file],
+                    "draft.png",
+                );
+                point("oxipng -o2 --strip all --out out.png draft.png")
             };
-            let their_points = PNGQUANT_COLORS.iter().map(theirs).collect::<Result<Vec<_>>>()?;
-            ratios.extend(print_line(
-                &file.file_name().unwrap_or_default().to_string_lossy(),
-                &our_points,
-                &their_points,
-            ));
-
-            let quick = point(&[&ours(256, 4)])?;
-            gains.push(
-                quick.score.min(our_points[OUR_COLORS.len() - 1].score) - their_points[1].score,
-            );
-            times
-                .push([quick.cpu_seconds
-                    / run(folder, &pngquant(256), &[&file], "draft.png").cpu_seconds]);
+            let ours = OUR_COLORS.into_iter().map(ours).collect::<Result<Vec<_>>>()?;
+            let theirs = PNGQUANT_COLORS.into_iter().map(theirs).collect::<Result<Vec<_>>>()?;
+            tally.add(&file.file_name().unwrap_or_default().to_string_lossy(), &ours, &theirs);
         }
-        let ([bytes, _], [time]) = (means(&ratios), means(&times));
-        let (mean, least) = (
-            gains.iter().sum::<f64>() / gains.len() as f64,
-            gains.iter().copied().fold(f64::MAX, f64::min),
-        );
-        println!(
-            "    {class}: {bytes:.3} of the bytes. At 256 colours, {mean:+.1} in score, at least {least:+.1}, in {time:.2}x pngquant's time"
-        );
+        println!("  {class}");
+        tally.print();
     }
     Ok(())
 }

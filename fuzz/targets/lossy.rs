@@ -6,7 +6,7 @@ use pixwring::convert::{Edits, OutputOptions, OutputType, Resampling, convert};
 use pixwring::quantize::{Dither, QuantizeOptions};
 use pixwring::raw::RawLayout;
 use pixwring::{
-    DecodeOptions, Decoder, Delay, ErrorKind, Input, InputOptions, Palette, Strictness,
+    DecodeOptions, Decoder, Delay, Effort, ErrorKind, Input, InputOptions, Palette, Strictness,
 };
 use pixwring_fuzz::options;
 
@@ -14,42 +14,47 @@ use pixwring_fuzz::options;
 fn writing([flags, colors, quality, alpha, size, pace, palette, budget]: [u8; 8]) -> OutputOptions {
     let given = |byte: u8| (byte % 2 == 1).then_some(byte / 2);
     let dither = [Dither::None, Dither::Ordered, Dither::Diffusion][usize::from(flags) % 3];
-    let lossy = QuantizeOptions::default().with_dither(dither);
-    let lossy = given(colors)
-        .into_iter()
-        .fold(lossy, |lossy, n| lossy.with_colors(2 + 2 * u16::from(n)).unwrap());
-    let lossy =
-        given(quality).into_iter().fold(lossy, |lossy, n| lossy.with_quality(1 + n % 100).unwrap());
-    let lossy = given(alpha)
-        .into_iter()
-        .fold(lossy, |lossy, n| lossy.with_alpha_threshold(n).with_matte([n; 3]));
-    let entries = |n: u8| {
-        (0..=2 * n + n % 2)
-            .map(|at| [at, at.wrapping_mul(37), n, [255, 255, 0, 99][usize::from(at ^ n) % 4]])
-            .collect::<Vec<_>>()
-    };
-    let lossy = given(palette)
-        .into_iter()
-        .fold(lossy, |lossy, n| lossy.with_palette(Palette::new(&entries(n)).unwrap()));
+    let mut lossy = QuantizeOptions::default().with_dither(dither);
+    if let Some(n) = given(colors) {
+        lossy = lossy.with_colors(2 + 2 * u16::from(n)).unwrap();
+    }
+    if let Some(n) = given(quality) {
+        lossy = lossy.with_quality(1 + n % 100).unwrap();
+    }
+    if let Some(n) = given(alpha) {
+        lossy = lossy.with_alpha_threshold(n).with_matte([n; 3]);
+    }
+    if let Some(n) = given(palette) {
+        let entry =
+            |at: u8| [at, at.wrapping_mul(37), n, [255, 255, 0, 99][usize::from(at ^ n) % 4]];
+        let entries: Vec<_> = (0..=2 * n + n % 2).map(entry).collect();
+        lossy = lossy.with_palette(Palette::new(&entries).unwrap());
+    }
 
-    let edits = Edits::default()
+    let mut edits = Edits::default()
         .with_resampling([Resampling::Smooth, Resampling::Nearest][usize::from(flags / 8 % 2)]);
-    let edits = given(size).into_iter().fold(edits, |edits, n| {
-        edits.with_width(1 + u32::from(n % 16)).unwrap().with_height(1 + u32::from(n / 16)).unwrap()
-    });
-    let edits = given(pace).into_iter().fold(edits, |edits, n| {
-        edits
-            .with_speed(0.1 + f64::from(n % 16))
+    if let Some(n) = given(size) {
+        edits = edits
+            .with_width(1 + u32::from(n % 16))
             .unwrap()
-            .with_shortest_delay(Delay::from_millis(n.into()))
-    });
+            .with_height(1 + u32::from(n / 16))
+            .unwrap();
+    }
+    if let Some(n) = given(pace) {
+        edits = edits.with_speed(0.1 + f64::from(n % 16)).unwrap();
+        edits = edits.with_shortest_delay(Delay::from_millis(n.into()));
+    }
     let writing =
-        OutputOptions::new([OutputType::Png, OutputType::Gif][usize::from(flags / 16 % 2)]);
-    let writing = writing.with_quantizing(lossy).with_edits(edits).with_interlace(flags >= 224);
-    given(budget)
-        .into_iter()
-        .filter(|&n| n > 100)
-        .fold(writing, |writing, n| writing.with_max_bytes(20 * u64::from(n - 100)))
+        OutputOptions::new([OutputType::Png, OutputType::Gif][usize::from(flags / 16 % 2)])
+            .with_quantizing(lossy)
+            .with_edits(edits)
+            .with_effort(Effort::new([4, 1][usize::from(flags / 32 % 2)]).unwrap())
+            .with_interlace(flags >= 224);
+    match given(budget) {
+        Some(n @ 101..) => writing.with_max_bytes(20 * u64::from(n - 100)),
+        Some(n @ ..=10) => writing.with_min_score(10.0 * f64::from(n)).unwrap(),
+        _ => writing,
+    }
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

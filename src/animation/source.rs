@@ -107,10 +107,18 @@ pub(crate) trait Source {
 
     fn remark(&self, remarks: &mut Remarks);
 
+    /// About how much of the input lies before the current frame, where the header cannot promise a count.
+    fn share_read(&self) -> Option<f64> {
+        None
+    }
+
     /// How far a stage has got that is about to take the current rows.
     fn progress(&self, stage: Stage) -> Progress<'static> {
         let (rows, header) = (self.rows(), self.header());
-        Progress::at(stage, (rows.frame, header.frame_count), (rows.y, header.height))
+        let mut progress =
+            Progress::at(stage, (rows.frame, header.frame_count), (rows.y, header.height));
+        progress.fraction = progress.fraction.or_else(|| self.share_read());
+        progress
     }
 }
 
@@ -119,6 +127,10 @@ macro_rules! forward_to_inner {
     () => {
         fn is_uniform(&self) -> bool {
             self.inner.is_uniform()
+        }
+
+        fn share_read(&self) -> Option<f64> {
+            self.inner.share_read()
         }
 
         fn memory(&self) -> u64 {

@@ -47,6 +47,8 @@ pub enum DiagnosticKind {
     Skipped,
     /// An option had no effect.
     UnusedOption,
+    /// How a lossy result scores against its source.
+    Score,
 }
 
 impl DiagnosticKind {
@@ -59,6 +61,7 @@ impl DiagnosticKind {
             Self::Assumption => "assumption",
             Self::Output => "output",
             Self::Budget => "budget",
+            Self::Score => "score",
             Self::Memory => "memory",
             Self::Skipped => "skipped",
             Self::UnusedOption => "unused-option",

@@ -127,9 +127,9 @@ impl<'a> Inputs<'a> {
         let may_vary = inputs.len() > 1
             || (wants_indices && matches!(first_type, Some(FileType::Png | FileType::Gif)))
             || reading.raw.as_ref().is_some_and(|layout| layout.format.has_palette_per_frame());
-        // A search for a size surveys its own spool for colours.
+        // A search surveys its own spool for colours.
         let surveys_colors = options.frame.is_none()
-            && options.max_bytes.is_none()
+            && !(options.is_searched() || options.is_scored())
             && needs_one_palette(None, options);
         let lists_delays = reading.delays.len() > 1 && options.edits.timing.selects();
         let counts_frames = lists_delays || options.is_last_frame;

@@ -22,7 +22,7 @@ pub(super) fn note_on_growth(
     report: &Report,
 ) -> Option<String> {
     let is_changed = options.edits != Edits::default() || options.quantizing.is_lossy();
-    if !is_changed || options.max_bytes.is_some() || reading.raw.is_some() {
+    if !is_changed || options.is_searched() || reading.raw.is_some() {
         return None;
     }
     let old = input.size().ok()?.filter(|&old| is_notable(old, report.bytes))?;

@@ -23,7 +23,7 @@ mod gif_edit;
 mod growth;
 mod optimizing;
 pub(crate) mod pipeline;
-mod size_search;
+mod search;
 mod spool;
 mod stages;
 

@@ -50,6 +50,10 @@ impl<'a> Optimizing<'a> {
         Self { options, said: Diagnostics::default(), was_stopped: false }
     }
 
+    pub(super) fn is_on(&self) -> bool {
+        self.options.is_some()
+    }
+
     /// Sends the file that `encode` writes to `out`. It streams unless it is to be optimised.
     pub(super) fn deliver<T>(
         &mut self,

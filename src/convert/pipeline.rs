@@ -2,11 +2,11 @@
 //!
 //! ```text
 //! open -> edit -> survey -> encode -> optimise -> report
-//!                           \_ search for a size _/
+//!                           \_     search      _/
 //! ```
 //!
 //! `frames` opens and edits, `stages` surveys and encodes, and `optimizing` makes the result smaller. With a
-//! budget, `size_search` runs the last stages several times over a `spool`. A stage that a job has no use for
+//! budget or a floor on the score, `search` runs the last stages over a `spool`. A stage that a job has no use for
 //! costs nothing, so most conversions stream from their first byte to their last. An edit of a GIF has `gif_edit`
 //! choose among them.
 
@@ -16,7 +16,7 @@ use super::frames::Inputs;
 use super::gif_copy::{can_copy, copy_gif};
 use super::gif_edit::{edit_gif, has_palette_to_keep, is_gif_edit};
 use super::optimizing::Optimizing;
-use super::size_search::search_for_size;
+use super::search::search;
 use super::stages::Stages;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
@@ -46,7 +46,8 @@ pub(crate) fn run(
     let mut options = options.clone();
     options.quantizing.stop = options.control.stop.clone();
     if optimizer.is_some() {
-        // The encoder need not try hard at what is then done again.
+        // The encoder need not try hard at what is then done again. The quantiser's work is not.
+        options.quantizing.effort = Some(options.effort);
         options.effort = options.effort.min(Effort::default());
     }
     let stages = Stages { reading, options: &options, is_split };
@@ -61,16 +62,14 @@ pub(crate) fn run(
         Destination::Whole(out) => {
             let out = &mut Counting { out, bytes: &mut bytes };
             let gif = frames.only_gif().filter(|_| can_copy(reading, &options));
-            match (options.max_bytes, gif) {
-                (None, Some(gif)) => {
-                    optimizing.deliver(out, |out| copy_gif(gif, reading, &options, out))
+            match gif {
+                _ if options.is_searched() || options.is_scored() => {
+                    search(&mut frames, stages, &mut optimizing, out)
                 }
-                (None, None) => optimizing.deliver(out, |out| {
+                Some(gif) => optimizing.deliver(out, |out| copy_gif(gif, reading, &options, out)),
+                None => optimizing.deliver(out, |out| {
                     stages.encode(&mut frames, |writing| writing.write_all(out))
                 }),
-                (Some(budget), _) => {
-                    search_for_size(&mut frames, stages, &mut optimizing, budget, out)
-                }
             }
         }
         Destination::EachFrame(open) => stages.encode(&mut frames, |writing| {
@@ -89,7 +88,8 @@ pub(crate) fn run(
 fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
     let lacking = match options.output_type {
         output if output.is_ours() => None,
-        _ if options.quantizing.quality.is_some() || options.max_bytes.is_some() => Some("quality"),
+        _ if options.quantizing.quality.is_some() || options.is_searched() => Some("quality"),
+        _ if options.is_scored() => Some("score"),
         OutputType::Npy if options.quantizing.is_lossy() => Some("palette"),
         _ => None,
     };
@@ -98,6 +98,10 @@ fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
         return Err(
             Error::argument(format!("{name} output has no {lacking}")).remedy("write a PNG or GIF")
         );
+    }
+    if is_split && options.is_scored() {
+        return Err(Error::argument("a score is for one file, and each frame has its own")
+            .remedy("write the frames one at a time"));
     }
     if is_split && options.max_bytes.is_some() {
         return Err(Error::argument(

@@ -79,6 +79,16 @@ impl SpooledFrames {
         })
     }
 
+    /// The most frames a second, by the delay that a quarter of them are within. A still image has none.
+    pub(super) fn frame_rate(&self) -> f32 {
+        let shown =
+            |&(delay, _): &(Delay, _)| if self.is_real_time { delay } else { delay.as_shown() };
+        let mut times: Vec<_> =
+            self.frames.iter().map(|frame| shown(frame).as_duration()).collect();
+        times.sort();
+        if times.len() < 2 { 0.0 } else { 1.0 / times[times.len() / 4].as_secs_f32().max(0.01) }
+    }
+
     pub(super) fn replay(&self) -> Result<Opened<'_>> {
         let (canvas, stream) = (zeroed_canvas(&self.header)?, self.pixels.stream_from(0));
         let source = Box::new(Replay { spooled: self, canvas, stream, frames_shown: 0 });

@@ -16,6 +16,7 @@ use crate::input::file::InputOptions;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::metadata::Metadata;
+use crate::quantize::denoise::frames_ahead;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stages<'a> {
@@ -91,6 +92,7 @@ impl Stages<'_> {
             options.threads = deflate_threads(&header, &options, left)?;
         }
         if survey.palette.is_some() && needs_one_palette(header.palette(), &options) {
+            options.quantizing.is_palette_chosen = options.quantizing.palette.is_none();
             options.quantizing.palette = survey.palette;
         }
         let (metadata, is_real_time) = (Metadata::default(), opened.is_real_time);
@@ -121,9 +123,15 @@ impl Stages<'_> {
         let (options, pixel_bytes) = (self.options, header.format.bytes_per_pixel());
         let is_quantized = options.output_type == OutputType::Gif || options.quantizing.is_lossy();
         let held = match (options.output_type.is_png(), header.is_timed) {
-            // A dozen RGBA pictures, and what the quantiser knows of each pixel.
-            (_, true) if is_quantized => pixel_bytes + 12 * 4 + 26,
-            (_, false) if is_quantized => pixel_bytes + 4 + 18,
+            // The RGBA pictures that are looked ahead and seven more, and a band that may be the whole frame.
+            (_, true) if is_quantized => {
+                let ahead = frames_ahead(
+                    options.tuning(true).work.lookahead,
+                    area(header.width, header.height, 4),
+                );
+                pixel_bytes + (ahead + 7) * 4 + 24
+            }
+            (_, false) if is_quantized => pixel_bytes + 4 + 8,
             (true, true) => 2 * pixel_bytes,
             (true, false) if options.interlace => pixel_bytes,
             _ => 0,

@@ -17,10 +17,11 @@ use crate::pixel::image::Image;
 use crate::pixel::metadata::Entry;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
+use crate::png;
 use crate::quantize::denoise::LookaheadQueue;
 use crate::quantize::global_palette::Remapper;
 use crate::quantize::tuning::Tuning;
-use crate::quantize::{QuantizeOptions, picture_of, quantize_with};
+use crate::quantize::{QuantizeOptions, picture_of, quantize_exactly, quantize_with};
 
 /// Whether an animation, which may have a palette of its `own`, must be surveyed for one that all its frames
 /// share.
@@ -61,7 +62,7 @@ impl<'w> Quantized<'w> {
             .palette
             .clone()
             .filter(|_| plan.header.is_timed && plan.raw_format.is_none())
-            .map(|palette| (Remapper::new(palette, tuning), LookaheadQueue::new()));
+            .map(|palette| (Remapper::new(palette, tuning.clone()), LookaheadQueue::new(&tuning)));
         Self {
             plan,
             out: Some(out),
@@ -122,7 +123,18 @@ impl Sink for Quantized<'_> {
         }
         let tuning =
             Tuning::new(&self.options, false, self.plan.options.effort, self.plan.options.threads);
-        let indexed = quantize_with(frame, &self.options, &tuning)?;
+        let mut indexed = quantize_with(frame, &self.options, &tuning)?;
+        // A drawing whose colours fit is often smaller as it is than with any loss.
+        if !tuning.tries_exact()
+            && let Some(exact) = quantize_exactly(frame, &self.options, &tuning)?
+        {
+            let options = self.plan.png_options();
+            if png::encode(exact.view(), &options)?.len()
+                <= png::encode(indexed.view(), &options)?.len()
+            {
+                indexed = exact;
+            }
+        }
         self.write_indices(indexed.view(), rows.delay, tally)
     }
 

@@ -124,6 +124,8 @@ pub struct OutputOptions {
     pub(crate) threads: usize,
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
+    pub(crate) min_score: Option<f64>,
+    pub(crate) scoring: bool,
     pub(crate) edits: Edits,
     pub(crate) colormap: Option<Colormap>,
     pub(crate) srgb: Option<bool>,
@@ -157,6 +159,8 @@ impl OutputOptions {
             threads: 1,
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
+            min_score: None,
+            scoring: false,
             edits: Edits::default(),
             colormap: None,
             srgb: None,
@@ -297,10 +301,26 @@ impl OutputOptions {
     }
 
     /// Finds the best quality at which a PNG or GIF takes at most `max_bytes`, up to any quality that was
-    /// given. Only if there is none are the size and the frame rate lowered. A note says what was chosen.
+    /// given. Where that would look poor, the size and the frame rate are lowered if that looks better. A note says what was chosen.
     #[must_use]
     pub fn with_max_bytes(self, max_bytes: u64) -> Self {
         Self { max_bytes: Some(max_bytes), ..self }
+    }
+
+    /// Finds the smallest PNG or GIF whose SSIMULACRA2 score is at least `score`, within any colours and quality that
+    /// were given. If none reaches it, the result loses nothing, or as a GIF as little as it can. With a budget of bytes too, it must also fit that.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) unless the score is from 0 to 100.
+    pub fn with_min_score(self, score: f64) -> Result<Self> {
+        Ok(Self { min_score: Some(crate::score::check_floor(score)?), ..self })
+    }
+
+    /// Sets whether the result is scored against its source, by SSIMULACRA2. That takes about as long as encoding it.
+    #[must_use]
+    pub fn with_scoring(self, scoring: bool) -> Self {
+        Self { scoring, ..self }
     }
 
     /// Sets the changes to make to the frames.
@@ -367,6 +387,15 @@ impl OutputOptions {
     pub(crate) fn is_free_palette_png(&self) -> bool {
         let is_chosen = self.quantizing.is_lossy() && self.quantizing.palette.is_none();
         self.output_type == OutputType::Png && is_chosen && self.filter.is_none() && !self.interlace
+    }
+
+    /// Whether a search is to choose the quality.
+    pub(crate) fn is_searched(&self) -> bool {
+        self.max_bytes.is_some() || self.min_score.is_some()
+    }
+
+    pub(crate) fn is_scored(&self) -> bool {
+        self.scoring || self.min_score.is_some()
     }
 
     pub(crate) fn tuning(&self, is_animated: bool) -> Tuning {

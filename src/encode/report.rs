@@ -25,9 +25,12 @@ pub struct Report {
     pub bytes: u64,
     /// The frames that were written.
     pub frames: u64,
-    /// The quality that [`OutputOptions::with_max_bytes`] chose, unless nothing had to be given up. The size that
+    /// The quality that a budget or a floor on the score chose, unless nothing had to be given up. The size that
     /// it chose is [`width`](Self::width) by [`height`](Self::height).
     pub chosen_quality: Option<f32>,
+    /// The output's SSIMULACRA2 score against the edited input, if [`OutputOptions::with_scoring`] or a floor asked for
+    /// one. An animation's is the mean over every seventh frame.
+    pub score: Option<f64>,
     /// The format of the samples, if the output is raw or Netpbm.
     pub raw_format: Option<RawFormat>,
     /// The colours of the last raw indices that were written.
@@ -119,6 +122,7 @@ impl Tally {
             bytes: 0,
             frames: self.frames - self.dropped,
             chosen_quality: None,
+            score: None,
             was_stopped: false,
             raw_format,
             palette: self.palette,

@@ -211,6 +211,8 @@ struct Decoded {
     /// Its frame count is set only where it is certain, which a declared one is not.
     header: Header,
     is_uniform: bool,
+    /// What a skim counted. Damage may leave fewer.
+    stored_frames: Option<u64>,
 }
 
 impl Decoded {
@@ -221,9 +223,11 @@ impl Decoded {
             .palette()
             .is_some_and(|palette| palette.len() < 1 << header.storage.bits.unwrap_or(8));
         let could_widen = header.is_timed && !header.format.has_alpha();
+        let mut stored_frames = None;
         if header.is_timed {
             (header.frame_count, header.storage.color_key) = (None, None);
             let summary = input.summary(&options.decode)?;
+            stored_frames = summary.as_ref().map(|summary| summary.frames.max(1));
             header.plays = summary.as_ref().map_or(header.plays, |summary| summary.plays);
             if decoder.file_type() == FileType::Gif
                 && summary.is_some_and(|summary| summary.frames == 1)
@@ -231,11 +235,15 @@ impl Decoded {
                 header = header.to_still();
             }
         }
-        Ok(Self { decoder, header, is_uniform: !could_grow && !could_widen })
+        Ok(Self { decoder, header, is_uniform: !could_grow && !could_widen, stored_frames })
     }
 }
 
 impl Source for Decoded {
+    fn share_read(&self) -> Option<f64> {
+        self.stored_frames.map(|frames| (self.rows().frame as f64 / frames as f64).min(1.0))
+    }
+
     fn header(&self) -> &Header {
         &self.header
     }

@@ -48,7 +48,7 @@ impl OptimizeOptions {
         if header.is_timed {
             search += planner::most_working_memory(header, self.effort);
         }
-        if self.quantizing.is_lossy() || self.max_bytes.is_some() {
+        if self.allows_loss() {
             let pixel_bytes = LOSSY_BYTES[usize::from(summary.frames > 1)];
             search = len + search.max(area(header.width, header.height, pixel_bytes));
         }

@@ -43,6 +43,8 @@ pub struct Optimized {
     pub is_lossy: bool,
     /// Things worth knowing, such as what was chosen to fit [`OptimizeOptions::with_max_bytes`].
     pub notes: Vec<String>,
+    /// Its SSIMULACRA2 score against the input, if [`OptimizeOptions::with_scoring`] or a floor asked for one.
+    pub score: Option<f64>,
 }
 
 impl Optimized {
@@ -57,6 +59,7 @@ impl Optimized {
             warnings: Vec::new(),
             is_lossy: false,
             notes: Vec::new(),
+            score: None,
         }
     }
 

@@ -63,6 +63,8 @@ pub struct OptimizeOptions {
     pub(crate) is_for_edit: bool,
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
+    pub(crate) min_score: Option<f64>,
+    pub(crate) scoring: bool,
 }
 
 impl Default for OptimizeOptions {
@@ -78,6 +80,8 @@ impl Default for OptimizeOptions {
             is_for_edit: false,
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
+            min_score: None,
+            scoring: false,
         }
     }
 }
@@ -127,6 +131,27 @@ impl OptimizeOptions {
     #[must_use]
     pub fn with_max_bytes(self, max_bytes: u64) -> Self {
         Self { max_bytes: Some(max_bytes), ..self }
+    }
+
+    /// Finds the smallest file whose SSIMULACRA2 score is at least `score`, within any colours and quality that
+    /// were given. If none reaches it, the result loses nothing. With a budget of bytes too, it must also fit that.
+    ///
+    /// # Errors
+    ///
+    /// [`Argument`](crate::ErrorKind::Argument) unless the score is from 0 to 100.
+    pub fn with_min_score(self, score: f64) -> Result<Self> {
+        Ok(Self { min_score: Some(crate::score::check_floor(score)?), ..self })
+    }
+
+    /// Sets whether the result is scored against its source, by SSIMULACRA2. That takes about as long as encoding it.
+    #[must_use]
+    pub fn with_scoring(self, scoring: bool) -> Self {
+        Self { scoring, ..self }
+    }
+
+    /// Whether any loss was asked for.
+    pub(crate) fn allows_loss(&self) -> bool {
+        self.quantizing.is_lossy() || self.max_bytes.is_some() || self.min_score.is_some()
     }
 
     /// Sets how much memory and how many pixels a file may ask for. Where memory is short, fewer threads work.

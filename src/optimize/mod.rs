@@ -56,10 +56,15 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         .remedy("use `Strictness::Standard`, and mend a damaged file with `convert` first"));
     }
     let options = &options.governed();
-    if options.quantizing.is_lossy() || options.max_bytes.is_some() {
-        return with_or_without_loss(file, options);
+    let mut result = if options.allows_loss() {
+        with_or_without_loss(file, options)
+    } else {
+        without_loss(file, options)
+    }?;
+    if !result.is_lossy && (options.scoring || options.min_score.is_some()) {
+        result.score = Some(100.0);
     }
-    without_loss(file, options)
+    Ok(result)
 }
 
 fn without_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
@@ -93,10 +98,15 @@ fn with_or_without_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimi
     if may_fit {
         best = without_loss(file, options)?;
     }
-    if len(&best) <= budget && (best.was_stopped || !options.quantizing.is_lossy()) {
+    if len(&best) <= budget
+        && (best.was_stopped || !(options.quantizing.is_lossy() || options.min_score.is_some()))
+    {
         return Ok(best);
     }
     let lossy = with_loss(file, options)?;
+    if lossy.score < options.min_score {
+        return without_loss(file, options);
+    }
     if !may_fit && least < len(&lossy) {
         best = std::cmp::min_by_key(without_loss(file, options)?, best, len);
     }
@@ -111,6 +121,8 @@ fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
         threads: options.threads,
         quantizing: options.quantizing.clone(),
         max_bytes: options.max_bytes,
+        min_score: options.min_score,
+        scoring: options.scoring,
         selection: options.selection.clone(),
         control: options.control.clone(),
         forces_dither: true,
@@ -127,7 +139,9 @@ fn with_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
     )?;
     let defects = report.defects.into_iter().map(|(_, defect)| defect).collect();
     let mut result = Optimized::new(bytes, Outcome::Smaller, defects);
-    (result.is_lossy, result.was_stopped) = (true, report.was_stopped);
+    // A floor that no loss reaches leaves the pixels as they are.
+    result.is_lossy = options.min_score.is_none() || report.chosen_quality.is_some();
+    (result.was_stopped, result.score) = (report.was_stopped, report.score);
     result.say(report.diagnostics);
     Ok(result)
 }

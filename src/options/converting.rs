@@ -107,6 +107,10 @@ impl ConvertArgs {
             .with_quantizing(self.lossy.options(self.reading.output_palette())?)
             .with_forced_dither(self.lossy.dithers())
             .with_edits(self.editing.edits()?);
+        options = options.with_scoring(self.lossy.score);
+        if let Some(score) = self.lossy.min_score {
+            options = options.with_min_score(score)?;
+        }
         if let Some(bytes) = self.lossy.max_bytes {
             options = options.with_max_bytes(bytes);
         }
@@ -172,7 +176,7 @@ impl ConvertArgs {
         };
         let (output, reducers) = match output_type {
             OutputType::Png | OutputType::Apng => {
-                ("a PNG", "--colors, --palette, --quality or --max-bytes")
+                ("a PNG", "--colors, --palette, --quality, --max-bytes or --min-score")
             }
             _ => ("these pixels", "--colors or --palette"),
         };

@@ -19,9 +19,15 @@ pub(crate) struct LossyArgs {
     /// Give up looks for bytes, from 1 (smallest) to 100 [default for an animated GIF that needs quantising: 90]
     #[arg(long, value_name = "1-100", value_parser = values::quality)]
     quality: Option<u8>,
-    /// Find the best quality that fits, such as 8MB; if none does, lower the size and frame rate too
+    /// Find the best quality that fits, such as 8MB; lower the size and frame rate too, where that looks better
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     pub(crate) max_bytes: Option<u64>,
+    /// Find the smallest file whose SSIMULACRA2 score is at least this (70 is good, 90 superb), or else lose nothing
+    #[arg(long, value_name = "0-100", value_parser = values::score)]
+    pub(crate) min_score: Option<f64>,
+    /// Say how the result scores against the input, by SSIMULACRA2
+    #[arg(long)]
+    pub(crate) score: bool,
     /// none, ordered or diffusion, with a strength if you like, such as diffusion:0.5 [default: diffusion; none from GIF to GIF, and to the levels of raw output]
     #[arg(long, value_name = "MODE", value_parser = values::dither)]
     dither: Option<(Dither, Option<f32>)>,
@@ -43,6 +49,7 @@ impl LossyArgs {
             ("--colors", self.colors.is_some()),
             ("--quality", self.quality.is_some()),
             ("--max-bytes", self.max_bytes.is_some()),
+            ("--min-score", self.min_score.is_some()),
             ("--palette", palette.is_some()),
         ];
         given.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
@@ -50,7 +57,10 @@ impl LossyArgs {
 
     /// The first flag that only a compressed file can follow.
     pub(crate) fn for_compression(&self) -> Option<&'static str> {
-        self.quality.map(|_| "--quality").or(self.max_bytes.map(|_| "--max-bytes"))
+        self.quality
+            .map(|_| "--quality")
+            .or(self.max_bytes.map(|_| "--max-bytes"))
+            .or(self.min_score.map(|_| "--min-score"))
     }
 
     pub(crate) fn dithers(&self) -> bool {

@@ -61,7 +61,7 @@ impl OptimizeArgs {
             (None, Some(flag)) => said.warn(
                 DiagnosticKind::UnusedOption,
                 format!(
-                    "{flag} does nothing without --colors, --palette, --quality or --max-bytes"
+                    "{flag} does nothing without --colors, --palette, --quality, --max-bytes or --min-score"
                 ),
             ),
             _ => {}
@@ -80,6 +80,10 @@ impl OptimizeArgs {
             .with_strictness(strictness)
             .with_limits(self.guards.limits())
             .with_quantizing(self.lossy.options(self.palette.as_deref())?);
+        options = options.with_scoring(self.lossy.score);
+        if let Some(score) = self.lossy.min_score {
+            options = options.with_min_score(score)?;
+        }
         if let Some(bytes) = self.lossy.max_bytes {
             options = options.with_max_bytes(bytes);
         }

@@ -261,6 +261,11 @@ pub(crate) fn quality(text: &str) -> Parsed<u8> {
         .ok_or_else(|| "choose from 1 (smallest) to 100 (best)".into())
 }
 
+pub(crate) fn score(text: &str) -> Parsed<f64> {
+    let score = text.trim().parse().ok().filter(|score| (0.0..=100.0).contains(score));
+    score.ok_or_else(|| "write one number from 0 to 100, such as 70 or 82.5".into())
+}
+
 /// From 0 to 1, or as a percentage.
 pub(crate) fn strength(text: &str) -> Parsed<f32> {
     let strength = match text.trim().strip_suffix('%') {

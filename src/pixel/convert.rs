@@ -1,6 +1,8 @@
 //! Conversion between pixel formats. Everything goes through RGBA, a few hundred pixels at a time,
 //! so each format needs only a way in and a way out.
 
+use fearless_simd::{prelude::*, u8x16};
+
 use super::format::PixelFormat::{self, *};
 use super::palette::Palette;
 use crate::base::cpu::{Cpu, with_simd};
@@ -136,13 +138,30 @@ fn convert_deep(
 }
 
 fn to_rgba8(source: &[u8], from: PixelFormat, palette: Option<&Palette>, out: &mut [u8]) {
-    with_simd!(Cpu::best(), _ => match palette {
+    with_simd!(Cpu::best(), simd => match palette {
+        _ if from == Rgb8 => add_opaque_alpha(simd, source, out),
         Some(palette) if from == Indexed8 => {
             let table = palette.table();
             map_pixels(source, out, |[index]| table[usize::from(index)]);
         }
         _ => add_channels(source, from, out, u8::MAX),
     });
+}
+
+/// Four pixels at a time, for as long as a whole vector can be read.
+#[inline(always)]
+fn add_opaque_alpha<S: Simd>(simd: S, mut rgb: &[u8], mut rgba: &mut [u8]) {
+    let places = u8x16::load_array(simd, [0, 1, 2, 0, 3, 4, 5, 0, 6, 7, 8, 0, 9, 10, 11, 0]);
+    let alphas = u8x16::load_array(simd, [0, 0, 0, 255, 0, 0, 0, 255, 0, 0, 0, 255, 0, 0, 0, 255]);
+    while let Some(four) = rgb.first_chunk()
+        && rgba.len() >= 16
+    {
+        let (out, rest) = rgba.split_at_mut(16);
+        (u8x16::load_array_ref(simd, four).swizzle_dyn_within_blocks(places) | alphas)
+            .store_slice(out);
+        (rgb, rgba) = (&rgb[12..], rest);
+    }
+    add_channels(rgb, Rgb8, rgba, u8::MAX);
 }
 
 fn from_rgba8(rgba: &[u8], out: &mut [u8], to: PixelFormat) {

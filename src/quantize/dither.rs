@@ -4,242 +4,250 @@
 //! It can also give the distortion of a choice without making it, which lets `lossy_lzw` and `lossy_lz77`
 //! look for choices that compress well. Their errors are diffused like any other, so a loss never builds up
 //! into a stain. That is also why the scan is not serpentine: the compressors read rows from left to right.
+//!
+//! Small errors are allowed to fade, which saves bytes and grain. Large ones are handed on whole, so an area
+//! keeps its mean colour however few entries there are.
 
-use std::ops::Range;
+use fearless_simd::{f32x4, prelude::*};
 
-use fearless_simd::Simd;
-
-use super::color::{Color, Rgba, Space, Vector, distance, plus, to_color, to_vector};
-use super::nearest::{Found, Nearest};
-use super::target::{Skip, Target};
-use super::tuning::Tuning;
+use super::band::{Band, FLAT_WEIGHT, FULL_WEIGHT, Skip};
+use super::color::{Vector, limited, to_vector};
+use super::options::Dither;
+use super::remap_palette::RemapPalette;
+use super::tuning::{Diffusion, Tuning};
 
 /// The distortion of what must not be chosen.
-const FORBIDDEN: f32 = 1e30;
-/// Our choice: so much more does an error count in a flat area, where even one shows.
-const FLAT_WEIGHT: f32 = 64.0;
+pub(super) const FORBIDDEN: f32 = 1e30;
 
-/// Floyd and Steinberg's shares for the pixels to the right, below left, below, and below right.
-const KERNEL: Vector = [7.0 / 16.0, 3.0 / 16.0, 5.0 / 16.0, 1.0 / 16.0];
-/// Our choice of how much of the error that reaches it a pixel tries to make good, in each coordinate. The
-/// rest goes on, so an area's mean is still right, with less grain.
-const EAGERNESS: Vector = [0.7, 0.6, 0.9, 0.7];
-/// Our choice. Beyond the palette's reach, errors would otherwise grow without end.
-const MOST_ERROR: f32 = 150.0;
-
-/// A palette in the perceptual colour space, ready for nearest-colour search.
-pub(super) struct RemapPalette {
-    pub(super) colors: [Vector; 256],
-    pub(super) nearest: Nearest,
-    /// The transparent index, which skips a pixel and so leaves the screen as it is.
-    transparent: Option<u8>,
-}
-
-impl RemapPalette {
-    /// The `transparent` entry, if it is among `pixels`, is never found as a colour.
-    pub(super) fn new(pixels: &[Rgba], transparent: Option<u8>) -> Self {
-        let mut colors: Vec<Color> =
-            pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
-        if let Some(color) =
-            transparent.and_then(|transparent| colors.get_mut(usize::from(transparent)))
-        {
-            *color = Nearest::NOWHERE;
-        }
-        let vectors = std::array::from_fn(|index| {
-            colors.get(index).map_or([0.0; 4], |&color| to_vector(color))
-        });
-        Self { colors: vectors, nearest: Nearest::new(&colors), transparent }
-    }
-}
+/// Floyd and Steinberg's shares of an error.
+const RIGHT: f32 = 7.0 / 16.0;
+const BELOW_LEFT: f32 = 3.0 / 16.0;
+const BELOW: f32 = 5.0 / 16.0;
+const BELOW_RIGHT: f32 = 1.0 / 16.0;
 
 /// One pixel, with the errors that have reached it.
 #[derive(Clone, Copy)]
-pub(super) struct PendingPixel {
+pub(super) struct PendingPixel<S: Simd> {
+    pub(super) color: f32x4<S>,
     /// The colour that would do best, and the one that would leave no error at all.
-    best: Vector,
-    whole: Vector,
-    shown: Vector,
-    weight: f32,
-    /// 1 if it hands on its error, and 0 if it is flat and does not.
-    spread: f32,
+    pub(super) aim: f32x4<S>,
+    whole: f32x4<S>,
+    /// How much each of those moves with the error of the pixel to its left.
+    aim_share: f32x4<S>,
+    whole_share: f32x4<S>,
+    pub(super) shown: f32x4<S>,
+    pub(super) weight: f32,
     pub(super) skip: Skip,
 }
 
-/// Remaps a band of whole rows.
-pub(super) struct Ditherer<'a, S> {
-    simd: S,
-    palette: &'a RemapPalette,
-    target: &'a Target,
-    tuning: &'a Tuning,
-    /// The next pixel, and the end of the rows.
+impl<S: Simd> PendingPixel<S> {
+    /// The same, once the pixel to its left has left the error `carried`.
+    #[inline(always)]
+    pub(super) fn after(self, carried: f32x4<S>) -> Self {
+        Self {
+            aim: self.aim + self.aim_share * carried,
+            whole: self.whole + self.whole_share * carried,
+            ..self
+        }
+    }
+
+    /// The weighted, squared error of showing it as `color`.
+    #[inline(always)]
+    pub(super) fn distortion(&self, color: f32x4<S>) -> f32 {
+        self.weigh(self.aim - color)
+    }
+
+    /// The weighted square of `error`.
+    #[inline(always)]
+    pub(super) fn weigh(&self, error: f32x4<S>) -> f32 {
+        let squares = error * error;
+        let halves = squares + squares.rotate_elements_left::<2>();
+        self.weight * (halves[0] + halves[1])
+    }
+
+    /// The same for leaving it as the screen shows it.
+    #[inline(always)]
+    pub(super) fn skip_distortion(&self) -> f32 {
+        if self.skip == Skip::Never { FORBIDDEN } else { self.distortion(self.shown) }
+    }
+
+    /// The error that showing it as `color` leaves.
+    #[inline(always)]
+    pub(super) fn error(&self, color: f32x4<S>) -> f32x4<S> {
+        self.whole - color
+    }
+}
+
+/// Remaps a band.
+pub(super) struct Ditherer<'a, S: Simd> {
+    pub(super) simd: S,
+    pub(super) palette: &'a RemapPalette,
+    pub(super) band: &'a Band,
+    strength: f32,
+    diffusion: Diffusion,
+    most_error: f32,
+    /// The next pixel, and its column.
     pub(super) pos: usize,
-    pub(super) end: usize,
     x: usize,
-    /// The errors from the row above, by position, in a ring.
+    /// The errors from the row above, by position, in a ring. They are known for the positions before `horizon`.
     from_above: Vec<Vector>,
+    horizon: usize,
+    /// What has been gathered so far for the pixels below the last one and below the next.
+    below: [f32x4<S>; 2],
     /// The last pixel's error.
-    pub(super) carried: Vector,
+    pub(super) carried: f32x4<S>,
     pub(super) indices: Vec<u8>,
 }
 
 impl<'a, S: Simd> Ditherer<'a, S> {
     #[inline(always)]
-    pub(super) fn new(
-        simd: S,
-        palette: &'a RemapPalette,
-        target: &'a Target,
-        tuning: &'a Tuning,
-        pixels: Range<usize>,
-    ) -> Self {
-        let from_above = vec![[0.0; 4]; (target.width + 2).next_power_of_two()];
-        let indices = Vec::with_capacity(pixels.len());
+    pub(super) fn new(simd: S, palette: &'a RemapPalette, band: &'a Band, tuning: &Tuning) -> Self {
+        let zero = f32x4::splat(simd, 0.0);
+        let negligible = if band.is_drawing { tuning.diffusion.negligible } else { 0.0 };
         Self {
             simd,
             palette,
-            target,
-            tuning,
-            pos: pixels.start,
-            end: pixels.end,
+            band,
+            strength: if tuning.dither == Dither::Diffusion { tuning.strength } else { 0.0 },
+            diffusion: Diffusion { negligible, ..tuning.diffusion },
+            most_error: palette.most_error(),
+            pos: 0,
             x: 0,
-            from_above,
-            carried: [0.0; 4],
-            indices,
+            from_above: vec![[0.0; 4]; (band.width + 2).next_power_of_two()],
+            horizon: band.width,
+            below: [zero; 2],
+            carried: zero,
+            indices: Vec::with_capacity(band.colors.len()),
         }
     }
 
-    pub(super) fn width(&self) -> usize {
-        self.target.width
-    }
-
-    pub(super) fn transparent(&self) -> Option<u8> {
-        self.palette.transparent
-    }
-
-    /// The pixel at `pos`, if the one before it left the error `carried`.
+    /// How many pixels the band has.
     #[inline(always)]
-    pub(super) fn pixel(&self, pos: usize, carried: Vector) -> PendingPixel {
-        let wanted = &self.target.pixels[pos];
-        let color = to_vector(wanted.color);
-        let spread = f32::from(wanted.spread) * self.tuning.diffusion;
-        let above = if pos < self.pos + self.width() {
-            self.from_above[pos & (self.from_above.len() - 1)]
-        } else {
-            [0.0; 4]
+    pub(super) fn end(&self) -> usize {
+        self.band.colors.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn zero(&self) -> f32x4<S> {
+        f32x4::splat(self.simd, 0.0)
+    }
+
+    /// The pixel at `pos`, with the errors from the row above.
+    #[inline(always)]
+    pub(super) fn pixel(&self, pos: usize) -> PendingPixel<S> {
+        let (band, splat) = (self.band, |value: f32| f32x4::splat(self.simd, value));
+        let (Diffusion { eagerness, negligible, fading, most_faded }, skip) =
+            (self.diffusion, band.skips[pos]);
+        let eagerness = f32x4::load_array(self.simd, eagerness);
+        let color = f32x4::load_array(self.simd, to_vector(band.colors[pos]));
+        let shown = f32x4::load_array(
+            self.simd,
+            to_vector(if skip == Skip::May { band.shown[pos] } else { band.colors[pos] }),
+        );
+        let above = match pos < self.horizon {
+            true => {
+                f32x4::load_array(self.simd, self.from_above[pos & (self.from_above.len() - 1)])
+            }
+            false => self.zero(),
         };
-        let error = plus(above, KERNEL[0], carried)
-            .map(|error| (spread * error).clamp(-MOST_ERROR, MOST_ERROR));
+        let within = |error: f32x4<S>, most: f32| error.max(splat(-most)).min(splat(most));
+        let kept = above - within(above, negligible);
+        let (strength, boost) =
+            if band.flats[pos] { (0.0, FLAT_WEIGHT) } else { (self.strength, 1.0) };
+        let error = (kept - within(kept * fading, most_faded)) * strength;
+        let error = f32x4::load_array(self.simd, limited(error.to_array(), self.most_error));
         PendingPixel {
-            best: std::array::from_fn(|axis| color[axis] + EAGERNESS[axis] * error[axis]),
-            whole: plus(color, 1.0, error),
-            shown: if wanted.skip == Skip::May { to_vector(self.target.shown[pos]) } else { color },
-            weight: wanted.weight() * if wanted.spread == 0 { FLAT_WEIGHT } else { 1.0 },
-            spread: if wanted.spread == 0 { 0.0 } else { 1.0 },
-            skip: wanted.skip,
+            color,
+            aim: color + eagerness * error,
+            whole: color + error,
+            aim_share: eagerness * (RIGHT * strength),
+            whole_share: splat(RIGHT * strength),
+            shown,
+            weight: f32::from(band.weights[pos]) * (boost / FULL_WEIGHT),
+            skip,
         }
     }
 
     /// The next pixel.
     #[inline(always)]
-    pub(super) fn here(&self) -> PendingPixel {
-        self.pixel(self.pos, self.carried)
+    pub(super) fn here(&self) -> PendingPixel<S> {
+        self.pixel(self.pos).after(self.carried)
     }
 
     #[inline(always)]
-    fn color_of(&self, pixel: &PendingPixel, index: u8) -> Vector {
-        if Some(index) == self.palette.transparent {
-            pixel.shown
-        } else {
-            self.palette.colors[usize::from(index)]
-        }
+    pub(super) fn entry(&self, index: u8) -> f32x4<S> {
+        f32x4::load_array_ref(self.simd, &self.palette.vectors[usize::from(index)])
+    }
+
+    #[inline(always)]
+    pub(super) fn color_of(&self, pixel: &PendingPixel<S>, index: u8) -> f32x4<S> {
+        if Some(index) == self.palette.transparent { pixel.shown } else { self.entry(index) }
     }
 
     /// The weighted, squared error of giving `pixel` this `index`.
     #[inline(always)]
-    pub(super) fn distortion(&self, pixel: &PendingPixel, index: u8) -> f32 {
-        let refusal =
-            if Some(index) == self.palette.transparent { Skip::Never } else { Skip::Must };
-        if pixel.skip == refusal {
-            FORBIDDEN
-        } else {
-            pixel.weight * distance(pixel.best, self.color_of(pixel, index))
+    pub(super) fn distortion(&self, pixel: &PendingPixel<S>, index: u8) -> f32 {
+        match pixel.skip {
+            _ if Some(index) == self.palette.transparent => pixel.skip_distortion(),
+            Skip::Must => FORBIDDEN,
+            _ => pixel.distortion(self.entry(index)),
         }
     }
 
-    /// The error that doing so would leave.
+    /// The index with the least distortion, and that distortion.
     #[inline(always)]
-    pub(super) fn error(&self, pixel: &PendingPixel, index: u8) -> Vector {
-        plus(pixel.whole, -1.0, self.color_of(pixel, index)).map(|error| pixel.spread * error)
-    }
-
-    /// The index with the least distortion.
-    #[inline(always)]
-    pub(super) fn best(&self, pixel: &PendingPixel) -> u8 {
-        match self.palette.transparent {
-            Some(transparent) if pixel.skip == Skip::Must => transparent,
-            transparent => {
-                let nearest = self.palette.nearest.find(self.simd, to_color(pixel.best)).index();
-                transparent
-                    .filter(|&transparent| {
-                        self.distortion(pixel, transparent) <= self.distortion(pixel, nearest)
-                    })
-                    .unwrap_or(nearest)
-            }
+    pub(super) fn best(&self, pixel: &PendingPixel<S>) -> (u8, f32) {
+        let (transparent, skipped) =
+            (self.palette.transparent.unwrap_or(0), pixel.skip_distortion());
+        if pixel.skip == Skip::Must {
+            return (transparent, 0.0);
         }
-    }
-
-    /// Puts in `found` the entries with less distortion than `limit`, the nearest first, and at most `most`.
-    #[inline(always)]
-    pub(super) fn near(
-        &self,
-        pixel: &PendingPixel,
-        limit: f32,
-        most: usize,
-        found: &mut Vec<Found>,
-    ) {
-        found.clear();
-        if pixel.skip != Skip::Must {
-            self.palette.nearest.find_within(
-                self.simd,
-                to_color(pixel.best),
-                limit / pixel.weight,
-                found,
-            );
-            if found.len() > most {
-                found.select_nth_unstable(most);
-                found.truncate(most);
-            }
-            found.sort_unstable();
-        }
-    }
-
-    /// For each pixel to come, about its least distortion: that with no diffused error, and a little more.
-    #[inline(always)]
-    pub(super) fn least_distortions(&self) -> Vec<f32> {
-        let mut distortions = Vec::with_capacity(self.end - self.pos);
-        for pos in self.pos..self.end {
-            let pixel = self.pixel(pos, [0.0; 4]);
-            distortions.push(1.3 * self.distortion(&pixel, self.best(&pixel)));
-        }
-        distortions
+        let nearest = self.palette.nearest.find(self.simd, pixel.aim.to_array());
+        let drawn = pixel.weight * nearest.distance();
+        if skipped <= drawn { (transparent, skipped) } else { (nearest.index(), drawn) }
     }
 
     /// Gives `index` to the next pixel, which is `pixel`, and diffuses its error.
     #[inline(always)]
-    pub(super) fn emit(&mut self, pixel: &PendingPixel, index: u8) {
-        let (error, width, mask) =
-            (self.error(pixel, index), self.width(), self.from_above.len() - 1);
-        let (is_first, is_last) = (self.x == 0, self.x + 1 == width);
-        self.from_above[self.pos & mask] = [0.0; 4];
-        for (offset, share) in [
-            (width - usize::from(!is_first), KERNEL[1]),
-            (width, KERNEL[2]),
-            (width + usize::from(!is_last), KERNEL[3]),
-        ] {
-            let below = &mut self.from_above[(self.pos + offset) & mask];
-            *below = plus(*below, share, error);
-        }
-        (self.x, self.carried) = if is_last { (0, [0.0; 4]) } else { (self.x + 1, error) };
-        self.pos += 1;
+    pub(super) fn emit(&mut self, pixel: &PendingPixel<S>, index: u8) {
         self.indices.push(index);
+        self.diffuse(pixel.error(self.color_of(pixel, index)));
+    }
+
+    /// Gives the `transparent` index to the next `count` pixels, which must be skipped.
+    #[inline(always)]
+    pub(super) fn emit_skipped(&mut self, transparent: u8, count: usize) {
+        self.indices.resize(self.indices.len() + count, transparent);
+        // After two of them, no error is left to hand on.
+        (0..count.min(2)).for_each(|_| self.diffuse(self.zero()));
+        if count > 2 {
+            let (width, ring) = (self.band.width, self.from_above.len());
+            self.pos += count - 2;
+            self.x = self.pos % width;
+            let horizon = self.pos + width - usize::from(self.x > 0);
+            let (start, len) = (self.horizon % ring, (horizon - self.horizon).min(ring));
+            self.from_above[start..ring.min(start + len)].fill([0.0; 4]);
+            self.from_above[..(start + len).saturating_sub(ring)].fill([0.0; 4]);
+            self.horizon = horizon;
+        }
+    }
+
+    #[inline(always)]
+    fn diffuse(&mut self, error: f32x4<S>) {
+        let (under, mask) = (self.pos + self.band.width, self.from_above.len() - 1);
+        let [left, middle] = self.below;
+        // What would fall off either side goes straight down.
+        if self.x == 0 {
+            self.below[0] = error * (BELOW_LEFT + BELOW);
+        } else {
+            self.from_above[(under - 1) & mask] = (left + error * BELOW_LEFT).to_array();
+            (self.below[0], self.horizon) = (middle + error * BELOW, under);
+        }
+        (self.below[1], self.carried) = (error * BELOW_RIGHT, error);
+        (self.pos, self.x) = (self.pos + 1, self.x + 1);
+        if self.x == self.band.width {
+            self.from_above[under & mask] = (self.below[0] + self.below[1]).to_array();
+            (self.x, self.horizon, self.carried) = (0, under + 1, self.zero());
+        }
     }
 }

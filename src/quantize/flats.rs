@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::color::Rgba;
+use super::tuning::Tuning;
 use crate::pixel::view::ImageView;
 
 /// A stretch of one colour counts from this long, if it also lies under the same.
@@ -17,19 +18,13 @@ const SOFT_STEP: u8 = 3;
 const DOMINANT: usize = 16;
 /// With fewer pixels than this, a colour is not worth an entry.
 const FEWEST_PIXELS: usize = 32;
+/// A picture of which less than one part in so many is flat is a photograph, where none of it counts.
+const PHOTOGRAPHIC: usize = 200;
 /// One short of a palette, which leaves room for the transparent colour.
 const MOST: usize = 255;
 
-/// A flat colour, and how many pixels have it.
-#[derive(Clone, Copy)]
-pub(super) struct Flat {
-    pub(super) color: Rgba,
-    pub(super) pixels: usize,
-}
-
-pub(super) fn sort_commonest_first(flats: &mut [Flat]) {
-    flats.sort_by_key(|flat| std::cmp::Reverse(flat.pixels));
-}
+/// Black and white, which show any error.
+pub(super) const EXTREMES: [Rgba; 2] = [[0, 0, 0, 255], [255; 4]];
 
 #[derive(Default)]
 struct Area {
@@ -38,11 +33,14 @@ struct Area {
     hardness: isize,
 }
 
-/// The flat colours of an RGBA picture, the commonest first.
-pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<Flat> {
+/// The flat colours of an RGBA picture, the commonest first. Rows with nothing `to_draw` are passed over.
+pub(super) fn flat_colors(picture: ImageView<'_>, to_draw: &[usize], tuning: &Tuning) -> Vec<Rgba> {
     let mut areas = BTreeMap::<Rgba, Area>::new();
     let row = |y: u32| picture.row(y.min(picture.height() - 1)).as_chunks::<4>().0;
-    for y in 0..picture.height() {
+    let rows: Vec<_> = (0..picture.height()).filter(|&y| to_draw[y as usize] > 0).collect();
+    let (all, step) =
+        (rows.len() * picture.width() as usize, tuning.sampling_step(to_draw.iter().sum()));
+    for &y in rows.iter().step_by(step) {
         let ([above, row, below], mut end) = ([y.saturating_sub(1), y, y + 1].map(row), 0);
         for run in row.chunk_by(|a, b| a == b) {
             let (start, color) = (end, run[0]);
@@ -54,7 +52,7 @@ pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<Flat> {
                 continue;
             }
             let area = areas.entry(color).or_default();
-            area.pixels += run.len();
+            area.pixels += step * run.len();
             for border in [
                 row[start.saturating_sub(1)],
                 row[end.min(row.len() - 1)],
@@ -70,16 +68,20 @@ pub(super) fn flat_colors(picture: ImageView<'_>) -> Vec<Flat> {
             }
         }
     }
-    let is_flat = |area: &Area| {
-        area.pixels >= FEWEST_PIXELS
-            && (area.hardness >= 0 || area.pixels >= picture.bounds().area() / DOMINANT)
+    let is_flat = |color: &Rgba, area: &Area| {
+        color[3] > 0
+            && area.pixels >= FEWEST_PIXELS
+            && (area.hardness >= 0 || EXTREMES.contains(color) || area.pixels >= all / DOMINANT)
     };
-    let mut flats: Vec<_> = areas
-        .iter()
-        .filter(|(_, area)| is_flat(area))
-        .map(|(&color, area)| Flat { color, pixels: area.pixels })
-        .collect();
-    sort_commonest_first(&mut flats);
+    areas.retain(|color, area| is_flat(color, area));
+    let flat_pixels: usize = areas.values().map(|area| area.pixels).sum();
+    let mut flats: Vec<_> =
+        areas.keys().copied().filter(|_| flat_pixels >= all / PHOTOGRAPHIC).collect();
+    flats.sort_by_key(|color| std::cmp::Reverse(areas[color].pixels));
     flats.truncate(MOST);
+    // However few they are, transparent pixels count as flat. A test with no early exit runs on vectors.
+    let has_transparent =
+        |row: &[Rgba]| row.iter().fold(false, |any, &pixel| any | (u32::from_le_bytes(pixel) == 0));
+    flats.extend(rows.into_iter().map(row).any(has_transparent).then_some([0; 4]));
     flats
 }

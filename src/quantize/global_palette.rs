@@ -3,12 +3,8 @@
 //! It takes two passes. A [`Survey`] gathers one histogram of all the frames and chooses the palette, and a
 //! [`Remapper`] then remaps each frame to it, with temporal denoising.
 
-use std::collections::BTreeMap;
-
-use super::color::Rgba;
-use super::denoise::{Denoised, Lookahead};
+use super::denoise::{Lookahead, Moved};
 use super::exact::{Colors, indices_in};
-use super::flats::{Flat, sort_commonest_first};
 use super::histogram::Histogram;
 use super::remap::Coder;
 use super::target::Target;
@@ -22,26 +18,18 @@ use crate::pixel::view::ImageView;
 
 /// Our choice: from this many entries, one is better spent on leaving pixels as they are.
 const SPARES_ONE_FROM: usize = 16;
-/// Our choice of the most flat colours to keep count of.
-const MOST_FLATS: usize = 4096;
 
 /// Pictures here are as [`picture_of`](super::picture_of) makes them.
 pub(crate) struct Survey {
     /// `None` once there are too many.
     exact: Option<Colors>,
     histogram: Histogram,
-    flats: BTreeMap<Rgba, usize>,
     tuning: Tuning,
 }
 
 impl Survey {
     pub(crate) fn new(tuning: Tuning) -> Self {
-        Self {
-            exact: Some(Colors::new()),
-            histogram: Histogram::new(),
-            flats: BTreeMap::new(),
-            tuning,
-        }
+        Self { exact: Some(Colors::new()), histogram: Histogram::new(&tuning), tuning }
     }
 
     pub(crate) fn add(&mut self, picture: ImageView<'_>) {
@@ -49,29 +37,20 @@ impl Survey {
         self.exact.take_if(|colors| !pixels.all(|&pixel| colors.index_or_add(pixel).is_some()));
         let target = Target::new(picture, None, &self.tuning);
         self.histogram.add(&target, &self.tuning);
-        for &Flat { color, pixels } in &target.flats {
-            if self.flats.len() < MOST_FLATS || color[3] == 0 || self.flats.contains_key(&color) {
-                let total = self.flats.entry(color).or_default();
-                *total = total.saturating_add(pixels);
-            }
-        }
     }
 
     /// The palette of `options`, or else one for the pictures. Where it can, it has a transparent entry.
     pub(crate) fn finish(self, options: &QuantizeOptions) -> Palette {
-        let (has_transparent, most) = (self.flats.contains_key(&[0; 4]), self.tuning.colors);
+        let (has_transparent, most) =
+            (self.histogram.flats.contains_key(&[0; 4]), self.tuning.colors);
         if let Some(palette) = &options.palette {
             return Palette::of(with_transparent_entry(palette, has_transparent));
         }
-        let mut flats: Vec<_> =
-            self.flats.into_iter().map(|(color, pixels)| Flat { color, pixels }).collect();
-        sort_commonest_first(&mut flats);
         let mut colors = match self.exact.filter(|colors| colors.list().len() <= most) {
             Some(colors) => colors.list().to_vec(),
             // A remapper needs one index beyond the palette.
             None => palette::choose(
                 &self.histogram,
-                &flats,
                 most.min(255) - usize::from(!has_transparent && most >= SPARES_ONE_FROM),
                 &self.tuning,
             ),
@@ -115,8 +94,10 @@ impl Remapper {
             (None, Some(LastFrame { indexed: last, mut basis })) => {
                 let (shown, transparent) =
                     (last.view().convert(PixelFormat::Rgba8)?, u8::try_from(colors.len()).ok());
-                let denoised = Denoised::new(lookahead, shown, &mut basis, &self.tuning);
-                let target = Target::new(lookahead.picture, Some(&denoised), &self.tuning);
+                let whole = shown.view().bounds();
+                let moved = Moved::find(lookahead.picture, &mut basis, whole, &self.tuning);
+                let over = moved.over(shown.view(), lookahead, whole);
+                let target = Target::new(lookahead.picture, Some(over), &self.tuning);
                 let mut indices =
                     target.remap(colors, transparent, Coder::Deflate, &self.tuning).indices;
                 for (index, &old) in indices.iter_mut().zip(last.as_bytes()) {

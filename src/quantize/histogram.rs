@@ -3,17 +3,19 @@
 //! The bins are the cells of a grid, kept in a hash table. Whenever too many are in use, the colours are
 //! posterised by one more bit, so that the cells double in size along every axis.
 
-use super::color::{Color, Vector, distance, to_vector};
-use super::target::{Skip, Target};
+use std::collections::BTreeMap;
+
+use super::band::{Band, FULL_WEIGHT, Skip};
+use super::color::{Color, Rgba, Vector, distance, pixels, to_vector};
+use super::flats::EXTREMES;
+use super::target::Target;
 use super::tuning::Tuning;
 use crate::base::hash;
 
-/// Our choice: enough that a bin is much smaller than what an entry of the palette stands for.
-const MOST_BINS: usize = 12_000;
-/// Enough to keep the hash table under half full.
-const SLOTS: usize = 1 << 15;
 /// Our estimate of the share of a code that drawing one more pixel costs.
-const WORTH_DRAWING: f32 = 0.3;
+const WORTH_DRAWING: f32 = 0.6;
+/// Our choice of the most flat colours to keep count of.
+const MOST_FLATS: usize = 4096;
 
 /// The colours that fell in one cell.
 #[derive(Clone, Copy)]
@@ -22,12 +24,14 @@ struct Cell {
     sample: Color,
     sums: [i64; 4],
     weight: i64,
+    pixels: u64,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Bin {
     pub(super) mean: Vector,
     pub(super) weight: f32,
+    pub(super) pixels: f32,
 }
 
 pub(crate) struct Histogram {
@@ -38,38 +42,71 @@ pub(crate) struct Histogram {
     coarseness: u32,
     /// How many were added, which over an animation may pass 2^32.
     pub(super) pixels: u64,
+    /// How many of those were each of the [`EXTREMES`].
+    pub(super) extremes: [u64; 2],
+    /// How many had each flat colour.
+    pub(super) flats: BTreeMap<Rgba, u64>,
 }
 
 impl Histogram {
-    pub(crate) fn new() -> Self {
-        Self { slots: vec![0; SLOTS], cells: Vec::new(), coarseness: 1, pixels: 0 }
+    pub(crate) fn new(tuning: &Tuning) -> Self {
+        // The hash table stays under half full.
+        let slots = vec![0; (2 * tuning.work.bins + 2).next_power_of_two()];
+        Self {
+            slots,
+            cells: Vec::new(),
+            coarseness: 1,
+            pixels: 0,
+            extremes: [0; 2],
+            flats: BTreeMap::new(),
+        }
     }
 
-    /// Adds the pixels that are likely to be drawn.
-    pub(crate) fn add(&mut self, target: &Target, tuning: &Tuning) {
-        let threshold = tuning.lambda * WORTH_DRAWING;
-        for (pos, wanted) in tuning.stop.watch(target.pixels.iter().enumerate()) {
-            let is_drawn = match wanted.skip {
-                Skip::Never => true,
-                Skip::May => {
-                    wanted.spread == 0
-                        || wanted.weight()
-                            * distance(to_vector(wanted.color), to_vector(target.shown[pos]))
-                            >= threshold
+    /// Adds the pixels that are likely to be drawn, or an even sample of them.
+    pub(crate) fn add(&mut self, target: &Target<'_>, tuning: &Tuning) {
+        let step = tuning.sampling_step(target.to_draw.iter().sum());
+        let threshold = FULL_WEIGHT * tuning.lambda * WORTH_DRAWING;
+        let (mut band, mut flats) = (Band::default(), [0; 256]);
+        let rows = (0..target.picture.height()).filter(|&y| target.to_draw[y as usize] > 0);
+        for (number, y) in
+            rows.step_by(step).enumerate().take_while(|_| !tuning.stop.is_abandoned())
+        {
+            band.load(target, y..y + 1, true, tuning);
+            // Each row starts further along, so that no column is missed.
+            for x in target.span(y).skip(number % step).step_by(step) {
+                let (pixel, color) = (pixels(target.picture.row(y))[x], band.colors[x]);
+                let gain = || {
+                    f32::from(band.weights[x])
+                        * distance(to_vector(color), to_vector(band.shown[x]))
+                };
+                let is_flat = band.flats[x];
+                if band.skips[x] == Skip::Must
+                    || (band.skips[x] == Skip::May && !is_flat && gain() < threshold)
+                {
+                    continue;
                 }
-                Skip::Must => false,
-            };
-            if is_drawn {
-                self.pixels += 1;
-                let weight = i64::from(wanted.weight) + 1;
-                self.merge(Cell {
-                    sample: wanted.color,
-                    sums: wanted.color.map(|value| weight * i64::from(value)),
-                    weight,
-                });
-                while self.cells.len() > MOST_BINS {
+                let pixels = (step * step) as u64;
+                if is_flat && let Some(flat) = target.flats.index_of(pixel) {
+                    flats[usize::from(flat)] += pixels;
+                }
+                self.pixels += pixels;
+                for (count, extreme) in self.extremes.iter_mut().zip(EXTREMES) {
+                    *count += if pixel == extreme { pixels } else { 0 };
+                }
+                let weight = (i64::from(band.weights[x]) + 1) * pixels as i64;
+                let sums = color.map(|value| weight * i64::from(value));
+                self.merge(Cell { sample: color, sums, weight, pixels });
+                while self.cells.len() > tuning.work.bins {
                     self.coarsen();
                 }
+            }
+        }
+        for (&color, pixels) in target.flats.list().iter().zip(flats) {
+            let has_room = self.flats.len() < MOST_FLATS || self.flats.contains_key(&color);
+            let needs_entry =
+                if color[3] == 0 { !target.skips_transparent } else { pixels > 0 && has_room };
+            if needs_entry {
+                *self.flats.entry(color).or_default() += pixels;
             }
         }
     }
@@ -80,16 +117,17 @@ impl Histogram {
         let key = |color: Color| {
             color.iter().rfold(0, |key, &value| key << 16 | u64::from(value as u16)) & mask
         };
-        let mut slot =
-            (key(new.sample).wrapping_mul(hash::FACTOR_64) >> (64 - SLOTS.ilog2())) as usize;
+        let mut slot = (key(new.sample).wrapping_mul(hash::FACTOR_64)
+            >> (64 - self.slots.len().ilog2())) as usize;
         while let Some(place) = self.slots[slot].checked_sub(1) {
             let cell = &mut self.cells[usize::from(place)];
             if key(cell.sample) == key(new.sample) {
                 cell.sums = std::array::from_fn(|axis| cell.sums[axis] + new.sums[axis]);
                 cell.weight += new.weight;
+                cell.pixels += new.pixels;
                 return;
             }
-            slot = (slot + 1) % SLOTS;
+            slot = (slot + 1) & (self.slots.len() - 1);
         }
         self.cells.push(new);
         self.slots[slot] = self.cells.len() as u16;
@@ -110,6 +148,7 @@ impl Histogram {
             Bin {
                 mean: cell.sums.map(|sum| sum as f32 / weight),
                 weight: weight.sqrt() * weight.sqrt().sqrt(),
+                pixels: cell.pixels as f32,
             }
         };
         self.cells.iter().map(bin).collect()

@@ -6,16 +6,22 @@
 //!
 //! This only makes repeats. Deflate finds them again by itself. The numbers are our choice.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
+use super::band::Skip;
 use super::dither::Ditherer;
+use super::tuning::Tuning;
 
+/// Our estimate, which turns the lambda for an LZW code into that for a bit.
+const CODE_BITS: f32 = 11.0;
 /// About what a match costs: a part for any, and a part for each doubling of its distance.
 const MATCH_BITS: f32 = 9.0;
 /// The most distortion that one pixel may add, as the bits that it would have to save.
 const SLACK_BITS: f32 = 9.0;
-/// How many earlier places to try for each entry that is near.
-const DEPTH: usize = 8;
+/// An error that keeps its direction along a match shows as a streak. The drift is the running mean of a match's
+/// errors, which each pixel moves by this share, and it counts so many times over.
+const DRIFT_RATE: f32 = 0.2;
+const STREAK_WEIGHT: f32 = 4.0;
 /// Deflate's farthest and longest match (RFC 1951, section 3.2.5).
 const WINDOW: usize = 32768;
 const LONGEST: usize = 258;
@@ -27,22 +33,33 @@ struct Choice {
     distance: usize,
 }
 
-/// Remaps all that `ditherer` has left. Here `lambda` is the distortion that one bit is worth.
+/// Remaps all of `ditherer`'s band.
 #[inline(always)]
-pub(super) fn remap<S: Simd>(ditherer: &mut Ditherer<'_, S>, lambda: f32) {
-    let (least_distortions, start, width) =
-        (ditherer.least_distortions(), ditherer.pos, ditherer.width());
+pub(super) fn remap<S: Simd>(ditherer: &mut Ditherer<'_, S>, tuning: &Tuning) {
+    let (lambda, width) = (tuning.lambda / CODE_BITS, ditherer.band.width);
+    // For each pixel, about its least distortion: that with no diffused error, and a little more.
+    let mut least_distortions = Vec::with_capacity(ditherer.end());
+    for pos in 0..ditherer.end() {
+        let (_, least) = ditherer.best(&ditherer.pixel(pos));
+        least_distortions.push(1.3 * least);
+    }
     let mut literals = Literals::new();
     let (mut near, mut distances) = (Vec::new(), Vec::new());
     // Where each index was last used after another, and where before that.
     let (mut latest, mut earlier) = ([0; 256], vec![0; WINDOW]);
     let slack = lambda * SLACK_BITS;
-    while ditherer.pos < ditherer.end {
-        let (pixel, done) = (ditherer.here(), ditherer.pos - start);
-        let closest = ditherer.best(&pixel);
-        let least = ditherer.distortion(&pixel, closest);
-        ditherer.near(&pixel, least + slack, 4, &mut near);
-        let choices = || near.iter().map(|found| found.index()).chain(ditherer.transparent());
+    while ditherer.pos < ditherer.end() {
+        let (pixel, done) = (ditherer.here(), ditherer.pos);
+        let (closest, least) = ditherer.best(&pixel);
+        near.clear();
+        if pixel.skip != Skip::Must {
+            let several =
+                ditherer.palette.nearest.find_several(ditherer.simd, pixel.aim.to_array());
+            several.each_within((least + slack) / pixel.weight, |found| near.push(found));
+            near.sort_unstable();
+            near.truncate(4);
+        }
+        let choices = || near.iter().map(|found| found.index()).chain(ditherer.palette.transparent);
         let as_literal =
             |index: u8| ditherer.distortion(&pixel, index) - least + lambda * literals.bits(index);
         let literal = choices().fold(closest, |best, index| {
@@ -57,7 +74,7 @@ pub(super) fn remap<S: Simd>(ditherer: &mut Ditherer<'_, S>, lambda: f32) {
             let places = std::iter::successors(Some(latest[usize::from(index)]), |&place| {
                 Some(earlier[place % WINDOW])
             });
-            distances.extend(places.take(DEPTH).map(|place| {
+            distances.extend(places.take(tuning.work.chain_depth).map(|place| {
                 (done.wrapping_sub(place), done.wrapping_sub(place).max(1).ilog2() as f32)
             }));
         }
@@ -67,15 +84,18 @@ pub(super) fn remap<S: Simd>(ditherer: &mut Ditherer<'_, S>, lambda: f32) {
             .filter(|(distance, _)| (1..=done.min(WINDOW - LONGEST)).contains(distance))
         {
             let (mut cost, mut carried) = (lambda * (MATCH_BITS + bits), ditherer.carried);
-            for len in 1..=LONGEST.min(ditherer.end - ditherer.pos) {
-                let (pixel, index) = (
-                    ditherer.pixel(ditherer.pos + len - 1, carried),
-                    ditherer.indices[done - distance + (len - 1) % distance],
+            let mut drift = ditherer.zero();
+            for len in 1..=LONGEST.min(ditherer.end() - ditherer.pos) {
+                let (pixel, least) = (
+                    ditherer.pixel(done + len - 1).after(carried),
+                    least_distortions[done + len - 1],
                 );
-                let distortion = (ditherer.distortion(&pixel, index)
-                    - least_distortions[done + len - 1])
-                    .max(0.0);
-                (cost, carried) = (cost + distortion, ditherer.error(&pixel, index));
+                let index = ditherer.indices[done - distance + (len - 1) % distance];
+                let color = ditherer.color_of(&pixel, index);
+                drift += (pixel.color - color - drift) * DRIFT_RATE;
+                let streak = STREAK_WEIGHT * (pixel.weigh(drift) - least).max(0.0);
+                let distortion = (ditherer.distortion(&pixel, index) - least).max(0.0) + streak;
+                (cost, carried) = (cost + distortion, pixel.error(color));
                 if distortion > slack || cost > best.cost_per_pixel * (2 * len + 8) as f32 {
                     break;
                 }

@@ -19,11 +19,12 @@
 
 // The steps, in order:
 // 1. `denoise` does temporal denoising, with lookahead, and so decides which pixels of a frame are skipped.
-// 2. `target` gives each pixel a colour in the perceptual space of `color`, and an importance.
+// 2. `band` gives each pixel of a `target` a colour in a space of `color`, and an importance.
 // 3. `histogram` groups those colours, and `palette` makes a palette of the groups with `cluster`.
 //    `global_palette` does so once for a whole animation.
 // 4. `remap` gives each pixel an index, with `dither` or `ordered`. `lossy_lzw` and `lossy_lz77` steer it
-//    to the least rate-distortion cost, by the lambda of `tuning`.
+//    to the least rate-distortion cost, by the lambda of `tuning`. `rate` varies that to meet a budget.
+mod band;
 mod cluster;
 mod color;
 pub(crate) mod denoise;
@@ -39,7 +40,9 @@ mod nearest;
 mod options;
 mod ordered;
 mod palette;
+pub(crate) mod rate;
 pub(crate) mod remap;
+mod remap_palette;
 pub(crate) mod target;
 pub(crate) mod tuning;
 
@@ -86,35 +89,59 @@ pub(crate) fn quantize_with(
     tuning: &Tuning,
 ) -> Result<Image> {
     let picture = picture_of(image, options)?;
+    if let Some(exact) =
+        tuning.tries_exact().then(|| index_exactly(&picture, options, tuning)).flatten()
+    {
+        return Ok(exact);
+    }
+    let target = Target::new(picture.view(), None, tuning);
+    let colors = fitting_palette(&picture, options, tuning)
+        .unwrap_or_else(|| target.palette(tuning.colors, tuning));
+    let indices = target.remap(&colors, None, Coder::Deflate, tuning).indices;
+    Ok(indexed(&picture, colors, indices, options))
+}
+
+/// As [`quantize_with`] at a quality of 100, if that loses nothing.
+#[cfg(feature = "optimize")]
+pub(crate) fn quantize_exactly(
+    image: ImageView<'_>,
+    options: &QuantizeOptions,
+    tuning: &Tuning,
+) -> Result<Option<Image>> {
+    Ok(index_exactly(&picture_of(image, options)?, options, tuning))
+}
+
+fn index_exactly(picture: &Image, options: &QuantizeOptions, tuning: &Tuning) -> Option<Image> {
+    let colors = fitting_palette(picture, options, tuning)?;
+    let indices = exact::indices_in(&colors, picture.as_bytes().as_chunks().0)?;
+    Some(indexed(picture, colors, indices, options))
+}
+
+/// The palette that was given, or else the picture's own colours if they are few enough.
+fn fitting_palette(
+    picture: &Image,
+    options: &QuantizeOptions,
+    tuning: &Tuning,
+) -> Option<Vec<Rgba>> {
     let pixels = picture.as_bytes().as_chunks().0;
-    let given = match &options.palette {
+    match &options.palette {
         Some(palette) => Some(with_transparent_entry(palette, pixels.contains(&[0; 4]))),
         None => Colors::of_all(pixels, tuning.colors)
             .map(|colors| palette::sorted(colors.list().to_vec())),
-    };
-    let exact = given
-        .as_ref()
-        .filter(|_| tuning.tries_exact())
-        .and_then(|colors| exact::indices_in(colors, pixels));
-    let (mut colors, mut indices) = match (given, exact) {
-        (Some(colors), Some(indices)) => (colors, indices),
-        (given, _) => {
-            let target = Target::new(picture.view(), None, tuning);
-            let colors = given.unwrap_or_else(|| target.palette(tuning.colors, tuning));
-            let indices = target.remap(&colors, None, Coder::Deflate, tuning).indices;
-            (colors, indices)
-        }
-    };
+    }
+}
+
+fn indexed(
+    picture: &Image,
+    mut colors: Vec<Rgba>,
+    mut indices: Vec<u8>,
+    options: &QuantizeOptions,
+) -> Image {
     if options.palette.is_none() {
         drop_unused(&mut colors, &mut indices);
     }
-    Ok(Image::from_parts(
-        image.width(),
-        image.height(),
-        PixelFormat::Indexed8,
-        indices,
-        Some(Palette::of(colors)),
-    ))
+    let palette = Some(Palette::of(colors));
+    Image::from_parts(picture.width(), picture.height(), PixelFormat::Indexed8, indices, palette)
 }
 
 /// `image` as 8-bit RGBA, with its alpha as `options` want it and every transparent pixel all zeros.

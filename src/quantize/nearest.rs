@@ -1,81 +1,182 @@
-//! Nearest-colour search: finds a palette's closest entries by brute force, eight at a time with SIMD.
+//! Nearest-colour search: finds a palette's closest entries by measuring eight at a time with SIMD.
 //!
-//! That has no branch to mispredict and nothing to build, so at 256 entries it beats a k-d tree or a
-//! vantage-point tree. Its plain twin is `distance` in `color`, applied to each entry in turn.
+//! The entries are sorted along the first axis, and those around a colour's place on it are measured first. The others
+//! are measured only if they are close enough on that axis to win, which is rare. So there is hardly a branch to
+//! mispredict, and at 256 entries this beats a k-d tree. Its plain twin is `distance` in `color`, applied to each entry.
 
-use fearless_simd::{i16x16, prelude::*, u32x8};
+use fearless_simd::{f32x4, i16x16, prelude::*, u32x4, u32x8};
 
-use super::color::Color;
+use super::color::{Color, ROUNDER, Vector, round};
 
-pub(super) struct Nearest {
-    /// Of eight entries, the first two coordinates in turn, and then the last two.
-    eights: Vec<[[i16; 16]; 2]>,
-}
+/// Farther than any colour is from any other, and so never found.
+pub(super) const NOWHERE: Color = [0, 0, 0, -12_000];
+/// A distance must leave eight bits for the index.
+const FARTHEST: u32 = u32::MAX >> 8;
 
 /// A squared distance, above the index of its entry. The least is the nearest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Found(u32);
 
 impl Found {
+    #[inline(always)]
     pub(super) fn index(self) -> u8 {
         self.0 as u8
     }
 
+    #[inline(always)]
     pub(super) fn distance(self) -> f32 {
         (self.0 >> 8) as f32
     }
 }
 
-/// A distance must leave eight bits for the index.
-const FARTHEST: u32 = u32::MAX >> 8;
+/// A colour to be searched for: its first two coordinates eight times over, and then its last two.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<S: Simd>([i16x16<S>; 2]);
 
-impl Nearest {
-    /// Farther than any colour is from any other, and so never found.
-    pub(super) const NOWHERE: Color = [0, 0, 0, -12_000];
-
-    pub(super) fn new(colors: &[Color]) -> Self {
-        let pack = |eight: &[Color]| {
-            [0, 2].map(|axis| {
-                std::array::from_fn(|lane| {
-                    eight.get(lane / 2).unwrap_or(&Self::NOWHERE)[axis + lane % 2]
-                })
-            })
-        };
-        Self { eights: colors.chunks(8).map(pack).collect() }
+impl<S: Simd> Probe<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, color: Vector) -> Self {
+        let rounded: u32x4<S> = (f32x4::load_array(simd, color) + ROUNDER).bitcast();
+        let pair: u32x4<S> = rounded.narrow(rounded).bitcast();
+        let (first, second) = (u32x8::splat(simd, pair[0]), u32x8::splat(simd, pair[1]));
+        Self([first.bitcast(), second.bitcast()])
     }
 
-    /// Hands `take` each eight entries, as [`Found`]s.
     #[inline(always)]
-    fn measure<S: Simd>(&self, simd: S, color: Color, mut take: impl FnMut(u32x8<S>)) {
-        let halves = [0, 2].map(
-            #[inline(always)]
-            |axis| {
-                let pair = u32::from(color[axis] as u16) | u32::from(color[axis + 1] as u16) << 16;
-                let pair = if cfg!(target_endian = "little") { pair } else { pair.rotate_left(16) };
-                u32x8::splat(simd, pair).bitcast::<i16x16<S>>()
-            },
-        );
-        let mut indices = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
-        for [first, second] in &self.eights {
-            let first = i16x16::load_array_ref(simd, first) - halves[0];
-            let second = i16x16::load_array_ref(simd, second) - halves[1];
-            let squares = (first.pairwise_dot_product(first) + second.pairwise_dot_product(second))
-                .cast_unsigned();
-            take(squares.min(FARTHEST) << 8 | indices);
-            indices += 8;
+    pub(super) fn of(simd: S, [a, b, c, d]: Color) -> Self {
+        let splat = |first: i16, second: i16| {
+            let ([a, b], [c, d]) = (first.to_ne_bytes(), second.to_ne_bytes());
+            u32x8::splat(simd, u32::from_ne_bytes([a, b, c, d]))
+        };
+        Self([splat(a, b).bitcast(), splat(c, d).bitcast()])
+    }
+}
+
+/// Eight colours, laid out as a [`Probe`] is.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(super) struct Eight([[i16; 16]; 2]);
+
+impl Eight {
+    pub(super) const EMPTY: Self = {
+        let (mut empty, mut lane) = (Self([[0; 16]; 2]), 0);
+        while lane < 8 {
+            empty.set(lane, NOWHERE);
+            lane += 1;
+        }
+        empty
+    };
+
+    #[inline(always)]
+    pub(super) const fn set(&mut self, lane: usize, [a, b, c, d]: Color) {
+        let [first, second] = &mut self.0;
+        (first[2 * lane], first[2 * lane + 1]) = (a, b);
+        (second[2 * lane], second[2 * lane + 1]) = (c, d);
+    }
+
+    /// The distance of each from `probe`. Their indices are those of `indices`.
+    #[inline(always)]
+    pub(super) fn measure<S: Simd>(&self, probe: Probe<S>, indices: u32x8<S>) -> Distances<S> {
+        let first = i16x16::load_array_ref(indices.simd, &self.0[0]) - probe.0[0];
+        let second = i16x16::load_array_ref(indices.simd, &self.0[1]) - probe.0[1];
+        let squares = first.pairwise_dot_product(first) + second.pairwise_dot_product(second);
+        Distances(squares.cast_unsigned().min(FARTHEST) << 8 | indices)
+    }
+}
+
+/// The numbers of the eight lanes.
+#[inline(always)]
+pub(super) fn lanes<S: Simd>(simd: S) -> u32x8<S> {
+    u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7])
+}
+
+/// Eight of [`Found`].
+#[derive(Clone, Copy)]
+pub(super) struct Distances<S: Simd>(u32x8<S>);
+
+impl<S: Simd> Distances<S> {
+    #[inline(always)]
+    pub(super) fn least(self) -> Found {
+        Found(self.0.reduce_min())
+    }
+
+    /// Hands `take` each whose squared distance is under `limit`.
+    #[inline(always)]
+    pub(super) fn each_within(self, limit: f32, mut take: impl FnMut(Found)) {
+        let limit = u32x8::splat(self.0.simd, (limit as u32).min(FARTHEST) << 8);
+        let (mut lanes, all) = (self.0.simd_lt(limit).to_bitmask(), self.0.to_array());
+        while lanes != 0 {
+            take(Found(all[lanes.trailing_zeros() as usize % 8]));
+            lanes &= lanes - 1;
         }
     }
+}
+
+/// Our choices: how many eights are measured first, and the step along the first axis for which they are chosen.
+const WINDOW: usize = 8;
+const STEP: usize = 16;
+const STEPS: usize = 128;
+
+/// Some eights in a row, from `first` on. The entries before them are at most `low` on the first axis, and those after
+/// them at least `high`.
+#[derive(Clone, Copy)]
+struct Window {
+    first: usize,
+    low: f32,
+    high: f32,
+}
+
+pub(super) struct Nearest {
+    /// Each with the indices of its entries.
+    eights: Vec<(Eight, [u32; 8])>,
+    /// For each step along the first axis.
+    windows: [Window; STEPS],
+}
+
+impl Nearest {
+    pub(super) fn new(colors: &[Color]) -> Self {
+        let mut sorted: Vec<_> =
+            colors.iter().copied().zip(0..).filter(|&(color, _)| color != NOWHERE).collect();
+        sorted.sort_unstable();
+        let mut eights = vec![(Eight::EMPTY, [255; 8]); sorted.len().div_ceil(8)];
+        for (place, &(color, index)) in sorted.iter().enumerate() {
+            let (eight, indices) = &mut eights[place / 8];
+            eight.set(place % 8, color);
+            indices[place % 8] = index;
+        }
+        let along = |place: usize| sorted.get(place).map(|(color, _)| f32::from(color[0]));
+        let windows = std::array::from_fn(|step| {
+            let middle =
+                sorted.partition_point(|(color, _)| color[0] < (step * STEP + STEP / 2) as i16);
+            let first = ((middle + 4) / 8)
+                .saturating_sub(WINDOW / 2)
+                .min(eights.len().saturating_sub(WINDOW));
+            let (low, high) = (along((8 * first).wrapping_sub(1)), along(8 * (first + WINDOW)));
+            Window { first, low: low.unwrap_or(-1e9), high: high.unwrap_or(1e9) }
+        });
+        Self { eights, windows }
+    }
+
+    /// The nearest entry, and up to seven others that are near: the best of each lane. Entries that are close to
+    /// one colour are neighbours in the sorted order, and so mostly lie in different lanes.
+    #[inline(always)]
+    pub(super) fn find_several<S: Simd>(&self, simd: S, color: Vector) -> Distances<S> {
+        let (probe, along) = (Probe::new(simd, color), round(color[0]) as i16);
+        let Window { first, low, high } =
+            self.windows[(along.max(0) as usize / STEP).min(STEPS - 1)];
+        if let Some(window) = self.eights.get(first..first + WINDOW) {
+            let near = measure_all(simd, window, probe);
+            let margin = (f32::from(along) - low).min(high - f32::from(along));
+            if near.least().distance() < margin * margin.abs() {
+                return near;
+            }
+        }
+        measure_all(simd, &self.eights, probe)
+    }
 
     #[inline(always)]
-    pub(super) fn find<S: Simd>(&self, simd: S, color: Color) -> Found {
-        let mut best = u32x8::splat(simd, u32::MAX);
-        self.measure(
-            simd,
-            color,
-            #[inline(always)]
-            |eight| best = best.min(eight),
-        );
-        Found(best.reduce_min())
+    pub(super) fn find<S: Simd>(&self, simd: S, color: Vector) -> Found {
+        self.find_several(simd, color).least()
     }
 
     /// Adds to `found` every entry whose squared distance is under `limit`.
@@ -83,24 +184,26 @@ impl Nearest {
     pub(super) fn find_within<S: Simd>(
         &self,
         simd: S,
-        color: Color,
+        color: Vector,
         limit: f32,
         found: &mut Vec<Found>,
     ) {
-        let limit = u32x8::splat(simd, (limit as u32).min(FARTHEST) << 8);
-        self.measure(
-            simd,
-            color,
-            #[inline(always)]
-            |eight| {
-                let mut lanes = eight.simd_lt(limit).to_bitmask();
-                while lanes != 0 {
-                    found.push(Found(eight.to_array()[lanes.trailing_zeros() as usize % 8]));
-                    lanes &= lanes - 1;
-                }
-            },
-        );
+        let probe = Probe::new(simd, color);
+        for (eight, indices) in &self.eights {
+            let distances = eight.measure(probe, u32x8::load_array_ref(simd, indices));
+            distances.each_within(limit, |near| found.push(near));
+        }
     }
+}
+
+/// The least in each lane.
+#[inline(always)]
+fn measure_all<S: Simd>(simd: S, eights: &[(Eight, [u32; 8])], probe: Probe<S>) -> Distances<S> {
+    let mut best = u32x8::splat(simd, u32::MAX);
+    for (eight, indices) in eights {
+        best = best.min(eight.measure(probe, u32x8::load_array_ref(simd, indices)).0);
+    }
+    Distances(best)
 }
 
 #[cfg(test)]
@@ -119,17 +222,17 @@ mod tests {
         fn the_search_agrees_with_measuring_one_by_one(
             pixels in proptest::collection::vec(any::<[u8; 4]>(), 2..=257),
         ) {
-            let colors: Vec<_> = pixels.iter().map(|&pixel| Space::new().color(pixel)).collect();
-            let (&color, entries) = colors.split_first().unwrap();
+            let colors: Vec<_> = pixels.iter().map(|&pixel| Space::PERCEPTUAL.color(pixel)).collect();
+            let (color, entries) = (to_vector(colors[0]), &colors[1..]);
             let plain = |index: usize| {
-                let distance = distance(to_vector(color), to_vector(entries[index]));
-                Found((distance as u32) << 8 | index as u32)
+                Found((distance(color, to_vector(entries[index])) as u32) << 8 | index as u32)
             };
             let all: Vec<_> = (0..entries.len()).map(plain).collect();
             for cpu in Cpu::all() {
                 let (nearest, mut near) = (Nearest::new(entries), Vec::new());
                 prop_assert!(Some(&with_simd!(cpu, simd => nearest.find(simd, color))) == all.iter().min());
                 with_simd!(cpu, simd => nearest.find_within(simd, color, 3e5, &mut near));
+                near.sort_by_key(|found| found.index());
                 prop_assert!(near.iter().eq(all.iter().filter(|found| found.distance() < 3e5)));
             }
         }

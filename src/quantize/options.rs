@@ -3,6 +3,8 @@
 use std::str::FromStr;
 
 use super::color::Rgba;
+use super::rate::RatePlan;
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::stop::Stop;
 use crate::pixel::palette::Palette;
@@ -55,6 +57,8 @@ impl FromStr for Dither {
 pub struct QuantizeOptions {
     pub(crate) colors: Option<usize>,
     pub(crate) palette: Option<Palette>,
+    /// Whether that palette was chosen for these pixels by a survey, and not given.
+    pub(crate) is_palette_chosen: bool,
     /// The search for a size sets it between whole numbers.
     pub(crate) quality: Option<f32>,
     pub(crate) dither: Dither,
@@ -63,6 +67,10 @@ pub struct QuantizeOptions {
     matte: Option<[u8; 3]>,
     /// A job's, which a GIF encoder also heeds.
     pub(crate) stop: Stop,
+    /// A job's, where its encoder has been given less.
+    pub(crate) effort: Option<Effort>,
+    /// How a GIF encoder is to steer the quality, for a search.
+    pub(crate) rate_plan: Option<RatePlan>,
 }
 
 impl Default for QuantizeOptions {
@@ -70,12 +78,15 @@ impl Default for QuantizeOptions {
         Self {
             colors: None,
             palette: None,
+            is_palette_chosen: false,
             quality: None,
             dither: Dither::default(),
             strength: 1.0,
             alpha_threshold: None,
             matte: None,
             stop: Stop::default(),
+            effort: None,
+            rate_plan: None,
         }
     }
 }

@@ -1,50 +1,78 @@
-//! Ordered (Bayer) dithering: each pixel becomes one of two palette entries that it lies between, by a
-//! threshold matrix that is fixed to the canvas and so cannot crawl from frame to frame.
+//! Ordered dithering: each pixel takes one of a mix of palette entries whose mean is its colour. A threshold
+//! matrix picks which. It is fixed to the canvas, and so cannot crawl from frame to frame.
 //!
-//! This only changes what the target asks for. The ditherer then remaps that, and diffuses no error.
+//! The mix is found as in Knoll's pattern dithering, by diffusing a colour's error onto itself several times.
+//! This only changes what a band asks for. The ditherer then remaps that, and diffuses no error.
 
 use fearless_simd::Simd;
 
-use super::color::{dot, plus, to_color, to_vector};
-use super::dither::RemapPalette;
-use super::target::{Target, TargetPixel};
+use super::band::Band;
+use super::color::{Color, LEVEL, Vector, limited, plus, to_vector};
+use super::nearest::NOWHERE;
+use super::remap_palette::RemapPalette;
 use super::tuning::Tuning;
+use crate::base::hash;
 
-/// Sets the colour of every pixel that is not flat to that of the entry which the pattern gives it.
+/// The thresholds in Bayer's 8 by 8 matrix.
+const THRESHOLDS: usize = 64;
+/// Our choice of how many colours' mixes are remembered.
+const REMEMBERED: usize = 1 << 12;
+
+/// Sets the colour of every pixel that is not flat to that of the entry which the pattern gives it. `origin` is
+/// where the band lies on the canvas.
 #[inline(always)]
 pub(super) fn order<S: Simd>(
     simd: S,
-    target: &mut Target,
+    band: &mut Band,
+    origin: [usize; 2],
     palette: &RemapPalette,
     tuning: &Tuning,
 ) {
-    for (y, row) in (target.origin[1]..).zip(target.pixels.chunks_exact_mut(target.width)) {
-        let is_dithered = |(_, wanted): &(_, &mut TargetPixel)| wanted.spread > 0;
-        for (x, wanted) in (target.origin[0]..).zip(row).filter(is_dithered) {
-            let color = to_vector(wanted.color);
-            let first =
-                palette.colors[usize::from(palette.nearest.find(simd, wanted.color).index())];
-            let (away, mut second) = (plus(color, -1.0, first), first);
-            // The second entry is the first other one that lies beyond the pixel. The reaches are our choice.
-            for reach in [2.0, 5.0, 12.0] {
-                if second == first {
-                    let beyond = plus(color, reach, away).map(|value| value.clamp(-4000.0, 4000.0));
-                    second = palette.colors
-                        [usize::from(palette.nearest.find(simd, to_color(beyond)).index())];
-                }
-            }
-            // Both ways between two entries, the pattern must run from the darker to the lighter.
-            let threshold = if first[0] < second[0] { bayer(x, y) } else { 1.0 - bayer(x, y) };
-            let step = plus(second, -1.0, first);
-            let is_second = tuning.strength * dot(away, step) > threshold * dot(step, step)
-                && (first[3] == 0.0) == (second[3] == 0.0);
-            wanted.color = to_color(if is_second { second } else { first });
+    // Entries that are close together need few steps between them.
+    let len = ((palette.spacing / (1.5 * LEVEL)) as usize).next_power_of_two().clamp(4, THRESHOLDS);
+    let slots = REMEMBERED.min(band.colors.len().next_power_of_two());
+    let mut mixes = vec![(NOWHERE, [0; THRESHOLDS]); slots];
+    for (pos, color) in tuning.stop.watch(band.colors.iter_mut().enumerate()) {
+        if band.flats[pos] {
+            continue;
         }
+        let (mixed, mix) = &mut mixes[slot_of(*color) % slots];
+        if mixed != color {
+            *mixed = *color;
+            find_mix(simd, to_vector(*color), palette, tuning, &mut mix[..len]);
+        }
+        let threshold = bayer(origin[0] + pos % band.width, origin[1] + pos / band.width);
+        *color = palette.colors[usize::from(mix[threshold * len / THRESHOLDS])];
     }
 }
 
-/// Bayer's 8 by 8 pattern, from 0 to 1: the bits of `x ^ y` and of `y`, interleaved and reversed.
-fn bayer(x: usize, y: usize) -> f32 {
-    let rank = (0..3).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1);
-    (rank as f32 + 0.5) / 64.0
+fn slot_of(color: Color) -> usize {
+    let key = color.iter().fold(0, |key, &value| key << 16 | u64::from(value as u16));
+    (key.wrapping_mul(hash::FACTOR_64) >> 40) as usize
+}
+
+/// Fills `mix` with entries whose mean is close to `color`, from the darkest to the lightest.
+#[inline(always)]
+fn find_mix<S: Simd>(
+    simd: S,
+    color: Vector,
+    palette: &RemapPalette,
+    tuning: &Tuning,
+    mix: &mut [u8],
+) {
+    let (most, mut error) = ((2.0 * palette.most_error()).min(255.0 * LEVEL), [0.0; 4]);
+    for index in mix.iter_mut() {
+        *index = palette.nearest.find(simd, plus(color, tuning.strength, error)).index();
+        let left = plus(color, -1.0, palette.vectors[usize::from(*index)]);
+        error = limited(plus(error, 1.0, left), most);
+    }
+    mix.sort_unstable_by_key(|&index| {
+        let [a, b, c, _] = palette.colors[usize::from(index)];
+        (a + b + c, index)
+    });
+}
+
+/// Bayer's 8 by 8 matrix: the bits of `x ^ y` and of `y`, interleaved and reversed.
+fn bayer(x: usize, y: usize) -> usize {
+    (0..3).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1)
 }

@@ -5,25 +5,24 @@
 
 use std::ops::Range;
 
+use super::band::Band;
 use super::color::Rgba;
-use super::dither::{Ditherer, RemapPalette};
+use super::dither::Ditherer;
 use super::histogram::Histogram;
 use super::options::Dither;
-use super::ordered::order;
-use super::target::{Skip, Target, TargetPixel};
+use super::remap_palette::RemapPalette;
+use super::target::Target;
 use super::tuning::Tuning;
-use super::{lossy_lz77, lossy_lzw, palette};
+use super::{lossy_lz77, lossy_lzw, ordered, palette};
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::parallel;
 
 /// Our choice of how many pixels to be drawn make a band. A seam drops a row's errors and clears the LZW table.
 const BAND_PIXELS: usize = 60_000;
 /// The lambda at which one LZW table lasts for about twice as many pixels, and bands are twice as long.
-const BAND_LAMBDA: f32 = 20_000.0;
+const BAND_LAMBDA: f32 = 60_000.0;
 /// Our choice of how many pixels to be drawn pay for an entry, for each unit of lambda.
-const PIXELS_PER_ENTRY: f32 = 0.002;
-/// Our estimate, which turns the lambda for an LZW code into that for a bit.
-const CODE_BITS: f32 = 11.0;
+const PIXELS_PER_ENTRY: f32 = 0.003;
 
 /// What the indices will be compressed with.
 #[derive(Clone, Copy)]
@@ -38,10 +37,10 @@ pub(crate) struct Remapped {
     pub(crate) stretches: Vec<Vec<u16>>,
 }
 
-impl Target {
+impl Target<'_> {
     /// At most `count` colours for the pixels that are to be drawn.
     pub(crate) fn palette(&self, count: usize, tuning: &Tuning) -> Vec<Rgba> {
-        let mut histogram = Histogram::new();
+        let mut histogram = Histogram::new(tuning);
         histogram.add(self, tuning);
         // A small change cannot pay for a long palette. Tables come in powers of two, and one entry is
         // kept for the transparent index.
@@ -52,73 +51,83 @@ impl Target {
         } else {
             count
         };
-        palette::choose(&histogram, &self.flats, count, tuning)
+        palette::choose(&histogram, count, tuning)
     }
 
     /// `transparent` is the index that leaves the screen as it is. Without one, no pixel is skipped.
     pub(crate) fn remap(
-        mut self,
+        &self,
         colors: &[Rgba],
         transparent: Option<u8>,
         coder: Coder,
         tuning: &Tuning,
     ) -> Remapped {
-        let palette = RemapPalette::new(colors, transparent);
-        if transparent.is_none() {
-            for wanted in &mut self.pixels {
-                wanted.skip = Skip::Never;
-            }
-        }
-        if tuning.dither == Dither::Ordered {
-            with_simd!(Cpu::best(), simd => order(simd, &mut self, &palette, tuning));
-        }
+        let palette = RemapPalette::new(colors, transparent, &tuning.space);
+        let workers =
+            &mut std::iter::repeat_with(Band::default).take(tuning.threads).collect::<Vec<_>>();
         let bands = parallel::map(
-            &mut vec![(); tuning.threads],
+            workers,
             self.bands(tuning).into_iter(),
-            |(), band| {
-                if tuning.stop.is_abandoned() {
-                    return (vec![0; band.len()], Vec::new());
+            |band, rows| match coder {
+                _ if tuning.stop.is_abandoned() => (vec![0; self.width() * rows.len()], Vec::new()),
+                Coder::Lzw { min_code_size } if tuning.is_greedy() => {
+                    with_simd!(Cpu::best(), simd => {
+                        lossy_lzw::greedy::remap(simd, self, rows.clone(), &palette, min_code_size, tuning)
+                    })
                 }
-                with_simd!(Cpu::best(), simd => {
-                    let mut ditherer = Ditherer::new(simd, &palette, &self, tuning, band);
-                    let mut stretches = Vec::new();
-                    match coder {
-                        _ if tuning.lambda == 0.0 => while ditherer.pos < ditherer.end {
-                            let pixel = ditherer.here();
-                            ditherer.emit(&pixel, ditherer.best(&pixel));
-                        },
-                        Coder::Lzw { min_code_size } => {
-                            stretches = lossy_lzw::remap(&mut ditherer, min_code_size, tuning.lambda);
-                        }
-                        Coder::Deflate => lossy_lz77::remap(&mut ditherer, tuning.lambda / CODE_BITS),
-                    }
-                    (ditherer.indices, stretches)
-                })
+                _ => self.remap_band(band, rows, &palette, coder, tuning),
             },
         );
         let (indices, stretches): (Vec<_>, Vec<_>) = bands.into_iter().unzip();
         Remapped { indices: indices.concat(), stretches: stretches.concat() }
     }
 
-    /// Whole rows, with about equally many pixels to draw in each.
-    fn bands(&self, tuning: &Tuning) -> Vec<Range<usize>> {
-        let to_draw =
-            |row: &[TargetPixel]| row.iter().filter(|wanted| wanted.skip != Skip::Must).count();
-        let rows: Vec<_> = self.pixels.chunks_exact(self.width).map(to_draw).collect();
-        let total: usize = rows.iter().sum();
+    fn remap_band(
+        &self,
+        band: &mut Band,
+        rows: Range<u32>,
+        palette: &RemapPalette,
+        coder: Coder,
+        tuning: &Tuning,
+    ) -> (Vec<u8>, Vec<Vec<u16>>) {
+        let origin = [self.origin[0], self.origin[1] + rows.start as usize];
+        band.load(self, rows, palette.transparent.is_some(), tuning);
+        with_simd!(Cpu::best(), simd => {
+            if band.is_drawing {
+                band.settle_flats(simd, palette, tuning);
+            }
+            if tuning.dither == Dither::Ordered {
+                ordered::order(simd, band, origin, palette, tuning);
+            }
+        });
+        with_simd!(Cpu::best(), simd => {
+            let (mut ditherer, mut stretches) = (Ditherer::new(simd, palette, band, tuning), Vec::new());
+            match coder {
+                _ if tuning.lambda == 0.0 => while ditherer.pos < ditherer.end() {
+                    let pixel = ditherer.here();
+                    let (index, _) = ditherer.best(&pixel);
+                    ditherer.emit(&pixel, index);
+                },
+                Coder::Lzw { min_code_size } => stretches = lossy_lzw::remap(&mut ditherer, min_code_size, tuning),
+                Coder::Deflate => lossy_lz77::remap(&mut ditherer, tuning),
+            }
+            (ditherer.indices, stretches)
+        })
+    }
+
+    /// The rows of each band. They have about equally many pixels to draw.
+    fn bands(&self, tuning: &Tuning) -> Vec<Range<u32>> {
+        let total: usize = self.to_draw.iter().sum();
         let count =
             (total as f32 / (BAND_PIXELS as f32 * (1.0 + tuning.lambda / BAND_LAMBDA))) as usize;
         // A power of two of them shares out evenly among the usual numbers of threads.
-        let (count, mut bands, mut start, mut drawn) =
-            (1 << count.max(1).ilog2(), Vec::new(), 0, 0);
-        for (y, row) in rows.iter().enumerate() {
+        let count = 1 << count.max(1).ilog2();
+        let (mut bands, mut start, mut drawn) = (Vec::new(), 0, 0);
+        for (end, row) in (1..).zip(&self.to_draw) {
             drawn += row;
-            if y + 1 == rows.len()
-                || (bands.len() + 1 < count && drawn >= total / count * (bands.len() + 1))
-            {
-                bands.push(
-                    std::mem::replace(&mut start, (y + 1) * self.width)..(y + 1) * self.width,
-                );
+            let is_enough = bands.len() + 1 < count && drawn >= total / count * (bands.len() + 1);
+            if is_enough || end == self.picture.height() {
+                bands.push(std::mem::replace(&mut start, end)..end);
             }
         }
         bands

@@ -12,6 +12,7 @@ pub(crate) struct Savings {
     pub(crate) was_stopped: bool,
     pub(crate) was_written: bool,
     pub(crate) is_lossy: bool,
+    pub(crate) score: Option<f64>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
@@ -24,13 +25,14 @@ impl Savings {
             was_stopped: result.was_stopped,
             was_written: false,
             is_lossy: result.is_lossy,
+            score: result.score,
             diagnostics: result.diagnostics.clone(),
         }
     }
 
     /// For a result that is thrown away, since it saves too little.
     pub(crate) fn forgo(&mut self) {
-        (self.after, self.is_lossy) = (self.before, false);
+        (self.after, self.is_lossy, self.score) = (self.before, false, self.score.and(Some(100.0)));
         self.diagnostics.retain(|said| said.severity() == Severity::Warning);
     }
 

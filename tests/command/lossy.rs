@@ -135,3 +135,18 @@ fn optimize_replaces_an_original_with_a_lossy_file_only_when_told_to() {
         assert!(folder.read(name) == copy);
     }
 }
+
+#[test]
+fn a_score_is_given_in_text_and_json() {
+    let folder = folder();
+    let run = folder.run("convert photo.png --min-score 60 -o floor.png --json").ends(0, &[]);
+    assert!((60.0..63.0).contains(&run.json_lines()[0]["score"].as_f64().unwrap()));
+    folder
+        .run("convert photo.png --colors 32 --score -o few.png")
+        .ends(0, &["scores", "SSIMULACRA2"]);
+    let lines = folder.run("optimize photo.png --min-score 60 --dry-run --json").json_lines();
+    assert!(lines[0]["lossy"] == true && lines[0]["score"].as_f64().unwrap() >= 60.0);
+    folder.run("optimize photo.png --min-score 60").ends(2, &["--overwrite"]);
+    folder.run("convert photo.png --min-score 65-80 -o a.png").ends(2, &["one number"]);
+    folder.run("convert photo.png --min-score 65 -o a.ppm").ends(2, &["--min-score"]);
+}

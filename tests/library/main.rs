@@ -4,6 +4,7 @@ mod animation;
 #[cfg(feature = "jobs")]
 mod control;
 mod deflate;
+mod dithering;
 #[cfg(feature = "jobs")]
 mod frames;
 #[cfg(feature = "cli")]
@@ -21,6 +22,8 @@ mod pipeline;
 mod pixels;
 mod png_peers;
 mod quantize;
+#[cfg(feature = "jobs")]
+mod search;
 mod streaming;
 mod strict;
 mod suites;

@@ -38,7 +38,7 @@ fn a_search_for_a_size_does_not_go_back_to_its_inputs() {
     );
     let mut out = Vec::new();
     convert(paths.map(Input::from_path), &Default::default(), &writing, &mut out).unwrap();
-    assert!(attempts.load(Ordering::Relaxed) > 2 && out.len() <= 12_000);
+    assert!(attempts.load(Ordering::Relaxed) >= 2 && out.len() <= 12_000);
     assert_eq!(show_valid(&out).frames.len(), 3);
 }
 

@@ -11,7 +11,7 @@ const LAYERS: [&[&str]; 12] = [
     &["base"],
     &["checksum", "huffman", "pixel"],
     &["deflate", "lzw", "filter", "quantize", "animation", "metadata"],
-    &["png", "gif", "raw", "textbook", "edit"],
+    &["png", "gif", "raw", "textbook", "edit", "score"],
     &["decode"],
     &["input", "encode"],
     &["lossless", "inspect", "diff", "guess", "trace", "image_0_25"],
@@ -94,7 +94,7 @@ fn paths_in(text: &str) -> Vec<Vec<String>> {
             _ => {}
         }
         paths.extend(
-            (whole.contains("::") && letter != '{')
+            (whole.contains("::") && !whole.ends_with("::"))
                 .then(|| whole.split("::").map(String::from).collect()),
         );
     }

@@ -44,7 +44,7 @@ pub(super) fn is_gif_edit(reading: &InputOptions, options: &OutputOptions) -> bo
         || (options.quantizing.colors.is_some() && colors::is_left_to_us(options));
     options.output_type == OutputType::Gif
         && is_edit
-        && options.max_bytes.is_none()
+        && !(options.is_searched() || options.is_scored())
         && !options.interlace
         && !matches!(options.pixels, OutputPixels::Format(_))
         && (reading.range.is_none() && options.colormap.is_none() && options.srgb != Some(true))

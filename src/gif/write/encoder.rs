@@ -8,7 +8,7 @@ use super::options::EncodeOptions;
 use super::paint::{Painter, Palettes, TRANSPARENT};
 use super::planner::{Concessions, Planner};
 use super::reduce::{palettes, reduce};
-use super::smallest::Smallest;
+use super::smallest::{Scale, Smallest};
 use super::timing::{Clock, check_plays};
 use super::writer::{Screen, Writer, check_size};
 use crate::animation::changes::pixels;
@@ -27,6 +27,7 @@ use crate::pixel::metadata::Entry;
 use crate::pixel::palette::Palette;
 use crate::pixel::view::ImageView;
 use crate::quantize::denoise::LookaheadQueue;
+use crate::quantize::rate::RateControl;
 use crate::quantize::tuning::Tuning;
 
 /// Writes a GIF frame by frame, storing only what changed.
@@ -63,6 +64,8 @@ pub struct Encoder<W> {
     queue: LookaheadQueue<u16>,
     /// Made for the first frame of an animation.
     planner: Option<Planner>,
+    /// Only a search for a size has one.
+    rate: Option<RateControl>,
     /// Made once the screen is written.
     pipeline: Option<Pipeline<Smallest>>,
     /// Tables to make that with.
@@ -97,9 +100,10 @@ impl<W: Write> Encoder<W> {
             gatherer: Gatherer::default(),
             delay: Delay::FALLBACK,
             clock: Clock::new(options),
+            queue: LookaheadQueue::new(&painter.tuning),
             painter,
-            queue: LookaheadQueue::new(),
             planner: None,
+            rate: options.quantizing.rate_plan.clone().map(RateControl::new),
             pipeline: None,
             spare: None,
             dropped_frames: 0,
@@ -202,25 +206,29 @@ impl<W: Write> Encoder<W> {
     }
 
     fn add_still(&mut self, image: ImageView<'_>) -> Result<()> {
-        let picture =
-            reduce(image, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
+        let picture = reduce(
+            image,
+            &self.painter.palettes,
+            &self.options.quantizing,
+            Vec::new(),
+            &mut self.losses,
+        )?;
         if matches!(self.painter.palettes, Palettes::Given(_))
             && !pixels(picture.as_bytes()).contains(&TRANSPARENT)
         {
             self.painter.palettes = palettes(&self.header, &self.options.quantizing, false);
         }
-        let exact = self
-            .painter
-            .tuning
-            .tries_exact()
-            .then(|| self.painter.solid(picture.view(), image.bounds()));
-        let frame = match exact.flatten() {
-            Some(frame) => frame,
-            None => self
-                .note_quantising()
-                .map(|()| self.painter.approximate(picture.view(), None, image.bounds()))?,
-        };
-        self.write_smallest(vec![frame])
+        let mut variants = Vec::from_iter(self.painter.solid(picture.view(), image.bounds()));
+        // A drawing is often smaller as it is than with any loss, so it stays in the running.
+        if variants.is_empty() || !self.painter.tuning.tries_exact() {
+            self.note_quantising()?;
+            let (close, mut scale) =
+                (self.painter.approximate(picture.view(), None, image.bounds()), Scale::default());
+            if variants.iter().all(|exact| scale.weigh(&close) < scale.weigh(exact)) {
+                variants = vec![close];
+            }
+        }
+        self.write_smallest(variants)
     }
 
     fn add_frame(&mut self, frame: ImageView<'_>) -> Result<()> {
@@ -228,8 +236,14 @@ impl<W: Write> Encoder<W> {
             self.dropped_frames += 1;
             return Ok(());
         };
-        let picture =
-            reduce(frame, &self.painter.palettes, &self.options.quantizing, &mut self.losses)?;
+        let spare = std::mem::take(&mut self.queue.spare);
+        let picture = reduce(
+            frame,
+            &self.painter.palettes,
+            &self.options.quantizing,
+            spare,
+            &mut self.losses,
+        )?;
         if self.planner.is_none() {
             self.planner =
                 Some(Planner::new(&self.header, self.painter.clone(), self.options.exact)?);
@@ -245,7 +259,21 @@ impl<W: Write> Encoder<W> {
         }
         let mut finished = Vec::new();
         self.queue.advance(next, |lookahead, centiseconds| {
-            finished.push(planner.add(lookahead, centiseconds))
+            if let Some(quality) = self.rate.as_ref().and_then(RateControl::quality) {
+                let options = &mut self.options;
+                options.quantizing.quality = Some(quality);
+                planner.retune(Tuning::new(
+                    &options.quantizing,
+                    true,
+                    options.effort,
+                    options.threads,
+                ));
+            }
+            finished.push(planner.add(lookahead, centiseconds));
+            if let Some(rate) = &mut self.rate {
+                let (bytes, quality) = planner.weigh_last();
+                rate.spend(bytes, quality);
+            }
         });
         let concessions = planner.concessions;
         self.report(concessions)?;

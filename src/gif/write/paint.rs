@@ -9,10 +9,11 @@ use crate::base::effort::Effort;
 use crate::gif::extension::Control;
 use crate::gif::frame::Frame;
 use crate::lzw;
+use crate::pixel::image::Image;
 use crate::pixel::palette::Palette;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::denoise::Denoised;
+use crate::quantize::denoise::Over;
 use crate::quantize::exact::{Colors, Lookup};
 use crate::quantize::remap::Coder;
 use crate::quantize::target::Target;
@@ -118,17 +119,17 @@ impl Painter {
     pub(super) fn approximate(
         &self,
         picture: ImageView<'_>,
-        over: Option<&Denoised>,
+        over: Option<Over<'_>>,
         rect: Rect,
     ) -> Frame {
+        let is_animated = over.is_some();
         let mut target = Target::new(picture, over, &self.tuning);
-        target.origin = [rect.x as usize, rect.y as usize];
-        let needs_transparent = target.skip_transparent_pixels() || over.is_some();
+        (target.origin, target.skips_transparent) = ([rect.x as usize, rect.y as usize], true);
+        let needs_transparent = target.has_transparent() || is_animated;
         let palette = self.global_palette().cloned().unwrap_or_else(|| {
             let count = self.tuning.colors - usize::from(needs_transparent);
-            let colors = target
-                .few_colors(picture, count)
-                .unwrap_or_else(|| target.palette(count, &self.tuning));
+            let colors =
+                target.few_colors(count).unwrap_or_else(|| target.palette(count, &self.tuning));
             Palette::of(colors.into_iter().chain(needs_transparent.then_some(TRANSPARENT)))
         });
         let min_code_size = min_code_size((palette.len() - 1) as u8);
@@ -149,13 +150,34 @@ impl Painter {
         frame
     }
 
-    /// Draws `frame` on `shown`, which is its rectangle of the screen.
-    pub(super) fn show(&self, frame: &Frame, shown: &mut [u8]) {
+    /// Draws `frame`, which has colours and not an input's indices, on `screen`.
+    pub(super) fn show(&self, frame: &Frame, screen: &mut Image) {
+        /// Our choice of how many pixels are passed over at a time, where all are transparent.
+        const CHUNK: usize = 32;
         let Some(palette) = frame.palette.as_ref().or(self.global_palette()) else { return };
-        for (pixel, &index) in shown.as_chunks_mut().0.iter_mut().zip(frame.indices()) {
-            let color = palette.table()[usize::from(index)];
-            *pixel = if color[3] == 0 { *pixel } else { color };
+        let (rect, transparent) =
+            (frame.rect, palette.transparent_index().map(|index| [index; CHUNK]));
+        let colors =
+            palette.table().map(|color| if color[3] == 0 { 0 } else { u32::from_ne_bytes(color) });
+        for (y, indices) in rect.rows().zip(frame.indices().chunks_exact(rect.width as usize)) {
+            let shown = screen.row_mut(y)[rect.span(4)].as_chunks_mut::<4>().0;
+            for (shown, indices) in shown.chunks_mut(CHUNK).zip(indices.chunks(CHUNK)) {
+                if transparent.is_some_and(|transparent| transparent == *indices) {
+                    continue;
+                }
+                for (pixel, &index) in shown.iter_mut().zip(indices) {
+                    let (old, new) = (u32::from_ne_bytes(*pixel), colors[usize::from(index)]);
+                    *pixel = std::hint::select_unpredictable(new == 0, old, new).to_ne_bytes();
+                }
+            }
         }
+    }
+
+    /// Whether one palette could hold the pixels of `picture` that differ from `old`. If not, it stops early.
+    pub(super) fn changes_may_fit(&self, old: ImageView<'_>, picture: ImageView<'_>) -> bool {
+        let rows = old.rows().zip(picture.rows()).filter(|(old, new)| old != new);
+        let pairs = rows.flat_map(|(old, new)| pixels(old).iter().zip(pixels(new)));
+        Colors::of_all(pairs.filter(|(old, new)| old != new).map(|(_, new)| new), 256).is_some()
     }
 }
 

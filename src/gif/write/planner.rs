@@ -6,9 +6,10 @@
 //! `paint` describes them.
 
 use super::paint::{Painter, TRANSPARENT};
+use super::smallest::Scale;
 use super::tables::{add_transparent_index, avoid_gray_ramp, merge_closest_colors};
 use crate::animation::backdrop::{Backdrop, Drawn, Transition};
-use crate::animation::changes::{changed_rect, count_changes, pixels};
+use crate::animation::changes::{changed_rect, count_changes, pixels, vanishing};
 use crate::animation::readers::{Rules, needs_control, needs_transparent_index};
 use crate::animation::stored::{Blend, Disposal};
 use crate::base::error::Result;
@@ -19,7 +20,8 @@ use crate::pixel::image::Image;
 use crate::pixel::palette::has_alpha;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
-use crate::quantize::denoise::{Denoised, Lookahead};
+use crate::quantize::denoise::{Lookahead, Moved};
+use crate::quantize::tuning::Tuning;
 
 /// A frame that is drawn on the screen and not yet written.
 struct Held {
@@ -44,6 +46,7 @@ pub(super) struct Concessions {
 
 pub(super) struct Planner {
     painter: Painter,
+    scale: Scale,
     is_exact: bool,
     /// What a viewer shows once the held frame is drawn.
     screen: Image,
@@ -62,6 +65,7 @@ impl Planner {
     pub(super) fn new(header: &Header, painter: Painter, is_exact: bool) -> Result<Self> {
         Ok(Self {
             painter,
+            scale: Scale::default(),
             is_exact,
             screen: Image::zeroed(header.width, header.height, PixelFormat::Rgba8, None)?,
             held: None,
@@ -80,40 +84,170 @@ impl Planner {
         }
     }
 
+    /// Goes on at another quality.
+    pub(super) fn retune(&mut self, tuning: Tuning) {
+        self.painter.tuning = tuning;
+    }
+
+    /// About the bytes of the last picture's frame, and the quality that it was drawn at.
+    pub(super) fn weigh_last(&mut self) -> (usize, f32) {
+        let variants = self.held.iter().flat_map(|held| &held.variants);
+        (
+            variants.map(|frame| self.scale.weigh(frame)).min().unwrap_or(0),
+            self.painter.tuning.quality,
+        )
+    }
+
     /// Takes the next picture, and returns the ways to store the frame before it.
     pub(super) fn add(&mut self, lookahead: &Lookahead<'_>, centiseconds: u16) -> Vec<Frame> {
-        let (picture, mut backdrops) = (lookahead.picture, self.backdrops(lookahead.picture));
-        let tried = backdrops.iter().take_while(|_| self.painter.tuning.tries_exact());
-        let exact = tried.enumerate().find_map(|(place, backdrop)| {
-            Some((place, self.draw_exactly(backdrop, picture.crop(backdrop.region))?))
-        });
-        let gentlest = (0..backdrops.len()).min_by_key(|&place| backdrops[place].disposal as u8);
-        let backdrop = backdrops
-            .swap_remove(exact.as_ref().map(|&(place, _)| place).or(gentlest).unwrap_or(0));
-        drop(backdrops);
-        let (mut variants, mut shown) = match exact {
-            Some((_, variants)) => {
-                self.basis = None;
-                let shown = picture.crop(variants[0].rect).to_image();
-                (variants, shown)
-            }
-            None => self.draw_closely(&backdrop, lookahead),
+        let (picture, screen) = (lookahead.picture, self.screen.view());
+        let changed = changed_rect(self.basis.as_ref().map_or(screen, Image::view), picture);
+        let may_be_exact = self.painter.tuning.tries_exact()
+            && (self.basis.is_none() || !changed.is_empty())
+            && (self.basis.is_none() || self.painter.changes_may_fit(screen, picture));
+        let differing = if self.basis.is_some() && may_be_exact {
+            changed_rect(screen, picture)
+        } else {
+            changed
         };
-        let after = self.held.as_ref().map(|_| backdrop.disposal);
-        if after.is_none() {
-            self.prepare_first(&mut variants, &mut shown);
+        let backdrops = if may_be_exact { self.backdrops(picture, differing) } else { Vec::new() };
+        let exact = backdrops.into_iter().find_map(|backdrop| {
+            Some((self.draw_exactly(&backdrop, picture.crop(backdrop.region))?, backdrop))
+        });
+        match exact {
+            Some((variants, backdrop)) => {
+                self.add_exactly(picture, variants, &backdrop, centiseconds)
+            }
+            None => self.add_closely(lookahead, changed, centiseconds),
         }
-        let finished = self.release(backdrop.disposal, backdrop.disposed);
-        let rect = variants[0].rect;
+    }
+
+    fn add_exactly(
+        &mut self,
+        picture: ImageView<'_>,
+        variants: Vec<Frame>,
+        backdrop: &Backdrop,
+        centiseconds: u16,
+    ) -> Vec<Frame> {
+        let after = self.held.as_ref().map(|_| backdrop.disposal);
+        let (finished, rect) =
+            (self.release(backdrop.disposal, backdrop.disposed), variants[0].rect);
         self.screen.paste(backdrop.region.x, backdrop.region.y, backdrop.pixels.view());
+        self.hold(variants, after, centiseconds, true);
+        self.screen.paste(rect.x, rect.y, picture.crop(rect));
+        if after.is_none() && self.concessions.has_merged_colors {
+            self.show_held();
+        }
+        self.basis = None;
+        finished
+    }
+
+    /// The picture differs from its basis only within `changed`.
+    fn add_closely(
+        &mut self,
+        lookahead: &Lookahead<'_>,
+        mut changed: Rect,
+        centiseconds: u16,
+    ) -> Vec<Frame> {
+        let picture = lookahead.picture;
+        let mut basis = self.basis.take().unwrap_or_else(|| self.screen.clone());
+        let vanished = match self.may_be_transparent {
+            true => {
+                vanishing(basis.view().crop(changed), picture.crop(changed)).moved_into(changed)
+            }
+            false => Rect::default(),
+        };
+        let disposal = if vanished.is_empty() { Disposal::Keep } else { Disposal::Clear };
+        let after = self.held.as_ref().map(|_| disposal);
+        let disposed = self.held.as_ref().map_or(vanished, |held| held.drawn.rect.union(vanished));
+        let finished = self.release(disposal, disposed);
+        if disposal == Disposal::Clear {
+            for y in disposed.rows() {
+                self.screen.row_mut(y)[disposed.span(4)].fill(0);
+                basis.row_mut(y)[disposed.span(4)].fill(0);
+            }
+            changed = changed.union(disposed);
+        }
+
+        let region =
+            if after.is_none() { picture.bounds() } else { Rules::GIF.frame_rect(changed) };
+        let mut variants = self.draw_changes_exactly(picture, basis.view(), region);
+        let mut is_exact = !variants.is_empty();
+        if !is_exact || !self.painter.tuning.tries_exact() {
+            let moved = Moved::find(picture, &mut basis, region, &self.painter.tuning);
+            let rect = if after.is_none() { region } else { moved.rect_or_corner() };
+            let over = moved.over(self.screen.view(), lookahead, rect);
+            let close = self.painter.approximate(picture.crop(rect), Some(over), rect);
+            // A drawing is often smaller as it is than with any loss.
+            is_exact =
+                variants.iter().any(|exact| self.scale.weigh(exact) <= self.scale.weigh(&close));
+            if !is_exact {
+                variants = vec![close];
+            }
+        }
+        if is_exact {
+            basis.paste(region.x, region.y, picture.crop(region));
+        }
+        (self.basis, self.concessions.has_approximated) = (Some(basis), true);
+        self.hold(variants, after, centiseconds, self.may_be_transparent);
+        self.show_held();
+        finished
+    }
+
+    /// Where the source has not changed, what stands in for it stays. The rest may well fit a palette.
+    fn draw_changes_exactly(
+        &self,
+        picture: ImageView<'_>,
+        basis: ImageView<'_>,
+        rect: Rect,
+    ) -> Vec<Frame> {
+        let (picture, shown) = (picture.crop(rect), self.screen.view().crop(rect));
+        if !self.painter.changes_may_fit(basis.crop(rect), picture) {
+            return Vec::new();
+        }
+        let mut target = picture.to_image();
+        for (y, (basis, shown)) in (0..).zip(basis.crop(rect).rows().zip(shown.rows())) {
+            let sources = pixels(basis).iter().zip(pixels(shown));
+            for (pixel, (basis, shown)) in
+                target.row_mut(y).as_chunks_mut().0.iter_mut().zip(sources)
+            {
+                *pixel = if pixel == basis { *shown } else { *pixel };
+            }
+        }
+        self.painter.exact(shown, target.view(), rect)
+    }
+
+    /// Holds a frame back that is about to be drawn on the screen. Unless it `keeps_under`, it can only be kept.
+    fn hold(
+        &mut self,
+        mut variants: Vec<Frame>,
+        after: Option<Disposal>,
+        centiseconds: u16,
+        keeps_under: bool,
+    ) {
+        // The first frame gets a transparent index if any picture may turn out to need it. It gives up a colour
+        // for that only if the need is already known.
+        if after.is_none() && needs_transparent_index(true, Disposal::Keep, self.may_be_transparent)
+        {
+            self.make_room(&mut variants, self.is_transparent);
+        }
+        let rect = variants[0].rect;
         let drawn = Drawn {
             rect,
-            under: self.screen.view().crop(rect).to_image(),
-            may_restore: Rules::GIF.may_restore(after, Blend::Over),
+            under: self
+                .screen
+                .view()
+                .crop(if keeps_under { rect } else { Rect::default() })
+                .to_image(),
+            may_restore: keeps_under && Rules::GIF.may_restore(after, Blend::Over),
         };
         self.held = Some(Held { drawn, variants, centiseconds, after });
-        self.screen.paste(rect.x, rect.y, shown.view());
-        finished
+    }
+
+    fn show_held(&mut self) {
+        if let Some(held) = &self.held {
+            self.painter.show(&held.variants[0], &mut self.screen);
+        }
     }
 
     /// Returns the ways to store the last frame.
@@ -123,10 +257,8 @@ impl Planner {
     }
 
     /// The backdrops on which `picture` can be drawn, those that need the fewest changes first.
-    fn backdrops(&self, picture: ImageView<'_>) -> Vec<Backdrop> {
-        let screen = self.screen.view();
-        let transition =
-            Transition::new(screen, picture, changed_rect(screen, picture), Rules::GIF);
+    fn backdrops(&self, picture: ImageView<'_>, changed: Rect) -> Vec<Backdrop> {
+        let transition = Transition::new(self.screen.view(), picture, changed, Rules::GIF);
         let Some(held) = &self.held else { return vec![transition.opening()] };
         let mut all: Vec<_> = [Disposal::Keep, Disposal::Clear, Disposal::Restore]
             .into_iter()
@@ -153,64 +285,6 @@ impl Planner {
             .chain([backdrop.rect_to_draw(target, Rules::GIF)])
             .map(draw)
             .find(|variants| !variants.is_empty())
-    }
-
-    /// Also returns what the frame's rectangle then shows.
-    fn draw_closely(
-        &mut self,
-        backdrop: &Backdrop,
-        lookahead: &Lookahead<'_>,
-    ) -> (Vec<Frame>, Image) {
-        let (region, whole) = (backdrop.region, lookahead.picture.to_image());
-        let lookahead = lookahead.crop(region);
-        let mut basis = self.basis.as_ref().unwrap_or(&self.screen).view().crop(region).to_image();
-        let had_basis = self.basis.replace(whole).is_some();
-        self.concessions.has_approximated = true;
-
-        // Where the source has not changed, what stands in for it stays. The rest may well fit.
-        if had_basis && self.painter.tuning.tries_exact() {
-            let mut target = lookahead.picture.to_image();
-            let sources = pixels(basis.as_bytes()).iter().zip(pixels(backdrop.pixels.as_bytes()));
-            for (pixel, (basis, shown)) in
-                target.bytes_mut().as_chunks_mut().0.iter_mut().zip(sources)
-            {
-                *pixel = if pixel == basis && *shown != TRANSPARENT { *shown } else { *pixel };
-            }
-            if let Some(variants) = self.draw_exactly(backdrop, target.view()) {
-                let shown = target.view().crop(variants[0].rect.relative_to(region)).to_image();
-                return (variants, shown);
-            }
-        }
-
-        let denoised =
-            Denoised::new(&lookahead, backdrop.pixels.clone(), &mut basis, &self.painter.tuning);
-        if let Some(whole) = &mut self.basis {
-            whole.paste(region.x, region.y, basis.view());
-        }
-        let rect = if self.held.is_none() {
-            region
-        } else {
-            backdrop.rect_to_draw(denoised.wanted.view(), Rules::GIF)
-        };
-        let mut denoised = denoised.crop(rect);
-        let frame = self.painter.approximate(
-            lookahead.picture.crop(rect),
-            Some(&denoised),
-            rect.moved_into(region),
-        );
-        self.painter.show(&frame, denoised.shown.bytes_mut());
-        (vec![frame], denoised.shown)
-    }
-
-    /// Gives the first frame a transparent index if any picture may turn out to need it. `shown` is what the
-    /// frame shows. It gives up a colour for that only if the need is already known.
-    fn prepare_first(&mut self, variants: &mut Vec<Frame>, shown: &mut Image) {
-        if needs_transparent_index(true, Disposal::Keep, self.may_be_transparent) {
-            self.make_room(variants, self.is_transparent);
-        }
-        if self.concessions.has_merged_colors {
-            self.painter.show(&variants[0], shown.bytes_mut());
-        }
     }
 
     /// Keeps the variants that have room for a transparent index, and gives them one. If none has and it
@@ -241,8 +315,10 @@ impl Planner {
             variants = self.painter.exact(before.view(), shown, rect);
             if variants.is_empty() {
                 self.concessions.has_approximated = true;
-                let denoised = Denoised::alone(shown, before);
-                variants.push(self.painter.approximate(shown, Some(&denoised), rect));
+                let (whole, tuning) = (shown.bounds(), &self.painter.tuning);
+                let moved = Moved::find(shown, &mut before.clone(), whole, tuning);
+                let over = moved.over(before.view(), &Lookahead::alone(shown), whole);
+                variants.push(self.painter.approximate(shown, Some(over), rect));
             }
         }
         // A colour that is merged here leaves no trace, since the frame is then cleared away.

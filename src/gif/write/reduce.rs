@@ -8,7 +8,7 @@ use crate::pixel::convert::map_pixels;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
-use crate::pixel::palette::Palette;
+use crate::pixel::palette::{Palette, has_alpha};
 use crate::pixel::view::ImageView;
 use crate::quantize::QuantizeOptions;
 
@@ -43,14 +43,18 @@ pub(super) fn palettes(
     }
 }
 
-/// The picture that GIF can show of `frame`, as `paint` describes pictures.
+/// The picture that GIF can show of `frame`, as `paint` describes pictures. It takes the memory of `spare`, if that
+/// has the right length.
 pub(super) fn reduce(
     frame: ImageView<'_>,
     palettes: &Palettes,
     options: &QuantizeOptions,
+    spare: Vec<u8>,
     losses: &mut LossLog,
 ) -> Result<Image> {
-    let mut bytes = zeroed(4 * frame.bounds().area())?;
+    let (len, may_be_transparent) =
+        (4 * frame.bounds().area(), has_alpha(frame.format(), frame.palette()));
+    let mut bytes = if spare.len() == len { spare } else { zeroed(len)? };
     let (mut has_partial_alpha, mut has_fine_samples) = (false, false);
     for (y, out) in (0..).zip(bytes.chunks_exact_mut(4 * frame.width() as usize)) {
         let row = frame.row(y);
@@ -58,7 +62,11 @@ pub(super) fn reduce(
         has_fine_samples |=
             frame.format().is_16_bit() && row.as_chunks().0.iter().any(|[high, low]| high != low);
         let pixels = out.as_chunks_mut::<4>().0;
-        if !pixels.iter().fold(true, |all, &pixel| all & (u32::from_le_bytes(pixel) >> 24 == 255)) {
+        if may_be_transparent
+            && !pixels
+                .iter()
+                .fold(true, |all, &pixel| all & (u32::from_le_bytes(pixel) >> 24 == 255))
+        {
             has_partial_alpha |= pixels.iter().any(|pixel| (1..255).contains(&pixel[3]));
             pixels.iter_mut().for_each(|pixel| *pixel = options.cut_alpha(*pixel));
         }

@@ -1,12 +1,42 @@
 //! Compresses each way to store a frame, and keeps the smallest.
 
 use super::paint::TRANSPARENT;
-use super::writer::Style;
+use super::writer::{Style, min_code_size};
 use crate::base::pipeline::Worker;
 use crate::gif::extension::Control;
 use crate::gif::frame::Frame;
+use crate::lzw::WhenFull;
 use crate::lzw::encoder::Encoder;
-use crate::pixel::palette::Palette;
+use crate::pixel::palette::{Palette, highest_index};
+
+/// Says about how many bytes a frame takes.
+#[derive(Default)]
+pub(super) struct Scale {
+    /// Made for the first frame that has no codes yet.
+    lzw: Option<Encoder>,
+}
+
+impl Scale {
+    pub(super) fn weigh(&mut self, frame: &Frame) -> usize {
+        /// A control block, an image's descriptor, and the bytes around its data.
+        const FRAMING: usize = 20;
+        let codes = frame.codes.as_ref().map_or_else(
+            || {
+                let (size, mut codes) = (min_code_size(highest_index(frame.indices())), Vec::new());
+                self.lzw.get_or_insert_with(Encoder::new).encode(
+                    frame.indices(),
+                    size,
+                    WhenFull::Clear,
+                    &mut codes,
+                );
+                codes.len()
+            },
+            |(_, codes)| codes.len(),
+        );
+        let table = frame.palette.as_ref().map_or(0, |palette| 3 << palette.index_bits());
+        FRAMING + table + codes + codes / 255
+    }
+}
 
 pub(super) struct Smallest {
     pub(super) style: Style,

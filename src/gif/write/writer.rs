@@ -125,7 +125,7 @@ impl Style {
         let len = table.map_or(0, |table| 1 << table.index_bits());
         let is_stray =
             |&index: &u8| u16::from(index) >= len && Some(index) != frame.control.transparent;
-        if len > highest.into() || (len > 0 && !frame.indices().iter().any(is_stray)) {
+        if len > u16::from(highest) || (len > 0 && !frame.indices().iter().any(is_stray)) {
             return frame.palette.clone();
         }
         let mut longer = table.cloned().unwrap_or_else(|| Palette::of([]));

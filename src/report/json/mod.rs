@@ -36,8 +36,13 @@ pub fn conversion(name: &str, inputs: &[&str], report: &Report) -> String {
         "frames": report.frames,
         "pixels": report.raw_format.map(|format| format.name()),
         "chosen_quality": report.chosen_quality.map(|quality| (f64::from(quality) * 10.0).round() / 10.0),
+        "score": report.score.map(to_hundredths),
         "diagnostics": diagnostics(&report.diagnostics),
     }))
+}
+
+fn to_hundredths(score: f64) -> f64 {
+    (score * 100.0).round() / 100.0
 }
 
 /// What `pixwring optimize --dry-run --json` prints for the file called `name`, which had `bytes_before`.
@@ -54,6 +59,7 @@ pub(crate) fn savings(name: &str, done: &Savings) -> String {
         "bytes_after": done.after,
         "written": done.was_written,
         "lossy": done.is_lossy,
+        "score": done.score.map(to_hundredths),
         "finished": !done.was_stopped,
         "warnings": warnings.map(ToString::to_string).collect::<Value>(),
         "diagnostics": diagnostics(&done.diagnostics),
