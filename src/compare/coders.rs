@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::options::{Coding, CompareOptions};
+use super::codec::Coding;
+use super::options::CompareOptions;
 use super::table::{Row, Timing};
 use crate::base::clock::timed;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -42,16 +43,7 @@ impl Bytes {
     }
 
     pub(super) fn raw_row(&self) -> Row {
-        let bytes = self.data.len() as u64;
-        Row {
-            name: "raw".into(),
-            files: 1,
-            bytes,
-            raw_bytes: bytes,
-            pixels: None,
-            timing: None,
-            error: None,
-        }
+        Row::raw(self.data.len() as u64, None)
     }
 
     /// In plain bytes, the left neighbour is the byte before, and there are no others.

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use crate::base::limits::Limits;
 use crate::base::stream::{Spool, Store};
+use crate::input::file::Input;
 
 pub(super) struct Kept {
     pub(super) len: u64,
@@ -14,6 +15,18 @@ pub(super) struct Kept {
 impl Kept {
     pub(super) fn up_to(most: u64, limits: &Limits) -> Self {
         Self { len: 0, most, spool: Some(Spool::within(limits)) }
+    }
+
+    pub(super) fn of(bytes: &[u8], limits: &Limits) -> io::Result<Self> {
+        let mut kept = Self::up_to(u64::MAX, limits);
+        kept.write_all(bytes).map(|()| kept)
+    }
+
+    /// A file that was too long to keep is empty.
+    pub(super) fn into_input(self) -> io::Result<Input> {
+        Ok(self
+            .into_store()?
+            .map_or(Input::nameless(Vec::new()), |store| Input::from_store("", store)))
     }
 
     /// `None` if the file was too long to keep.

@@ -16,17 +16,27 @@
 //! let bytes = |name| table.rows.iter().find(|row| row.name == name).map(|row| row.bytes);
 //! assert_eq!(bytes("raw"), Some(65536));
 //! assert!(bytes("png") < Some(1000) && bytes("huffman+paeth") < Some(9000));
-//! assert!(table.rows.iter().all(|row| row.error.is_none()));
+//! assert!(table.rows.iter().all(|row| row.error.is_none() || row.name.contains("quality")));
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod check;
+mod codec;
 mod coders;
-mod formats;
+mod format;
 mod kept;
 mod options;
+mod ours;
+mod programs;
+#[cfg(feature = "imports")]
+mod qoi;
+mod rows;
 mod table;
 
-pub use options::{Coding, CompareOptions};
+pub use codec::{Codec, Coding};
+pub use options::CompareOptions;
+#[cfg(feature = "reports")]
+pub(crate) use table::Family;
 pub use table::{Comparison, PixelError, Row, Shape, Timing, Totals};
 
 use crate::base::control::{Progress, Stage};
@@ -36,6 +46,7 @@ use crate::decode::sniff::describe_other;
 use crate::input::file::{Input, InputOptions};
 use crate::input::open::keep;
 use coders::Bytes;
+use format::Original;
 
 /// Encodes `input` in every way that was asked for, and checks each result.
 ///
@@ -95,10 +106,11 @@ fn fill(
     let is_image = !options.as_bytes
         && (reading.raw.is_some() || input.frames().is_some() || input.file_type()?.is_some());
     let (formats, codings) =
-        (if is_image { formats::all()? } else { Vec::new() }, options.codings(is_image));
-    let (mut table, mut done, rows) = (Comparison::empty(), 0, formats.len() + codings.len());
+        (if is_image { options.formats() } else { Vec::new() }, options.codings(is_image));
+    let steps = usize::from(is_image) + formats.len() + codings.len();
+    let (mut table, mut done) = (Comparison::empty(), 0);
     let mut start = |name: &str| {
-        let fraction = done as f64 / rows as f64;
+        let fraction = done as f64 / steps as f64;
         watch(name, fraction);
         options.control.tell(Progress {
             fraction: Some(fraction),
@@ -109,17 +121,19 @@ fn fill(
     };
     let bytes = if is_image {
         keep(input, reading)?;
-        let mut raw = None;
-        for format in formats {
-            start(&format.name);
-            raw = format.add_row(input, reading, options, &mut table)?.or(raw);
+        let mut original = Original { input, reading, options };
+        start("raw");
+        let raw = rows::add_raw(&mut original, &mut table)?;
+        for codec in formats {
+            start(&codec.to_string());
+            rows::add(codec, &mut original, &mut table)?;
         }
-        let Some((mut pixels, layout)) = raw else {
+        let Some((pixels, layout)) = raw else {
             let note = "there are no rows for the byte coders: the raw pixels are over a quarter of the memory limit";
             table.note(DiagnosticKind::Skipped, note);
             return Ok(table);
         };
-        Bytes::of_image(pixels.read_all(&reading.decode)?, &layout)
+        Bytes::of_image(Input::from_store("raw", pixels).read_all(&reading.decode)?, &layout)
     } else {
         if !options.as_bytes {
             let what =

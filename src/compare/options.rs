@@ -1,58 +1,17 @@
 //! Which rows to make, and how.
 
-use std::fmt;
-use std::str::FromStr;
-
+use super::codec::{Codec, Coding, Kind, Setting};
 use crate::base::control::Control;
 use crate::base::effort::Effort;
-use crate::base::error::{Error, Result};
-use crate::textbook::{Method, Predictor};
-
-/// A byte coder, perhaps after a predictor. Parse one from a name such as `ppm` or `rice+left`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Coding {
-    pub(super) method: Method,
-    pub(super) predictor: Option<Predictor>,
-}
-
-impl Coding {
-    /// The method, after the predictor if there is one.
-    pub fn new(method: Method, predictor: Option<Predictor>) -> Self {
-        Self { method, predictor }
-    }
-
-    fn with_and_without_prediction(method: Method) -> [Self; 2] {
-        [None, Some(Predictor::Left)].map(|predictor| Self { method, predictor })
-    }
-}
-
-impl FromStr for Coding {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (method, predictor) = text.split_once('+').unwrap_or((text, "none"));
-        let is_predicted = !predictor.trim().eq_ignore_ascii_case("none");
-        Ok(Self {
-            method: method.parse()?,
-            predictor: is_predicted.then(|| predictor.parse()).transpose()?,
-        })
-    }
-}
-
-impl fmt::Display for Coding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.predictor {
-            Some(predictor) => f.pad(&format!("{}+{predictor}", self.method)),
-            None => self.method.fmt(f),
-        }
-    }
-}
+use crate::filter::Filter;
+use crate::textbook::Method;
 
 /// How to compare.
 #[derive(Clone, Debug)]
 pub struct CompareOptions {
-    named: Vec<Coding>,
+    pub(super) named: Vec<Codec>,
     all: bool,
+    is_grid: bool,
     pub(super) as_bytes: bool,
     pub(super) pictures: bool,
     pub(super) effort: Effort,
@@ -65,6 +24,7 @@ impl Default for CompareOptions {
         Self {
             named: Vec::new(),
             all: false,
+            is_grid: false,
             as_bytes: false,
             pictures: false,
             effort: Effort::default(),
@@ -78,7 +38,20 @@ impl CompareOptions {
     /// Adds these rows to an image's. A file that is no image gets them in place of every method.
     #[must_use]
     pub fn with_codings(self, named: Vec<Coding>) -> Self {
+        self.with_codecs(named.into_iter().map(Codec::from).collect())
+    }
+
+    /// As [`with_codings`](Self::with_codings), which it replaces, but image formats can be named too.
+    #[must_use]
+    pub fn with_codecs(self, named: Vec<Codec>) -> Self {
         Self { named, ..self }
+    }
+
+    /// Sets whether to make only `raw` and the rows of a grid, which is much quicker. Those are the rows that are
+    /// named, or else `png`, `gif`, `arithmetic` and `arithmetic+left`.
+    #[must_use]
+    pub fn with_grid(self, is_grid: bool) -> Self {
+        Self { is_grid, ..self }
     }
 
     /// Sets whether an image gets every method, both alone and after the left neighbour.
@@ -117,30 +90,78 @@ impl CompareOptions {
         Self { threads, ..self }
     }
 
+    /// The rows that a grid has a column for.
+    pub(crate) fn columns(&self) -> Vec<Codec> {
+        let mut columns = Vec::new();
+        if !self.is_grid || self.named.is_empty() {
+            columns.extend([Kind::Png, Kind::Gif].map(|format| Codec(format(Setting::Default))));
+            columns
+                .extend(Coding::with_and_without_prediction(Method::Arithmetic).map(Codec::from));
+        }
+        if self.is_grid && self.all {
+            columns.extend(
+                Method::all().flat_map(Coding::with_and_without_prediction).map(Codec::from),
+            );
+        }
+        distinct(columns.into_iter().chain(self.named.iter().copied()))
+    }
+
+    /// The image formats that an image gets a row for, after `raw`.
+    pub(super) fn formats(&self) -> Vec<Codec> {
+        let usual = if self.is_grid { self.columns() } else { usual_formats() };
+        let is_format = |codec: &Codec| {
+            !matches!(
+                codec.0,
+                Kind::Raw | Kind::Coder(_) | Kind::Entropy | Kind::EntropyOfDifferences
+            )
+        };
+        distinct(usual.into_iter().chain(self.named.iter().copied()).filter(is_format))
+    }
+
     pub(super) fn codings(&self, is_image: bool) -> Vec<Coding> {
+        let named = codings_among(&self.named);
         let usual: Vec<_> = match (is_image, self.all) {
+            _ if self.is_grid => codings_among(&self.columns()),
             (true, false) => Coding::with_and_without_prediction(Method::Arithmetic).into(),
             (true, true) => Method::all().flat_map(Coding::with_and_without_prediction).collect(),
-            (false, false) if !self.named.is_empty() => Vec::new(),
+            (false, false) if !named.is_empty() => Vec::new(),
             (false, _) => Method::all().map(|method| Coding::new(method, None)).collect(),
         };
-        let mut codings = Vec::new();
-        for coding in usual.into_iter().chain(self.named.iter().copied()) {
-            if !codings.contains(&coding) {
-                codings.push(coding);
-            }
-        }
-        codings
+        distinct(usual.into_iter().chain(named))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+fn usual_formats() -> Vec<Codec> {
+    let efforts = [0, 1, 9].into_iter().filter_map(|level| Effort::new(level).ok());
+    let mut kinds = vec![
+        Kind::Gif(Setting::Default),
+        Kind::Gif(Setting::Optimized),
+        Kind::Png(Setting::Default),
+        Kind::Png(Setting::Optimized),
+    ];
+    kinds.extend(Filter::ALL.map(Setting::Filter).map(Kind::Png));
+    kinds.extend(efforts.map(Setting::Effort).map(Kind::Png));
+    kinds.extend(cfg!(feature = "imports").then_some(Kind::Qoi));
+    kinds.extend([90, 70].map(Setting::Quality).map(Kind::Png));
+    kinds.push(Kind::Gif(Setting::Quality(70)));
+    kinds.into_iter().map(Codec).collect()
+}
 
-    #[test]
-    fn a_coding_is_padded_as_one_word() {
-        let coding = Coding::new(Method::Rice, Some(Predictor::Left));
-        assert_eq!(format!("{coding:12}|"), "rice+left   |");
+fn codings_among(codecs: &[Codec]) -> Vec<Coding> {
+    let coding = |codec: &Codec| match codec.0 {
+        Kind::Coder(coding) => Some(coding),
+        _ => None,
+    };
+    codecs.iter().filter_map(coding).collect()
+}
+
+/// The first of each.
+fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut found = Vec::new();
+    for item in items {
+        if !found.contains(&item) {
+            found.push(item);
+        }
     }
+    found
 }

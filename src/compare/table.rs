@@ -45,9 +45,12 @@ impl Comparison {
     }
 
     pub(super) fn note(&mut self, kind: DiagnosticKind, note: impl Into<String>) {
-        let note = Diagnostic::note(kind, note);
-        self.notes.push(note.to_string());
-        self.diagnostics.push(note);
+        self.say(Diagnostic::note(kind, note));
+    }
+
+    pub(super) fn say(&mut self, said: Diagnostic) {
+        self.notes.push(said.to_string());
+        self.diagnostics.push(said);
     }
 
     /// The bytes that its pictures hold.
@@ -74,8 +77,8 @@ pub struct Shape {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Row {
-    /// Such as `raw`, `gif`, `png`, `png-optimized`, `png-paeth` and `png-effort-9`, or the name of a
-    /// [`Coding`](super::Coding). Later releases may have more rows.
+    /// Such as `raw`, `gif`, `png`, `png-optimized`, `qoi` and `rice+left`: the name of a
+    /// [`Codec`](super::Codec). Later releases may have more rows.
     pub name: String,
     /// How many inputs it covers. That is 1 except in [`Totals`].
     pub files: u64,
@@ -90,6 +93,16 @@ pub struct Row {
     pub timing: Option<Timing>,
     /// `None` if every pixel came back as it was, but for the colour of invisible ones.
     pub error: Option<PixelError>,
+    pub(crate) family: Family,
+}
+
+/// Which rows a report sets against each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Png,
+    /// Another's lossless image format, which could be used in place of PNG.
+    Rival,
+    Other,
 }
 
 /// One measurement each, on a machine that may have been busy.
@@ -112,9 +125,18 @@ pub struct PixelError {
     pub max_value: u32,
     /// The peak signal-to-noise ratio in decibels.
     pub psnr: f64,
+    /// How good it looks, by SSIMULACRA2: 100 is the same picture, and 70 is good. An animation's is the mean over every
+    /// seventh frame. `None` if there was no memory to find it, or if frames were dropped.
+    pub score: Option<f64>,
 }
 
 impl Row {
+    /// The input as it is, which has so many `pixels` if it is an image.
+    pub(super) fn raw(bytes: u64, pixels: Option<u64>) -> Self {
+        let (name, family) = ("raw".into(), Family::Other);
+        Self { name, files: 1, bytes, raw_bytes: bytes, pixels, timing: None, error: None, family }
+    }
+
     /// Another way to store the same input.
     pub(super) fn beside(&self, name: String, bytes: u64, timing: Option<Timing>) -> Self {
         Self { name, bytes, timing, error: None, ..self.clone() }
@@ -145,8 +167,11 @@ impl Row {
             decode: a.decode + b.decode,
         };
         self.timing = self.timing.into_iter().chain(other.timing).reduce(sum);
-        self.error =
-            self.error.into_iter().chain(other.error).min_by(|a, b| a.psnr.total_cmp(&b.psnr));
+        let errors = || self.error.into_iter().chain(other.error);
+        let score = errors().filter_map(|error| error.score).reduce(f64::min);
+        self.error = errors()
+            .min_by(|a, b| a.psnr.total_cmp(&b.psnr))
+            .map(|worst| PixelError { score, ..worst });
     }
 }
 

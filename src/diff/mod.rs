@@ -219,18 +219,29 @@ fn play_rows(
     drawing: &mut Drawing,
     options: &DiffOptions,
 ) -> Result<Option<Mismatch>> {
-    let mut first = None;
-    for y in 0..sides[0].source.header().height {
-        sides.iter_mut().try_for_each(|side| side.show_row(y))?;
+    let (mut first, mut y) = (None, 0);
+    while y < sides[0].source.header().height {
+        sides.iter_mut().try_for_each(|side| side.reach_row(y))?;
         if !sides[0].has_ended && sides[0].source.rows().y == y {
             options.control.tell(sides[0].source.progress(Stage::Comparing));
         }
         options.control.stop.check()?;
+        if let (false, Some(a), Some(b)) =
+            (options.picture, sides[0].rows_from(y), sides[1].rows_from(y))
+        {
+            let skipped = errors.add_equal_rows(a, b);
+            y += skipped;
+            if skipped > 0 {
+                continue;
+            }
+        }
+        sides.iter_mut().for_each(|side| side.show_row(y));
         let rows = [sides[0].picture(), sides[1].picture()];
         if let Some((x, _, colors)) = errors.add(rows, &mut [rows[0].bounds()]) {
             first.get_or_insert(Mismatch { frames: [0; 2], time: Duration::ZERO, x, y, colors });
         }
         drawing.add(rows, &errors.judge)?;
+        y += 1;
     }
     // Only its end shows that a file is sound.
     for side in sides {

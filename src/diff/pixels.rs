@@ -9,6 +9,8 @@ use super::antialiasing;
 use super::options::DiffOptions;
 use crate::base::limits::area;
 use crate::base::stop::Stop;
+use crate::pixel::format::PixelFormat;
+use crate::pixel::palette::has_alpha;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
@@ -185,6 +187,25 @@ impl Errors {
         first
     }
 
+    /// Adds the leading rows that two strips store alike, and says how many those are. Most rows of most pairs are, and
+    /// need not even be converted. But the PSNR depends on whether any pixel is not opaque, so until one is found,
+    /// a row that may have one is left to [`add`](Self::add).
+    pub(super) fn add_equal_rows(&mut self, a: ImageView<'_>, b: ImageView<'_>) -> u32 {
+        if a.format() != b.format() || a.palette() != b.palette() {
+            return 0;
+        }
+        let is_alpha_settled = self.has_alpha || !has_alpha(a.format(), a.palette());
+        let is_opaque = |row: &[u8]| {
+            let pixels = row.as_chunks::<4>().0;
+            a.format() == PixelFormat::Rgba8
+                && pixels.iter().fold(255, |all, pixel| all & pixel[3]) == 255
+        };
+        let is_equal = |(a, b): &(&[u8], &[u8])| a == b && (is_alpha_settled || is_opaque(a));
+        let rows = a.rows().zip(b.rows()).take_while(is_equal).count() as u32;
+        self.compared += u64::from(rows) * u64::from(a.width());
+        rows
+    }
+
     fn measure(
         &mut self,
         pictures: [ImageView<'_>; 2],
@@ -193,15 +214,15 @@ impl Errors {
     ) -> Segment {
         let [a, b] = pictures.map(|picture| picture.crop(rect));
         let size = a.format().bytes_per_pixel();
-        let has_alpha = |row: &[u8]| {
+        let is_see_through = |row: &[u8]| {
             row.chunks_exact(size).any(|pixel| pixel[size - size / 4] & pixel[size - 1] != 255)
         };
         let mut segment = Segment::default();
-        self.has_alpha = self.has_alpha || has_alpha(a.row(0));
+        self.has_alpha = self.has_alpha || is_see_through(a.row(0));
         if a.row(0) == b.row(0) {
             return segment;
         }
-        self.has_alpha = self.has_alpha || has_alpha(b.row(0));
+        self.has_alpha = self.has_alpha || is_see_through(b.row(0));
         for (x, pair) in (rect.x..).zip(pairs([a, b], 0)) {
             self.largest = gaps(pair).into_iter().fold(self.largest, u32::max);
             segment.squares += gaps(pair).iter().map(|&gap| u64::from(gap).pow(2)).sum::<u64>();

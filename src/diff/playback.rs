@@ -48,20 +48,30 @@ impl<'a> Playback<'a> {
         self.picture.view()
     }
 
-    /// Shows row `y` of a still image. The rows must be asked for in order.
-    pub(super) fn show_row(&mut self, y: u32) -> Result<()> {
+    /// Reads a still image as far as row `y`. The rows must be asked for in order.
+    pub(super) fn reach_row(&mut self, y: u32) -> Result<()> {
         if !self.has_ended && (y == 0 || y == self.source.rows().end()) {
             self.has_ended = !self.source.advance()?;
+            self.frames |= u64::from(!self.has_ended);
         }
+        Ok(())
+    }
+
+    /// The rows that have been read, from `y` on, as the source has them.
+    pub(super) fn rows_from(&self, y: u32) -> Option<ImageView<'_>> {
+        let rows = (!self.has_ended).then(|| self.source.rows())?;
+        Some(rows.pixels.strip(y - rows.y..rows.pixels.height()))
+    }
+
+    /// Shows row `y`, which must have been reached.
+    pub(super) fn show_row(&mut self, y: u32) {
         if self.has_ended {
             self.picture.bytes_mut().fill(0);
-            return Ok(());
+            return;
         }
         let (rows, format) = (self.source.rows(), self.picture.format());
         rows.pixels.convert_row(y - rows.y, self.picture.bytes_mut(), format);
         self.picture.blank_hidden();
-        self.frames = 1;
-        Ok(())
     }
 
     /// Shows the next frame, and says whether there was one.

@@ -1,6 +1,6 @@
 //! The options of the jobs that look at files and write none: `compare`, `diff`, `guess` and `inspect`.
 
-use pixwring::compare::{Coding, CompareOptions};
+use pixwring::compare::{Codec, CompareOptions};
 use pixwring::diff::DiffOptions;
 use pixwring::guess::GuessOptions;
 use pixwring::inspect::InspectOptions;
@@ -14,9 +14,13 @@ pub(crate) struct CompareArgs {
     /// Add every method of compress, alone and after the left neighbour
     #[arg(long)]
     all: bool,
-    /// Add these rows: methods of compress, each perhaps with +left, +sub, +up, +average or +paeth
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = coding)]
-    methods: Vec<Option<Coding>>,
+    /// Add these rows: methods of compress, each perhaps with +left, +sub, +up, +average or +paeth; a setting such as
+    /// png-quality-80 or gif-effort-9; or webp and jxl, which run cwebp and cjxl
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::named::<Codec>)]
+    methods: Vec<Codec>,
+    /// A line for each file, and a column for each of --methods, or else for png, gif, arithmetic and arithmetic+left
+    #[arg(long)]
+    pub(crate) grid: bool,
     /// How hard the byte coders search [default: 4]
     #[arg(long, value_name = "0-9", value_parser = values::effort)]
     effort: Option<Effort>,
@@ -27,17 +31,11 @@ pub(crate) struct CompareArgs {
     pub(crate) reading: ReadArgs,
 }
 
-/// The rows that an image has anyway may be named too, and add nothing.
-fn coding(text: &str) -> Result<Option<Coding>, String> {
-    let is_usual =
-        ["raw", "png", "gif", "entropy"].iter().any(|name| text.trim().eq_ignore_ascii_case(name));
-    (!is_usual).then(|| values::named(text)).transpose()
-}
-
 impl CompareArgs {
     pub(crate) fn options(&self) -> CompareOptions {
         CompareOptions::default()
-            .with_codings(self.methods.iter().flatten().copied().collect())
+            .with_codecs(self.methods.clone())
+            .with_grid(self.grid)
             .with_all_methods(self.all)
             .with_effort(self.effort.unwrap_or_default())
             .with_plain_bytes(self.bytes)

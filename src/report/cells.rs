@@ -3,6 +3,7 @@
 use pixwring::compare::{Comparison, Row};
 
 use super::words::{count, millis};
+use crate::compare::Family;
 
 /// A row as it is shown, and for each cell the number to sort it by.
 pub(crate) struct Shown<'a> {
@@ -12,6 +13,33 @@ pub(crate) struct Shown<'a> {
     pub(crate) share: f64,
     pub(crate) numbers: Vec<(String, Option<f64>)>,
     pub(crate) remark: String,
+}
+
+/// For an exact row of another image format: the share of the smallest exact PNG in its `table` that it saves, and
+/// that PNG's row. It is negative if the PNG is smaller.
+pub(crate) fn saving_over_png<'a>(row: &Row, table: &'a [Row]) -> Option<(f64, &'a Row)> {
+    // Totals can be set against each other only if they cover the same files.
+    let is_exact = |own: &Row, family| {
+        own.family == family && own.error.is_none() && own.raw_bytes == row.raw_bytes
+    };
+    let png = table.iter().filter(|png| is_exact(png, Family::Png)).min_by_key(|png| png.bytes)?;
+    is_exact(row, Family::Rival).then(|| (1.0 - row.bytes as f64 / png.bytes as f64, png))
+}
+
+fn remark(row: &Row, table: &[Row]) -> String {
+    match (row.error, saving_over_png(row, table)) {
+        (Some(error), _) => {
+            let score = error.score.map(|score| format!("score {score:.1}, ")).unwrap_or_default();
+            format!(
+                "lossy: {score}{:.1} dB, max error {}/{}",
+                error.psnr, error.max_error, error.max_value
+            )
+        }
+        (None, Some((saving, png))) if saving > 0.0 => {
+            format!("exact, {:.1}% smaller than {}", 100.0 * saving, png.name)
+        }
+        (None, _) => "exact".into(),
+    }
 }
 
 /// The headings of the numbers, and the rows with the entropies last.
@@ -37,14 +65,7 @@ pub(crate) fn cells<'a>(
             number.map_or(String::new(), |number| format!("{number:.places$}"))
         };
         let is_entropy = place >= rows.len();
-        let remark = match row.error {
-            Some(error) => format!(
-                "lossy: {:.1} dB, max error {}/{}",
-                error.psnr, error.max_error, error.max_value
-            ),
-            None if is_entropy => "for reference".into(),
-            None => "exact".into(),
-        };
+        let remark = if is_entropy { "for reference".into() } else { remark(row, rows) };
         let numbers = numbers.map(|(number, places)| (text(number, places), number)).collect();
         Shown { row, is_entropy, share: size(row) / largest, numbers, remark }
     };

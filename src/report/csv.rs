@@ -3,10 +3,10 @@
 use pixwring::compare::{Comparison, Row, Totals};
 use serde_json::Value;
 
-use super::json::comparison::{ENTROPY_FIELDS, FIELDS, values};
+use super::json::comparison::{FIELDS, is_of_entropy, values};
 use super::words::escape;
 
-fn record(cells: impl IntoIterator<Item = String>) -> String {
+pub(super) fn record(cells: impl IntoIterator<Item = String>) -> String {
     let mut writer = ::csv::Writer::from_writer(Vec::new());
     let written = writer.write_record(cells).ok().and_then(|()| writer.into_inner().ok());
     String::from_utf8_lossy(&written.expect("a vector takes any bytes"))
@@ -21,7 +21,7 @@ pub fn heading() -> String {
 
 /// A spreadsheet runs a cell that starts like a formula, and some start a cell at any semicolon. An
 /// apostrophe first makes it text.
-fn as_text(name: &str) -> String {
+pub(super) fn as_text(name: &str) -> String {
     let guarded = |part: &str| {
         let start = part.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"');
         let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
@@ -42,13 +42,15 @@ pub fn totals(totals: &Totals) -> Vec<String> {
 
 fn lines(name: &str, rows: &[Row], entropies: &[Row]) -> Vec<String> {
     let line = |row: &Row, is_file: bool| {
-        let cell = |(place, value): (usize, Value)| match value {
-            _ if !is_file && (ENTROPY_FIELDS..FIELDS.len() - 1).contains(&place) => String::new(),
+        let cell = |(field, value): (&str, Value)| match value {
+            _ if !is_file && !is_of_entropy(field) && field != "files" => String::new(),
             Value::Null => String::new(),
             Value::String(text) => text,
             other => other.to_string(),
         };
-        record([as_text(name)].into_iter().chain(values(row).into_iter().enumerate().map(cell)))
+        record(
+            [as_text(name)].into_iter().chain(FIELDS.into_iter().zip(values(row, rows)).map(cell)),
+        )
     };
     rows.iter()
         .map(|row| line(row, true))

@@ -16,7 +16,10 @@ pub(crate) mod cells;
 pub(crate) mod commands;
 pub mod csv;
 pub(crate) mod findings;
+pub(crate) mod grid;
 pub mod html;
 pub mod json;
 pub(crate) mod savings;
 pub(crate) mod words;
+
+pub use grid::Grid;

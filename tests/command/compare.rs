@@ -16,7 +16,7 @@ fn every_row_is_the_size_of_what_convert_or_compress_writes() {
     for input in ["photo-64x48.rgb --raw 64x48:rgb24", "bounce.gif", "bounce.apng", "titled.png"] {
         let table = &folder.run(&format!("compare {input} --json")).ends(0, &[]).json_lines()[0];
         let rows = table["rows"].as_array().unwrap();
-        assert_eq!(rows.len(), 15);
+        assert_eq!(rows.len(), if input.contains("bounce") { 18 } else { 19 });
         for row in rows {
             let name = row["name"].as_str().unwrap();
             let convert = |flags: &str| {
@@ -30,6 +30,18 @@ fn every_row_is_the_size_of_what_convert_or_compress_writes() {
                 [format @ ("png" | "gif")] => convert(format),
                 [format, "optimized"] => convert(&format!("{format} --optimize")),
                 ["png", "effort", level] => convert(&format!("png --effort {level}")),
+                [format, "quality", quality] => convert(&format!("{format} --quality {quality}")),
+                ["qoi"] => {
+                    let (png, mut file) = (convert("png"), std::io::Cursor::new(Vec::new()));
+                    let image = image::load_from_memory(&png).unwrap();
+                    let image: image::DynamicImage = if image.color().has_alpha() {
+                        image.to_rgba8().into()
+                    } else {
+                        image.to_rgb8().into()
+                    };
+                    image.write_to(&mut file, image::ImageFormat::Qoi).unwrap();
+                    file.into_inner()
+                }
                 ["png", filter] => convert(&format!("png --filter {filter}")),
                 _ => {
                     let raw = convert("raw --pixels same");
@@ -69,7 +81,7 @@ fn ratios_follow_from_the_bytes_and_a_lossy_row_is_marked() {
     let text = folder.pipe(&fixture("photo.png"), "compare -").ends(0, &[]).text();
     assert!(
         text.starts_with("standard input: 64x48:rgb24, 1 frame\n")
-            && text.matches("lossy").count() == 2
+            && text.matches("lossy: score").count() == 5
             && text.contains(&bytes.to_string()),
         "{text}"
     );
@@ -109,7 +121,7 @@ fn a_coders_row_is_the_size_of_what_compress_writes() {
         .run(&format!("compare {input} --all --methods PNG,rice+Paeth,ppm --json"))
         .ends(0, &[])
         .json_lines()[0];
-    assert_eq!(names(table).len(), 13 + 2 * 18 + 1);
+    assert_eq!(names(table).len(), 17 + 2 * 18 + 1);
     for (name, arguments) in [
         ("gzip", "photo-64x48.rgb --method gzip".to_owned()),
         ("arithmetic+left", format!("{input} --method arithmetic --predict left")),

@@ -11,6 +11,7 @@ mod diff;
 mod edits;
 mod files;
 mod golden;
+mod grid;
 mod guess;
 mod help;
 mod imports;

@@ -115,3 +115,18 @@ fn sprites_and_plots_become_animations() {
     folder.run("diff walk.gif again.gif --ignore-timing").ends(0, &[]);
     assert_eq!(show_valid(&folder.read("plots.gif")).size, (64, 48));
 }
+
+#[test]
+fn a_folder_becomes_a_table_of_sizes() {
+    let (Some(_), Some(_), folder) = (program("cwebp"), program("cjxl"), Folder::new()) else {
+        return;
+    };
+    for name in ["photo.png", "screen.png"] {
+        folder.write(&format!("images/{name}"), crate::support::fixture(name));
+    }
+    follow("A table of sizes", &folder);
+    let text = |name| String::from_utf8(folder.read(name)).unwrap();
+    assert_eq!(text("sizes.csv").lines().count(), 3);
+    assert!(text("sizes.md").starts_with("| file | png-optimized | qoi | webp | jxl |\n"));
+    assert!(!text("sizes.md").contains("|  |") && text("sizes.html").contains("png-quality-70"));
+}

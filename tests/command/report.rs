@@ -36,13 +36,18 @@ fn the_page_sorts_keeps_names_as_text_and_raises_no_error() {
             .map(|size| size.as_u64().unwrap())
             .collect::<Vec<_>>()
     };
-    assert!(sizes("rising").len() == 16 && sizes("rising").is_sorted(), "{found}");
+    assert!(sizes("rising").len() == 20 && sizes("rising").is_sorted(), "{found}");
     assert!(sizes("falling").iter().eq(sizes("rising").iter().rev()));
-    assert!(found["names"][0] == "arithmetic" && found["names"][15] == "raw");
+    assert!(found["names"][0] == "arithmetic" && found["names"][19] == "raw");
+    assert_eq!(
+        found["columns"],
+        json!(["file", "png", "gif", "arithmetic", "arithmetic+left", "lzw"])
+    );
+    assert_eq!(found["files_by_size"], json!(["words", name]));
     assert_eq!(found["titles"], json!(["Total", name, "words"]));
     assert_eq!(
         [&found["pictures"], &found["points"], &found["failures"]],
-        [&json!([64, 64]), &json!(1 + 15 + 1), &json!(1)]
+        [&json!([64, 64]), &json!(1 + 19 + 1), &json!(1)]
     );
     assert!(found["fetched"] == 0 && found["overflows"] == false, "{found}");
     assert_no_error_was_logged(&folder);

@@ -1,9 +1,11 @@
 //! A comparison as a table in a terminal.
 
 use pixwring::compare::{Comparison, Row, Totals};
+use pixwring::report::Grid;
 
 use crate::cli::terminal::table;
 use crate::report::cells::{Shown, cells, describe};
+use crate::report::grid::Line;
 use crate::report::words::count;
 
 /// The longest bar, in characters.
@@ -46,4 +48,14 @@ pub(crate) fn of_totals(totals: &Totals) -> Vec<String> {
         &totals.rows,
         &totals.entropies,
     )
+}
+
+pub(crate) fn of_grid(grid: &Grid) -> Vec<String> {
+    // A space where there is no mark keeps the digits in line.
+    let aligned = |text: String| if text.ends_with('*') { text } else { text + " " };
+    let columns: Vec<_> = grid.columns.iter().map(|column| format!("{column} >")).collect();
+    let headings: Vec<_> = ["file"].into_iter().chain(columns.iter().map(String::as_str)).collect();
+    let cells =
+        |line: &Line| [line.name.clone()].into_iter().chain(line.texts("*").map(aligned)).collect();
+    [table(&headings, grid.lines().iter().map(cells)), grid.notes("*")].concat()
 }

@@ -1,6 +1,6 @@
 //! A comparison of sizes, as one page.
 
-use pixwring::compare::{Comparison, Row, Totals};
+use pixwring::compare::{CompareOptions, Comparison, Row, Totals};
 use pixwring::{Image, ImageView, PixelFormat};
 use serde_json::{Value, json};
 
@@ -8,6 +8,7 @@ use super::chart;
 use super::render::{png_in_base64, render};
 use crate::base::error::{Error, Result};
 use crate::report::cells::{Shown, cells, describe};
+use crate::report::grid::{Cell, Grid, Line};
 use crate::report::words::{count, escape};
 
 /// Our choice of the longest side of a thumbnail and of a heat map, whose legend must stay legible.
@@ -18,6 +19,7 @@ const HEAT_MAP: u32 = 640;
 /// [`with_pictures`](crate::compare::CompareOptions::with_pictures) to have thumbnails and heat maps on it.
 #[derive(Clone, Debug, Default)]
 pub struct ComparisonPage {
+    grid: Grid,
     files: Vec<Value>,
     failures: Vec<String>,
 }
@@ -62,7 +64,29 @@ fn section(name: &str, about: String, rows: &[Row], entropies: &[Row]) -> Value 
     })
 }
 
+fn grid(grid: &Grid) -> Value {
+    let line = |line: &Line| {
+        let cell = |(cell, text): (&Option<Cell>, String)| {
+            let kind = match cell {
+                Some(cell) if cell.is_lossy => "lossy",
+                Some(cell) if cell.is_file && Some(cell.bytes) == line.best() => "best",
+                _ => "",
+            };
+            json!({ "text": text, "number": cell.map(|cell| cell.bytes), "kind": kind })
+        };
+        json!({ "name": line.name, "cells": line.cells.iter().zip(line.texts("*")).map(cell).collect::<Value>() })
+    };
+    let mut lines: Vec<_> = grid.lines().iter().map(line).collect();
+    let total = if lines.len() > 1 { lines.pop() } else { None };
+    json!({ "columns": grid.columns, "lines": lines, "total": total, "notes": grid.notes("*") })
+}
+
 impl ComparisonPage {
+    /// An empty page, whose grid has a column for each row that these `options` name.
+    pub fn new(options: &CompareOptions) -> Self {
+        Self { grid: Grid::new(options), ..Self::default() }
+    }
+
     /// Adds a section for the file called `name`.
     pub fn add(&mut self, name: &str, found: &Comparison) -> Result<()> {
         let mut section = section(name, describe(found), &found.rows, &found.entropies);
@@ -75,6 +99,7 @@ impl ComparisonPage {
             json!(found.shape.is_some_and(|shape| shape.width.max(shape.height) < THUMBNAIL));
         section["notes"] = found.notes.iter().map(|note| escape(note)).collect();
         self.files.push(section);
+        self.grid.add(name, found);
         Ok(())
     }
 
@@ -83,12 +108,12 @@ impl ComparisonPage {
         self.failures.push(escape(&error.to_command_message()));
     }
 
-    /// The whole page, which starts with the `totals` if they are given.
+    /// The whole page, which starts with a [`Grid`], and then has the `totals` if they are given.
     pub fn finish(self, totals: Option<&Totals>) -> String {
         let files = count(self.files.len() as u64, "file");
         let totals = totals.map(|totals| section("Total", files, &totals.rows, &totals.entropies));
         let sections: Vec<_> = totals.into_iter().chain(self.files).collect();
-        let context = json!({ "sections": sections, "failures": self.failures, "version": env!("CARGO_PKG_VERSION") });
+        let context = json!({ "grid": grid(&self.grid), "sections": sections, "failures": self.failures, "version": env!("CARGO_PKG_VERSION") });
         render(include_str!("comparison.html"), context)
     }
 }
