@@ -60,7 +60,7 @@ impl Layout {
 pub(super) fn rank(sample: &Sample, stop: &Stop) -> Vec<Layout> {
     let busy = busy_places(sample);
     let pixel_step = stride::pixel_step(sample, &busy);
-    let strides = stride::candidates(sample, &busy, pixel_step);
+    let strides = stride::candidates(sample, &busy, pixel_step, stop);
     let corners = corners(sample, &busy, strides.iter().map(|stride| stride.len));
     // Every layout is tried on the same bytes, or their codes could not be compared.
     let mut patches: Vec<u64> = even_places(sample, 48).collect();

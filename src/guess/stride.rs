@@ -9,6 +9,7 @@ use std::iter::zip;
 use super::models::Planes;
 use super::patches::{PATCH_LEN, choose};
 use super::sample::{Sample, mean, median};
+use crate::base::stop::Stop;
 
 /// The longest row that is looked for: 16,384 pixels of 8 bytes.
 const MAX_STRIDE: u64 = 1 << 17;
@@ -56,12 +57,18 @@ pub(super) fn pixel_step(sample: &Sample, busy: &[u64]) -> u64 {
 }
 
 /// The likeliest row lengths. `busy` are the places worth comparing.
-pub(super) fn candidates(sample: &Sample, busy: &[u64], pixel_step: u64) -> Vec<Stride> {
+pub(super) fn candidates(
+    sample: &Sample,
+    busy: &[u64],
+    pixel_step: u64,
+    stop: &Stop,
+) -> Vec<Stride> {
     let longest = MAX_STRIDE
         .min(sample.bytes.len() as u64 / MIN_ROWS)
         .min(sample.dump_len.saturating_mul(MAX_ASPECT).isqrt());
     let patches = choose(sample, busy, PATCHES);
-    let correlation = autocorrelation(sample, &patches, pixel_step as usize, longest as usize);
+    let correlation =
+        autocorrelation(sample, &patches, pixel_step as usize, longest as usize, stop);
     let height = |lag: u64| correlation[lag as usize];
     let mut peaks: Vec<u64> = (MIN_STRIDE..=longest).filter(|&lag| height(lag) > 0.0).collect();
     peaks.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
@@ -129,14 +136,20 @@ fn edge_correlation(sample: &Sample, patches: &[u64], lag: u64, parity: usize) -
 }
 
 /// For each lag up to `longest`, how well the gradient of the patches matches the gradient that far away.
-fn autocorrelation(sample: &Sample, patches: &[u64], step: usize, longest: usize) -> Vec<f32> {
+fn autocorrelation(
+    sample: &Sample,
+    patches: &[u64],
+    step: usize,
+    longest: usize,
+    stop: &Stop,
+) -> Vec<f32> {
     const LEN: usize = PATCH_LEN as usize;
     let gradient =
         |(a, b): (&u8, &u8)| (i16::from(*a) - i16::from(*b)).clamp(-MAX_GRADIENT, MAX_GRADIENT);
     let (mut votes, mut sums) = (vec![0.0; longest + 1], vec![0; longest + 1]);
     let mut gradients = Vec::new();
     let mut total = 0.0;
-    for &at in patches {
+    for &at in patches.iter().take_while(|_| !stop.is_abandoned()) {
         let at = (at - sample.start) as usize;
         // Look down the picture if there is room, and otherwise up.
         let (before, after) = (&sample.bytes[..at + LEN], &sample.bytes[at..]);
