@@ -11,7 +11,7 @@ use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 
 const DIFFERENT: [u8; 3] = [255, 0, 0];
-const ANTIALIASED: [u8; 3] = [255, 210, 0];
+const ANTIALIASED: [u8; 3] = [255, 232, 140];
 /// Where the sizes differ: what only one picture covers, and what neither does.
 const ONE_SIDED: [u8; 3] = [0, 110, 255];
 const UNCOVERED: [u8; 3] = [255; 3];

@@ -20,7 +20,7 @@ pub(super) fn cost(sample: &Sample, model: &Model, framing: &Framing, row_len: u
         Role::Alpha if level == 255 => -5.0,
         Role::Alpha if level == 0 => -3.0,
         // From about a millionth to about a million, of either sign.
-        Role::Exponent if (0x35..=0x49).contains(&(level & 0x7F)) => -12.0,
+        Role::Exponent if (0x35..=0x49).contains(&(level & 0x7F)) => -40.0,
         Role::Exponent if level == 0 => 8.0,
         Role::Exponent => 30.0,
         _ => 16.0,

@@ -213,6 +213,18 @@ const WIDENED_RGB48: Group = pixel(
         byte(4, 6).extending(2),
     ],
 );
+/// As [`SPLIT`], in colour.
+const SPLIT_RGB48: Group = pixel(
+    6,
+    &[
+        byte(3, 6),
+        byte(1, 6).following(0),
+        byte(5, 6).following(0),
+        byte(2, 6),
+        byte(0, 6),
+        byte(4, 6),
+    ],
+);
 const RGBA64: Group = pixel(
     8,
     &[
@@ -255,6 +267,9 @@ const UYVY: Group =
     pixel(4, &[byte(1, 2), byte(0, 4).is(Chroma), byte(3, 2), byte(2, 4).is(Chroma)]).of_pixels(2);
 const FLOAT: Group =
     pixel(4, &[byte(2, 4), byte(3, 4).is(Exponent), byte(1, 4), byte(0, 4).following(2)]);
+/// Floats that were made from a few levels, so that the high half of each decides the low.
+const WIDENED_FLOAT: Group =
+    pixel(4, &[field(16, 16, 2).is(Exponent), field(0, 16, 2).extending(0)]);
 const BITS: Group = pixel(
     1,
     &[
@@ -321,12 +336,14 @@ pub(super) const MODELS: &[Model] = &[
     packed("ya8", 4.0, GRAY_ALPHA),
     packed("rgb48le", 6.0, RGB48),
     packed("rgb48le", 6.0, WIDENED_RGB48),
+    packed("rgb48le", 6.0, SPLIT_RGB48),
     packed("rgba64le", 4.0, RGBA64),
     packed("rgbf32le", 4.0, RGB_FLOAT),
     packed("rgbaf32le", 4.0, RGBA_FLOAT),
     packed("yuyv422", 0.0, YUYV),
     packed("uyvy422", 1.0, UYVY),
     packed("grayf32le", 3.0, FLOAT),
+    packed("grayf32le", 3.0, WIDENED_FLOAT),
     // These are tried only on what has been found to be a mosaic, and then they are the likeliest.
     packed("bayer_rggb8", -16.0, GRAY.patterned()).or(Twin::GreenFirst("bayer_grbg8")),
     packed("bayer_rggb16le", -16.0, GRAY16.patterned()).or(Twin::GreenFirst("bayer_grbg16le")),
