@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use pixwring::compare::compare;
 use pixwring::convert::convert;
 use pixwring::diff::diff;
+use pixwring::guess::guess;
 use pixwring::inspect::inspect;
 use pixwring::optimize::optimize;
 use pixwring::options::NamedOptions;
@@ -117,6 +118,10 @@ fn main() -> Result<()> {
                 .map(drop)
         });
     }
+    let options = named("").for_guess()?.options.with_sheet(true);
+    measure("guess photo", |control| {
+        guess(input(still.as_bytes()), &options.clone().with_control(control)).map(drop)
+    });
     let bytes = &still.as_bytes()[..2 << 20];
     for method in Method::all() {
         measure(&format!("compress and decompress {method}"), |control| {
