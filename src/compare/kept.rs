@@ -17,6 +17,7 @@ impl Kept {
         Self { len: 0, most, spool: Some(Spool::within(limits)) }
     }
 
+    #[cfg(feature = "imports")]
     pub(super) fn of(bytes: &[u8], limits: &Limits) -> io::Result<Self> {
         let mut kept = Self::up_to(u64::MAX, limits);
         kept.write_all(bytes).map(|()| kept)

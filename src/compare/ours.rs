@@ -7,14 +7,14 @@ use super::format::{Encoded, Format, Original};
 use super::kept::Kept;
 use super::table::Family;
 use crate::base::clock::{Stopwatch, timed};
-use crate::base::diagnostic::Severity;
+use crate::base::diagnostic::DiagnosticKind;
+use crate::base::effort::Effort;
 use crate::base::error::Result;
+use crate::convert::optimizing::optimizer_for;
 use crate::convert::pipeline::{self, Destination};
 use crate::encode::options::{OutputOptions, OutputType};
 use crate::encode::report::Report;
-use crate::input::file::Input;
 use crate::metadata::selection::Strip;
-use crate::optimize::{OptimizeOptions, Optimized, optimize};
 use crate::quantize::QuantizeOptions;
 
 pub(super) struct Ours {
@@ -35,13 +35,21 @@ pub(super) fn write(
     // The error is measured against the stored pixels, whatever their profile.
     let mut writing = writing.with_strip(Strip::All).with_srgb(false).with_threads(options.threads);
     (writing.stopwatch, writing.control) = (Stopwatch::ON, options.control.inner());
-    let report = pipeline::run(
-        slice::from_mut(input),
-        reading,
-        &writing,
-        None,
-        Destination::Whole(&mut file),
-    )?;
+    let optimizer = optimizer_for(&writing, *limits);
+    let (report, time) = timed(|| {
+        pipeline::run(
+            slice::from_mut(input),
+            reading,
+            &writing,
+            optimizer.as_ref(),
+            Destination::Whole(&mut file),
+        )
+    });
+    let mut report = report?;
+    if optimizer.is_some() {
+        // The stopwatch runs only for the encoder. Beside optimising, reading the input takes next to no time.
+        report.encode_time = time;
+    }
     Ok((report, file))
 }
 
@@ -57,7 +65,8 @@ impl Format for Ours {
     fn encode(&self, original: &mut Original<'_>) -> Result<Encoded> {
         let plain = OutputOptions::new(self.output);
         let writing = match self.setting {
-            Setting::Default | Setting::Optimized => plain,
+            Setting::Default => plain,
+            Setting::Optimized => plain.with_optimizing(true).with_effort(Effort::OPTIMIZING),
             Setting::Filter(filter) => plain.with_filter(filter),
             Setting::Effort(effort) => plain.with_effort(effort),
             Setting::Quality(quality) => {
@@ -67,22 +76,9 @@ impl Format for Ours {
         let may_lose =
             self.output == OutputType::Gif || matches!(self.setting, Setting::Quality(_));
         let (report, file) = write(original, writing, may_lose)?;
-        let encoded = Encoded { file, time: report.encode_time, notes: Vec::new() };
-        if self.setting == Setting::Optimized { optimized(encoded, original) } else { Ok(encoded) }
+        let mut notes = report.diagnostics;
+        notes
+            .retain(|said| matches!(said.kind(), DiagnosticKind::Memory | DiagnosticKind::Skipped));
+        Ok(Encoded { file, time: report.encode_time, notes })
     }
-}
-
-fn optimized(plain: Encoded, original: &Original<'_>) -> Result<Encoded> {
-    let (decoding, options) = (&original.reading.decode, original.options);
-    let store =
-        plain.file.into_store()?.ok_or_else(|| decoding.limits.out_of_memory("optimising"))?;
-    let file = Input::from_store("", store).read_all(decoding)?;
-    let optimizing = OptimizeOptions::default()
-        .with_limits(decoding.limits)
-        .with_threads(options.threads)
-        .with_control(options.control.inner());
-    let (result, time) = timed(|| optimize(&file, &optimizing));
-    let Optimized { bytes, diagnostics: mut notes, .. } = result?;
-    notes.retain(|said| said.severity() == Severity::Note);
-    Ok(Encoded { file: Kept::of(&bytes, &decoding.limits)?, time: plain.time + time, notes })
 }

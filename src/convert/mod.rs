@@ -21,7 +21,7 @@ mod frames;
 mod gif_copy;
 mod gif_edit;
 mod growth;
-mod optimizing;
+pub(crate) mod optimizing;
 pub(crate) mod pipeline;
 mod search;
 mod spool;

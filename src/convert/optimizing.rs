@@ -11,7 +11,7 @@ use crate::encode::report::Report;
 use crate::lossless::{self, Keep, OptimizeOptions};
 
 /// The optimiser's options, if a conversion with these needs one.
-pub(super) fn optimizer_for(writing: &OutputOptions, limits: Limits) -> Option<OptimizeOptions> {
+pub(crate) fn optimizer_for(writing: &OutputOptions, limits: Limits) -> Option<OptimizeOptions> {
     // The order of a new palette matters to a PNG as much as its Deflate does.
     let is_ordered = writing.effort >= Effort::OPTIMIZING && writing.is_free_palette_png();
     if !writing.output_type.is_ours() || !(writing.optimizes || is_ordered) {
