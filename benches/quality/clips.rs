@@ -16,21 +16,21 @@ const JUDGED_EVERY: usize = 7;
 
 /// Each clip's name, the folder whose last file it comes from, and FFmpeg's options for making its frames.
 const CLIPS: [(&str, &str, &str); 4] = [
-    ("the first 100 frames", "clip", "-i IN -vf scale=480:-1 -frames:v 100"),
+    ("the first 50 frames", "clip", "-i IN -vf scale=480:-1 -frames:v 50"),
     (
         "a later stretch, cropped",
         "clip",
-        "-ss 3.2 -i IN -vf crop=iw/2:ih/2,scale=480:-1 -frames:v 50",
+        "-ss 3.2 -i IN -vf crop=iw/2:ih/2,scale=480:-1 -frames:v 36",
     ),
     (
         "a screen recording, scaled",
         "gif/screencast",
-        "-ss 3 -i IN -vf fps=25,scale=480:-2 -frames:v 100",
+        "-ss 3 -i IN -vf fps=25,scale=480:-2 -frames:v 72",
     ),
     (
         "a photo, panned",
         "png/photo",
-        "-loop 1 -i IN -vf scale=2880:-1,crop=2400:1350:2*n:n,scale=480:270 -frames:v 50",
+        "-loop 1 -i IN -vf scale=2880:-1,crop=2400:1350:2*n:n,scale=480:270 -frames:v 36",
     ),
 ];
 

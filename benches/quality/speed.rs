@@ -42,9 +42,17 @@ pub fn run_all(corpus: &Path, folder: &Path, other: Option<&str>) {
                 ran.bytes / theirs.bytes
             );
         }
+        // A core runs faster while its neighbour is idle, so one thread is also timed beside another run.
+        let beside = std::thread::scope(|scope| {
+            let other = format!("pixwring {} --threads 1", RAW.replace("out.gif", "other.gif"));
+            scope.spawn(move || run(folder, &other, &[], "other.gif"));
+            ours("--threads 1", 1)
+        });
+        let two = ours("--threads 2", 3).wall_seconds;
         println!(
-            "    two threads over one: {:.2}x",
-            plain.wall_seconds / ours("--threads 2", 2).wall_seconds
+            "    two threads over one: {:.2}x, or {:.2}x beside a busy core",
+            plain.wall_seconds / two,
+            beside.wall_seconds / two
         );
         for share in [0.8, 0.4, 0.1] {
             let budget = (share * plain.bytes) as u64;

@@ -70,6 +70,11 @@ pub(super) struct Band {
 }
 
 impl Band {
+    /// One for each thread to work in.
+    pub(super) fn for_threads(tuning: &Tuning) -> Vec<Self> {
+        (0..tuning.threads).map(|_| Self::default()).collect()
+    }
+
     /// Makes it these `rows` of `target`. Unless the palette `can_skip`, what would be skipped is drawn again.
     pub(super) fn load(
         &mut self,

@@ -172,7 +172,7 @@ impl Entries {
     fn shift<const MIX: usize>(&mut self, bins: &[Bin], grain: f32, threads: usize) {
         let nearest = Nearest::new(&self.colors);
         let entry = |index: u8| to_vector(self.colors[usize::from(index)]);
-        let pulls = parallel::map(&mut vec![(); threads], bins.chunks(2048), |(), bins| {
+        let pulls = parallel::map(&mut vec![(); threads], bins.chunks(512), |(), bins| {
             let mut pulls = [Mass::default(); 256];
             with_simd!(Cpu::best(), simd => for bin in bins {
                 let (mut mix, mut error) = ([0; MIX], [0.0; 4]);

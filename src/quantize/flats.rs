@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use super::color::Rgba;
 use super::tuning::Tuning;
+use crate::base::parallel;
 use crate::pixel::view::ImageView;
 
 /// A stretch of one colour counts from this long, if it also lies under the same.
@@ -20,6 +21,10 @@ const DOMINANT: usize = 16;
 const FEWEST_PIXELS: usize = 32;
 /// A picture of which less than one part in so many is flat is a photograph, where none of it counts.
 const PHOTOGRAPHIC: usize = 200;
+/// Where pixels are sampled, runs are looked for in this many times fewer rows still.
+const SPARSER: usize = 2;
+/// How many rows a thread takes at a time.
+const ROWS_AT_ONCE: usize = 16;
 /// One short of a palette, which leaves room for the transparent colour.
 const MOST: usize = 255;
 
@@ -33,6 +38,36 @@ struct Area {
     hardness: isize,
 }
 
+/// Adds the runs of one colour in a row to their areas.
+fn add_runs([above, row, below]: [&[Rgba]; 3], areas: &mut BTreeMap<Rgba, Area>) {
+    let mut end = 0;
+    for run in row.chunk_by(|a, b| a == b) {
+        let (start, color) = (end, run[0]);
+        end += run.len();
+        let middle = (start + end) / 2;
+        if run.len() < SHORTEST_RUN.min(row.len())
+            || (above[middle] != color && below[middle] != color)
+        {
+            continue;
+        }
+        let area = areas.entry(color).or_default();
+        area.pixels += run.len();
+        for border in [
+            row[start.saturating_sub(1)],
+            row[end.min(row.len() - 1)],
+            above[middle],
+            below[middle],
+        ] {
+            area.hardness +=
+                match (0..4).map(|channel| border[channel].abs_diff(color[channel])).max() {
+                    Some(0) => 0,
+                    Some(1..=SOFT_STEP) => -1,
+                    _ => 1,
+                };
+        }
+    }
+}
+
 /// The flat colours of an RGBA picture, the commonest first. Rows with nothing `to_draw` are passed over.
 pub(super) fn flat_colors(picture: ImageView<'_>, to_draw: &[usize], tuning: &Tuning) -> Vec<Rgba> {
     let mut areas = BTreeMap::<Rgba, Area>::new();
@@ -40,33 +75,20 @@ pub(super) fn flat_colors(picture: ImageView<'_>, to_draw: &[usize], tuning: &Tu
     let rows: Vec<_> = (0..picture.height()).filter(|&y| to_draw[y as usize] > 0).collect();
     let (all, step) =
         (rows.len() * picture.width() as usize, tuning.sampling_step(to_draw.iter().sum()));
-    for &y in rows.iter().step_by(step) {
-        let ([above, row, below], mut end) = ([y.saturating_sub(1), y, y + 1].map(row), 0);
-        for run in row.chunk_by(|a, b| a == b) {
-            let (start, color) = (end, run[0]);
-            end += run.len();
-            let middle = (start + end) / 2;
-            if run.len() < SHORTEST_RUN.min(row.len())
-                || (above[middle] != color && below[middle] != color)
-            {
-                continue;
+    let step = if step > 1 { SPARSER * step } else { 1 };
+    let sampled: Vec<_> = rows.iter().copied().step_by(step).collect();
+    let found =
+        parallel::map(&mut vec![(); tuning.threads], sampled.chunks(ROWS_AT_ONCE), |(), rows| {
+            let mut areas = BTreeMap::new();
+            for &y in rows.iter().take_while(|_| !tuning.stop.is_abandoned()) {
+                add_runs([y.saturating_sub(1), y, y + 1].map(row), &mut areas);
             }
-            let area = areas.entry(color).or_default();
-            area.pixels += step * run.len();
-            for border in [
-                row[start.saturating_sub(1)],
-                row[end.min(row.len() - 1)],
-                above[middle],
-                below[middle],
-            ] {
-                area.hardness +=
-                    match (0..4).map(|channel| border[channel].abs_diff(color[channel])).max() {
-                        Some(0) => 0,
-                        Some(1..=SOFT_STEP) => -1,
-                        _ => 1,
-                    };
-            }
-        }
+            areas
+        });
+    for (color, part) in found.into_iter().flatten() {
+        let area = areas.entry(color).or_default();
+        (area.pixels, area.hardness) =
+            (area.pixels + step * part.pixels, area.hardness + part.hardness);
     }
     let is_flat = |color: &Rgba, area: &Area| {
         color[3] > 0

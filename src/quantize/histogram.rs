@@ -10,12 +10,53 @@ use super::color::{Color, Rgba, Vector, distance, pixels, to_vector};
 use super::flats::EXTREMES;
 use super::target::Target;
 use super::tuning::Tuning;
-use crate::base::hash;
+use crate::base::{hash, parallel};
 
 /// Our estimate of the share of a code that drawing one more pixel costs.
 const WORTH_DRAWING: f32 = 0.6;
 /// Our choice of the most flat colours to keep count of.
 const MOST_FLATS: usize = 4096;
+
+/// Our choice of how many samples are held at once.
+const BATCH_PIXELS: usize = 1 << 17;
+
+struct Sample {
+    pixel: Rgba,
+    color: Color,
+    weight: u16,
+    is_flat: bool,
+}
+
+/// Of every `step`th pixel in row `y`, from the `first` that may be drawn, those that are likely to be.
+fn sample(
+    band: &mut Band,
+    target: &Target<'_>,
+    y: u32,
+    first: usize,
+    step: usize,
+    tuning: &Tuning,
+) -> Vec<Sample> {
+    band.load(target, y..y + 1, true, tuning);
+    let (row, threshold) =
+        (pixels(target.picture.row(y)), FULL_WEIGHT * tuning.lambda * WORTH_DRAWING);
+    let gain = |x: usize| {
+        f32::from(band.weights[x]) * distance(to_vector(band.colors[x]), to_vector(band.shown[x]))
+    };
+    let is_drawn = |&x: &usize| match band.skips[x] {
+        Skip::Never => true,
+        Skip::May => band.flats[x] || gain(x) >= threshold,
+        Skip::Must => false,
+    };
+    let drawn = target.span(y).skip(first).step_by(step).filter(is_drawn);
+    drawn
+        .map(|x| Sample {
+            pixel: row[x],
+            color: band.colors[x],
+            weight: band.weights[x],
+            is_flat: band.flats[x],
+        })
+        .collect()
+}
 
 /// The colours that fell in one cell.
 #[derive(Clone, Copy)]
@@ -65,27 +106,17 @@ impl Histogram {
     /// Adds the pixels that are likely to be drawn, or an even sample of them.
     pub(crate) fn add(&mut self, target: &Target<'_>, tuning: &Tuning) {
         let step = tuning.sampling_step(target.to_draw.iter().sum());
-        let threshold = FULL_WEIGHT * tuning.lambda * WORTH_DRAWING;
-        let (mut band, mut flats) = (Band::default(), [0; 256]);
+        let (pixels, mut flats) = ((step * step) as u64, [0; 256]);
         let rows = (0..target.picture.height()).filter(|&y| target.to_draw[y as usize] > 0);
-        for (number, y) in
-            rows.step_by(step).enumerate().take_while(|_| !tuning.stop.is_abandoned())
-        {
-            band.load(target, y..y + 1, true, tuning);
+        let rows: Vec<_> = rows.step_by(step).enumerate().collect();
+        let bands = &mut Band::for_threads(tuning);
+        let batches = rows.chunks((BATCH_PIXELS * step).div_ceil(target.width()));
+        for batch in batches.take_while(|_| !tuning.stop.is_abandoned()) {
             // Each row starts further along, so that no column is missed.
-            for x in target.span(y).skip(number % step).step_by(step) {
-                let (pixel, color) = (pixels(target.picture.row(y))[x], band.colors[x]);
-                let gain = || {
-                    f32::from(band.weights[x])
-                        * distance(to_vector(color), to_vector(band.shown[x]))
-                };
-                let is_flat = band.flats[x];
-                if band.skips[x] == Skip::Must
-                    || (band.skips[x] == Skip::May && !is_flat && gain() < threshold)
-                {
-                    continue;
-                }
-                let pixels = (step * step) as u64;
+            let sampled = parallel::map(bands, batch.iter(), |band, &(number, y)| {
+                sample(band, target, y, number % step, step, tuning)
+            });
+            for &Sample { pixel, color, weight, is_flat } in sampled.iter().flatten() {
                 if is_flat && let Some(flat) = target.flats.index_of(pixel) {
                     flats[usize::from(flat)] += pixels;
                 }
@@ -93,7 +124,7 @@ impl Histogram {
                 for (count, extreme) in self.extremes.iter_mut().zip(EXTREMES) {
                     *count += if pixel == extreme { pixels } else { 0 };
                 }
-                let weight = (i64::from(band.weights[x]) + 1) * pixels as i64;
+                let weight = (i64::from(weight) + 1) * pixels as i64;
                 let sums = color.map(|value| weight * i64::from(value));
                 self.merge(Cell { sample: color, sums, weight, pixels });
                 while self.cells.len() > tuning.work.bins {

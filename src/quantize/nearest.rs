@@ -10,8 +10,9 @@ use super::color::{Color, ROUNDER, Vector, round};
 
 /// Farther than any colour is from any other, and so never found.
 pub(super) const NOWHERE: Color = [0, 0, 0, -12_000];
-/// A distance must leave eight bits for the index.
-const FARTHEST: u32 = u32::MAX >> 8;
+/// Squared distances are kept in fours, and up to this. That leaves eight bits for the index, and reaches four times
+/// from black to white, which is further than a colour gets with all the errors that it can take on.
+const FARTHEST: u32 = u32::MAX >> 6;
 
 /// A squared distance, above the index of its entry. The least is the nearest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +26,7 @@ impl Found {
 
     #[inline(always)]
     pub(super) fn distance(self) -> f32 {
-        (self.0 >> 8) as f32
+        (self.0 >> 8 << 2) as f32
     }
 }
 
@@ -80,7 +81,7 @@ impl Eight {
         let first = i16x16::load_array_ref(indices.simd, &self.0[0]) - probe.0[0];
         let second = i16x16::load_array_ref(indices.simd, &self.0[1]) - probe.0[1];
         let squares = first.pairwise_dot_product(first) + second.pairwise_dot_product(second);
-        Distances(squares.cast_unsigned().min(FARTHEST) << 8 | indices)
+        Distances((squares.cast_unsigned().min(FARTHEST) << 6) & !255 | indices)
     }
 }
 
@@ -103,7 +104,7 @@ impl<S: Simd> Distances<S> {
     /// Hands `take` each whose squared distance is under `limit`.
     #[inline(always)]
     pub(super) fn each_within(self, limit: f32, mut take: impl FnMut(Found)) {
-        let limit = u32x8::splat(self.0.simd, (limit as u32).min(FARTHEST) << 8);
+        let limit = u32x8::splat(self.0.simd, (limit as u32).min(FARTHEST) << 6 & !255);
         let (mut lanes, all) = (self.0.simd_lt(limit).to_bitmask(), self.0.to_array());
         while lanes != 0 {
             take(Found(all[lanes.trailing_zeros() as usize % 8]));
@@ -122,6 +123,8 @@ const STEPS: usize = 128;
 #[derive(Clone, Copy)]
 struct Window {
     first: usize,
+    /// The first of half as many.
+    middle: usize,
     low: f32,
     high: f32,
 }
@@ -148,11 +151,17 @@ impl Nearest {
         let windows = std::array::from_fn(|step| {
             let middle =
                 sorted.partition_point(|(color, _)| color[0] < (step * STEP + STEP / 2) as i16);
-            let first = ((middle + 4) / 8)
-                .saturating_sub(WINDOW / 2)
-                .min(eights.len().saturating_sub(WINDOW));
+            let first_of = |len: usize| {
+                ((middle + 4) / 8).saturating_sub(len / 2).min(eights.len().saturating_sub(len))
+            };
+            let first = first_of(WINDOW);
             let (low, high) = (along((8 * first).wrapping_sub(1)), along(8 * (first + WINDOW)));
-            Window { first, low: low.unwrap_or(-1e9), high: high.unwrap_or(1e9) }
+            Window {
+                first,
+                middle: first_of(WINDOW / 2),
+                low: low.unwrap_or(-1e9),
+                high: high.unwrap_or(1e9),
+            }
         });
         Self { eights, windows }
     }
@@ -161,13 +170,36 @@ impl Nearest {
     /// one colour are neighbours in the sorted order, and so mostly lie in different lanes.
     #[inline(always)]
     pub(super) fn find_several<S: Simd>(&self, simd: S, color: Vector) -> Distances<S> {
-        let (probe, along) = (Probe::new(simd, color), round(color[0]) as i16);
-        let Window { first, low, high } =
-            self.windows[(along.max(0) as usize / STEP).min(STEPS - 1)];
+        self.search(simd, Probe::new(simd, color), round(color[0]) as i16)
+    }
+
+    /// The nearest entry, or any whose squared distance is under `enough`.
+    #[inline(always)]
+    pub(super) fn find_roughly<S: Simd>(&self, simd: S, color: Color, enough: f32) -> Found {
+        let (probe, along) = (Probe::of(simd, color), color[0]);
+        let middle = self.window(along).middle;
+        if let Some(window) = self.eights.get(middle..middle + WINDOW / 2) {
+            let near = measure_all(simd, window, probe).least();
+            if near.distance() < enough {
+                return near;
+            }
+        }
+        self.search(simd, probe, along).least()
+    }
+
+    #[inline(always)]
+    fn window(&self, along: i16) -> Window {
+        self.windows[(along.max(0) as usize / STEP).min(STEPS - 1)]
+    }
+
+    /// The probe lies at `along` on the first axis.
+    #[inline(always)]
+    fn search<S: Simd>(&self, simd: S, probe: Probe<S>, along: i16) -> Distances<S> {
+        let Window { first, low, high, .. } = self.window(along);
         if let Some(window) = self.eights.get(first..first + WINDOW) {
             let near = measure_all(simd, window, probe);
             let margin = (f32::from(along) - low).min(high - f32::from(along));
-            if near.least().distance() < margin * margin.abs() {
+            if near.least().distance() + 4.0 <= margin * margin.abs() {
                 return near;
             }
         }
@@ -225,7 +257,7 @@ mod tests {
             let colors: Vec<_> = pixels.iter().map(|&pixel| Space::PERCEPTUAL.color(pixel)).collect();
             let (color, entries) = (to_vector(colors[0]), &colors[1..]);
             let plain = |index: usize| {
-                Found((distance(color, to_vector(entries[index])) as u32) << 8 | index as u32)
+                Found((distance(color, to_vector(entries[index])) as u32) >> 2 << 8 | index as u32)
             };
             let all: Vec<_> = (0..entries.len()).map(plain).collect();
             for cpu in Cpu::all() {

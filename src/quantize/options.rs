@@ -164,6 +164,12 @@ impl QuantizeOptions {
         self.colors.is_some() || self.palette.is_some() || self.quality.is_some()
     }
 
+    /// Whether a palette or a number of colours was given.
+    #[cfg(feature = "optimize")]
+    pub(crate) fn limits_colors(&self) -> bool {
+        self.colors.is_some() || self.palette.is_some()
+    }
+
     /// Whether alpha was asked to be all or nothing.
     pub(crate) fn cuts_alpha(&self) -> bool {
         self.alpha_threshold.is_some() || self.matte.is_some()

@@ -15,8 +15,11 @@ const MOST_SWING: f32 = 1.3;
 
 /// What a frame took.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "optimize"), expect(dead_code, reason = "only a search reads it all"))]
 pub(crate) struct Spent {
     pub(crate) bytes: f32,
+    /// The part of those that is not its pixels.
+    pub(crate) fixed: f32,
     pub(crate) relative_size: f32,
 }
 
@@ -75,9 +78,13 @@ impl RateControl {
         )
     }
 
-    /// Counts a frame.
-    pub(crate) fn spend(&mut self, bytes: usize, quality: f32) {
-        let spent = Spent { bytes: bytes as f32, relative_size: relative_size(quality) };
+    /// Counts a frame of so many `bytes`, of which `fixed` are not its pixels.
+    pub(crate) fn spend(&mut self, bytes: usize, fixed: usize, quality: f32) {
+        let spent = Spent {
+            bytes: bytes as f32,
+            fixed: fixed as f32,
+            relative_size: relative_size(quality),
+        };
         let forecast = self.plan.forecast.get(self.frame).copied().unwrap_or(0.0);
         (self.done, self.to_come) = (self.done + forecast, self.to_come - forecast);
         (self.spent, self.expected) =
@@ -102,7 +109,7 @@ mod tests {
             let mut control = RateControl::new(plan);
             for cost in forecast.iter() {
                 quality = control.quality().unwrap_or(quality);
-                control.spend((error * cost * relative_size(quality)) as usize, quality);
+                control.spend((error * cost * relative_size(quality)) as usize, 0, quality);
             }
             assert!(
                 (0.99..1.01).contains(&(control.spent / budget)),

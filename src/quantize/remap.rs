@@ -23,6 +23,8 @@ const BAND_PIXELS: usize = 60_000;
 const BAND_LAMBDA: f32 = 60_000.0;
 /// Our choice of how many pixels to be drawn pay for an entry, for each unit of lambda.
 const PIXELS_PER_ENTRY: f32 = 0.003;
+/// Our choice for the greedy parse, whose strings are longer, and whose searches quicker, among fewer colours.
+const GREEDY_COLORS: usize = 127;
 
 /// What the indices will be compressed with.
 #[derive(Clone, Copy)]
@@ -51,6 +53,7 @@ impl Target<'_> {
         } else {
             count
         };
+        let count = if tuning.is_greedy() { count.min(GREEDY_COLORS) } else { count };
         palette::choose(&histogram, count, tuning)
     }
 
@@ -63,8 +66,7 @@ impl Target<'_> {
         tuning: &Tuning,
     ) -> Remapped {
         let palette = RemapPalette::new(colors, transparent, &tuning.space);
-        let workers =
-            &mut std::iter::repeat_with(Band::default).take(tuning.threads).collect::<Vec<_>>();
+        let workers = &mut Band::for_threads(tuning);
         let bands = parallel::map(
             workers,
             self.bands(tuning).into_iter(),

@@ -33,7 +33,7 @@ impl RemapPalette {
     /// The most error that a pixel takes on from above. That is enough to reach the next entry. Beyond the palette's
     /// reach, errors would otherwise grow without end. The numbers are our choice.
     pub(super) fn most_error(&self) -> f32 {
-        (0.8 * self.spacing).max(8.0 * LEVEL)
+        (0.8 * self.spacing).clamp(8.0 * LEVEL, 160.0 * LEVEL)
     }
 }
 

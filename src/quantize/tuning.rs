@@ -163,7 +163,8 @@ impl Tuning {
             strength,
             diffusion,
             grain: if is_sparse { 0.003 * colors as f32 } else { 0.25 },
-            noise: lambda * 0.001,
+            // A pass that looks at no later frame cannot tell noise from change, and does better to wait for more.
+            noise: lambda * if work.lookahead == 0 { 0.0025 } else { 0.001 },
             drift: 10.0 + lambda * 0.008,
             work,
             tries_exact: options.quality.is_none_or(|quality| quality >= 100.0),

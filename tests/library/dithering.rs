@@ -120,6 +120,25 @@ fn a_chosen_palette_reaches_far_enough_for_an_area_to_keep_its_mean() {
 }
 
 #[test]
+fn a_colour_beyond_the_palette_comes_out_alike_whatever_the_palettes_order() {
+    let source = drawn(64, |x| INKS[2 + x / 64]);
+    for quality in [100, 90] {
+        let [rising, falling] = [[BLACK, WHITE], [WHITE, BLACK]]
+            .map(|palette| every_way(&source, &given(&palette).with_quality(quality).unwrap()));
+        for (rising, falling) in rising.iter().zip(&falling) {
+            assert!(worst_mean(rising, falling, 0..8) < 4.0);
+            // Red, green, blue and yellow, weighted as the space for a given palette weights them.
+            let expected = drawn(64, |x| gray([77, 118, 60, 195][x / 64]));
+            assert!(
+                worst_mean(rising, &expected, 0..8) < 20.0,
+                "{}",
+                worst_mean(rising, &expected, 0..8)
+            );
+        }
+    }
+}
+
+#[test]
 fn a_flat_area_stays_flat_only_where_an_entry_is_close() {
     let source = drawn(32, |x| gray(if x < WIDTH / 2 { 254 } else { 230 }));
     for shown in every_way(&source, &given(&INKS[..2])) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fast_ssim2::{PixelDescriptor, PixelSlice, compute_ssimulacra2};
-use pixwring::convert::{OutputOptions, OutputType, Report, convert};
+use pixwring::convert::{OutputOptions, OutputPixels, OutputType, Report, convert};
 use pixwring::optimize::{OptimizeOptions, optimize};
 use pixwring::quantize::QuantizeOptions;
 use pixwring::{Delay, DiagnosticKind, ErrorKind, Image, Input, PixelFormat, Result, Severity};
@@ -110,6 +110,11 @@ fn a_floor_that_no_loss_reaches_loses_nothing_or_is_warned_of() {
     let (png, report) = converted(&frames, &at(OutputType::Png).with_quantizing(few)).unwrap();
     assert!(show_valid(&png).pictures() == [frames[0].as_bytes()]);
     assert_eq!((report.score, report.chosen_quality), (Some(100.0), None));
+    assert!(report.warnings[0].contains("colours that were asked for"));
+    let gray = at(OutputType::Png).with_pixels(OutputPixels::Format("gray".parse().unwrap()));
+    assert!(converted(&frames, &gray).unwrap().1.score < Some(90.0));
+    let error = converted(&frames, &at(OutputType::Gif).with_max_bytes(1 << 30)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
     let result = optimize(&png, &OptimizeOptions::default().with_min_score(99.0).unwrap()).unwrap();
     assert!(show_valid(&result.bytes).pictures() == [frames[0].as_bytes()]);
     assert_eq!((result.score, result.is_lossy), (Some(100.0), false));

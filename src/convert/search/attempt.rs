@@ -17,8 +17,8 @@ use crate::quantize::rate::RatePlan;
 pub(super) struct Setting {
     pub(super) quality: Option<f32>,
     pub(super) colors: Option<usize>,
-    /// Whether a palette that was given is used.
-    pub(super) has_palette: bool,
+    /// Whether it keeps to any palette or number of colours that was given.
+    pub(super) keeps_colors: bool,
     pub(super) scale: f32,
     /// The most frames a second.
     pub(super) rate: Option<u32>,
@@ -26,14 +26,14 @@ pub(super) struct Setting {
 
 impl Setting {
     pub(super) const LOSSLESS: Self =
-        Self { quality: None, colors: None, has_palette: false, scale: 1.0, rate: None };
+        Self { quality: None, colors: None, keeps_colors: false, scale: 1.0, rate: None };
 
     pub(super) fn asked_for(options: &OutputOptions) -> Self {
         let quantizing = &options.quantizing;
         Self {
             quality: quantizing.quality,
             colors: quantizing.colors,
-            has_palette: true,
+            keeps_colors: true,
             ..Self::LOSSLESS
         }
     }
@@ -66,7 +66,7 @@ impl Setting {
         let quantizing = &mut options.quantizing;
         (quantizing.quality, quantizing.colors, quantizing.rate_plan) =
             (self.quality, self.colors, rate_plan);
-        quantizing.palette.take_if(|_| !self.has_palette);
+        quantizing.palette.take_if(|_| !self.keeps_colors);
         let mut edits = options.edits.only_resampling();
         if self.scale < 1.0 {
             let scaled = |side: u32| ((side as f32 * self.scale + 0.5) as u32).max(1);

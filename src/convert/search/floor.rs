@@ -10,7 +10,7 @@ use crate::encode::options::OutputType;
 
 /// Our choices: a search ends within so many points above the floor, or after so many attempts.
 const CLOSE_ENOUGH: f64 = 0.6;
-const MOST_ATTEMPTS: usize = 7;
+const MOST_ATTEMPTS: usize = 8;
 
 /// A measure of looks that is above zero, and grows about as the bytes do.
 fn fidelity(score: f64) -> f32 {
@@ -37,14 +37,11 @@ pub(super) fn search(attempts: &mut Attempts<'_, '_>, floor: f64) -> Result<()> 
     let lossless = if is_gif { Setting::LOSSLESS.at(100.0) } else { Setting::LOSSLESS };
     let rival = match &attempts.best {
         None => Some(attempts.make(lossless, None)?),
-        Some(_) if is_gif => None,
+        Some(_) if is_gif || options.quantizing.limits_colors() => None,
         // An image of few colours is often smallest as it is. Optimising seldom saves two thirds.
         Some(best) => attempts.make_within(lossless, None, 3 * best.bytes.len() as u64)?,
     };
-    if let Some(mut rival) = rival.filter(|rival| is_smaller(rival, attempts)) {
-        if !is_gif && !options.quantizing.cuts_alpha() {
-            rival.report.score = Some(100.0);
-        }
+    if let Some(rival) = rival.filter(|rival| is_smaller(rival, attempts)) {
         attempts.best = Some(rival);
     }
     Ok(())
@@ -63,6 +60,8 @@ fn lowest_quality(
     ceiling: f32,
 ) -> Result<Option<f32>> {
     let (mut curve, mut found) = (Curve::default(), None);
+    // The highest quality that fell short and the lowest that did not, and which of them was tried last.
+    let (mut short, mut enough, mut was_short) = (None, None, None);
     for left in (0..MOST_ATTEMPTS).rev() {
         let mut attempt = attempts.make(setting.at(quality), None)?;
         let (score, is_smaller) = (attempts.score(&mut attempt)?, is_smaller(&attempt, attempts));
@@ -78,11 +77,13 @@ fn lowest_quality(
             break;
         }
         curve.add(quality, fidelity(score));
-        let is_last_hope = left <= 1 && attempts.best.is_none();
-        quality = if is_last_hope {
-            ceiling
-        } else {
-            curve.quality_for(fidelity(floor + CLOSE_ENOUGH / 2.0)).min(ceiling)
+        let is_short = score < floor;
+        *(if is_short { &mut short } else { &mut enough }) = Some(quality);
+        let is_creeping = was_short.replace(is_short) == Some(is_short);
+        quality = match (short, enough) {
+            (Some(short), Some(enough)) if is_creeping => (short + enough) / 2.0,
+            _ if left <= 1 && attempts.best.is_none() => ceiling,
+            _ => curve.quality_for(fidelity(floor + CLOSE_ENOUGH / 2.0)).min(ceiling),
         };
         if curve.has_near(quality, 0.0) {
             break;

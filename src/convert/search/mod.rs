@@ -51,32 +51,43 @@ pub(super) fn search(
     if is_cut_short {
         chosen += ", the best that was found before the deadline";
     }
+    let missed = options.min_score.filter(|&floor| report.score.is_some_and(|score| score < floor));
     if let Some(budget) = options.max_bytes {
-        if bytes.len() as u64 > budget {
-            let cause = format!(
+        let cause = match missed {
+            Some(floor) => Some(format!("no file of this type and pixel format scores {floor}")),
+            None if bytes.len() as u64 <= budget => None,
+            None => Some(format!(
                 "the smallest file with that score takes {} bytes, and {budget} are allowed",
                 bytes.len()
-            );
+            )),
+        };
+        if let Some(cause) = cause {
             return Err(
-                Error::new(ErrorKind::Limit, cause).remedy("allow more, or ask for a lower score")
+                Error::new(ErrorKind::Limit, cause).remedy("ask for a lower score, or allow more")
             );
         }
         let note = format!("{} of the {budget} bytes allowed: {chosen}", bytes.len());
         report.say(Diagnostic::note(DiagnosticKind::Budget, note));
     }
     if let Some(score) = report.score {
-        let scored = format!("it scores {score:.1} by SSIMULACRA2");
-        report.say(match options.min_score {
-            Some(floor) if score < floor => Diagnostic::warning(
-                DiagnosticKind::Score,
-                format!("{scored}, since no GIF of it reaches {floor}; a PNG would"),
+        let (kind, scored) =
+            (DiagnosticKind::Score, format!("it scores {score:.1} by SSIMULACRA2"));
+        report.say(match (missed, options.min_score) {
+            (Some(floor), _) => Diagnostic::warning(
+                kind,
+                format!("{scored}; no file of this type and pixel format reaches {floor}"),
             ),
-            Some(floor) => Diagnostic::note(
-                DiagnosticKind::Score,
-                format!("{scored}, where {floor} was asked for: {chosen}"),
-            ),
-            None => Diagnostic::note(DiagnosticKind::Score, scored),
+            (None, Some(floor)) => {
+                Diagnostic::note(kind, format!("{scored}, where {floor} was asked for: {chosen}"))
+            }
+            (None, None) => Diagnostic::note(kind, scored),
         });
+        if !setting.keeps_colors && options.quantizing.limits_colors() {
+            report.say(Diagnostic::warning(
+                kind,
+                "the colours that were asked for cannot reach that score, so it has more",
+            ));
+        }
     }
     out.write_all(&bytes).and_then(|()| out.flush())?;
     Ok(report)

@@ -134,12 +134,18 @@ impl<'a> Pilot<'a> {
                 Some(plan.clone()),
                 &mut draft,
             )?;
-            curve.add(quality, draft.file.len() as f32 * self.factor);
-            (quality, log) = (curve.quality_for(aim).min(ceiling), plan.take_log());
+            log = plan.take_log();
+            // A frame's framing and palette do not grow with its rows.
+            let fixed: f32 = log.iter().map(|spent| spent.fixed).sum();
+            let len = draft.file.len() as f32;
+            curve.add(quality, len + (len - fixed).max(0.0) * (self.factor - 1.0));
+            quality = curve.quality_for(aim).min(ceiling);
             if curve.has_near(quality, NEAR) {
                 break;
             }
         }
+        log.iter_mut()
+            .for_each(|spent| spent.bytes += (spent.bytes - spent.fixed) * (self.factor - 1.0));
         let (bytes, logged) =
             (curve.value_at(quality), log.iter().map(|spent| spent.bytes).sum::<f32>());
         let frames =

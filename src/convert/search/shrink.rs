@@ -12,6 +12,8 @@ const SHORTEST_SIDE: f32 = 16.0;
 pub(super) const LOWEST_RATE: u32 = 5;
 /// Our choice of the points of score that losing size or frames must gain, since the user asked for neither.
 const LEAST_GAIN: f64 = 1.0;
+/// Our choice of the share of the bytes that a lower frame rate must save to be looked at.
+const LEAST_SAVING: f32 = 0.1;
 
 pub(super) fn least_scale(spooled: &SpooledFrames) -> f32 {
     (SHORTEST_SIDE / spooled.header.width.max(spooled.header.height) as f32).min(1.0)
@@ -37,6 +39,13 @@ pub(super) fn best_looking(
     while rate > LOWEST_RATE as f32 {
         rate = (rate / 2.0).max(LOWEST_RATE as f32);
         let slower = Setting { rate: Some(rate.ceil() as u32), ..asked_for };
+        // Where most frames repeat, as in a screen recording, dropping some saves next to nothing.
+        let (setting, bytes) = (best.forecast.setting, best.forecast.bytes);
+        let thinned = pilot.forecast(Setting { rate: slower.rate, ..setting }, bytes, ceiling)?;
+        if thinned.curve.value_at(setting.quality.unwrap_or(ceiling)) > (1.0 - LEAST_SAVING) * bytes
+        {
+            break;
+        }
         let rival = best_scale(pilot, pilot.forecast(slower, aim, ceiling)?, least, aim, ceiling)?;
         if rival.score < best.score + LEAST_GAIN {
             break;

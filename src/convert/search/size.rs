@@ -15,6 +15,8 @@ use crate::quantize::tuning::{ANIMATION_QUALITY, quality_of_size};
 /// Our choices, as shares of the budget: what a pass aims at, and from where the search is content.
 const AIM: f32 = 0.98;
 const CLOSE_ENOUGH: f32 = 0.95;
+/// Each pass after the first costs as much again, so less will do then.
+const LEAST_USED: f32 = 0.9;
 /// It is also content once so many passes at one size have given a file that fits.
 const MOST_PASSES: usize = 6;
 /// An attempt is given up at this many times the budget.
@@ -49,7 +51,7 @@ pub(super) fn search(attempts: &mut Attempts<'_, '_>, budget: u64) -> Result<()>
     }
     loop {
         let mut setting = forecast.setting;
-        let Some(excess) = fit_quality(attempts, forecast, budget, ceiling)? else { return Ok(()) };
+        let Some(excess) = fit_quality(attempts, forecast, budget, ceiling)? else { break };
         if setting.scale > least_scale(spooled) {
             setting.scale = (0.9 * setting.scale / excess.sqrt()).max(least_scale(spooled));
         } else if setting.rate != Some(LOWEST_RATE) && spooled.frame_rate() > LOWEST_RATE as f32 {
@@ -59,6 +61,20 @@ pub(super) fn search(attempts: &mut Attempts<'_, '_>, budget: u64) -> Result<()>
         }
         forecast = pilot.forecast(setting, aim, ceiling)?;
     }
+    // A copy that was shrunk more than it had to be leaves bytes that no quality can use.
+    if let Some(Attempt { setting, bytes, .. }) = &attempts.best
+        && setting.scale < 1.0
+        && (bytes.len() as f32) < LEAST_USED * budget as f32
+    {
+        let scale = (setting.scale * aim / bytes.len() as f32).min(1.0);
+        fit_quality(
+            attempts,
+            pilot.forecast(Setting { scale, ..*setting }, aim, ceiling)?,
+            budget,
+            ceiling,
+        )?;
+    }
+    Ok(())
 }
 
 /// Makes passes at the forecast's size and frame rate. If not even quality 1 fits, says how many times the budget it takes.
@@ -91,7 +107,9 @@ fn fit_quality(
             if attempts.best.as_ref().is_none_or(|best| best.bytes.len() < attempt.bytes.len()) {
                 attempts.best = Some(Attempt { setting: attempt.setting.at(used), ..attempt });
             }
-            if bytes as f32 >= CLOSE_ENOUGH * budget as f32 || quality >= ceiling {
+            if bytes as f32 >= if pass == 1 { CLOSE_ENOUGH } else { LEAST_USED } * budget as f32
+                || quality >= ceiling
+            {
                 break;
             }
         } else if quality <= 1.0 && attempts.best.is_none() {

@@ -271,8 +271,7 @@ impl<W: Write> Encoder<W> {
             }
             finished.push(planner.add(lookahead, centiseconds));
             if let Some(rate) = &mut self.rate {
-                let (bytes, quality) = planner.weigh_last();
-                rate.spend(bytes, quality);
+                planner.charge(rate);
             }
         });
         let concessions = planner.concessions;

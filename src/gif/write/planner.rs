@@ -6,7 +6,7 @@
 //! `paint` describes them.
 
 use super::paint::{Painter, TRANSPARENT};
-use super::smallest::Scale;
+use super::smallest::{Scale, overhead};
 use super::tables::{add_transparent_index, avoid_gray_ramp, merge_closest_colors};
 use crate::animation::backdrop::{Backdrop, Drawn, Transition};
 use crate::animation::changes::{changed_rect, count_changes, pixels, vanishing};
@@ -21,6 +21,7 @@ use crate::pixel::palette::has_alpha;
 use crate::pixel::rect::Rect;
 use crate::pixel::view::ImageView;
 use crate::quantize::denoise::{Lookahead, Moved};
+use crate::quantize::rate::RateControl;
 use crate::quantize::tuning::Tuning;
 
 /// A frame that is drawn on the screen and not yet written.
@@ -89,13 +90,14 @@ impl Planner {
         self.painter.tuning = tuning;
     }
 
-    /// About the bytes of the last picture's frame, and the quality that it was drawn at.
-    pub(super) fn weigh_last(&mut self) -> (usize, f32) {
+    /// Tells `rate` what the last picture's frame takes.
+    pub(super) fn charge(&mut self, rate: &mut RateControl) {
         let variants = self.held.iter().flat_map(|held| &held.variants);
-        (
-            variants.map(|frame| self.scale.weigh(frame)).min().unwrap_or(0),
-            self.painter.tuning.quality,
-        )
+        let (bytes, fixed) = variants
+            .map(|frame| (self.scale.weigh(frame), overhead(frame)))
+            .min()
+            .unwrap_or_default();
+        rate.spend(bytes, fixed, self.painter.tuning.quality);
     }
 
     /// Takes the next picture, and returns the ways to store the frame before it.

@@ -16,10 +16,15 @@ pub(super) struct Scale {
     lzw: Option<Encoder>,
 }
 
+/// The bytes of a frame that are not its codes.
+pub(super) fn overhead(frame: &Frame) -> usize {
+    /// A control block, an image's descriptor, and the bytes around its data.
+    const FRAMING: usize = 20;
+    FRAMING + frame.palette.as_ref().map_or(0, |palette| 3 << palette.index_bits())
+}
+
 impl Scale {
     pub(super) fn weigh(&mut self, frame: &Frame) -> usize {
-        /// A control block, an image's descriptor, and the bytes around its data.
-        const FRAMING: usize = 20;
         let codes = frame.codes.as_ref().map_or_else(
             || {
                 let (size, mut codes) = (min_code_size(highest_index(frame.indices())), Vec::new());
@@ -33,8 +38,7 @@ impl Scale {
             },
             |(_, codes)| codes.len(),
         );
-        let table = frame.palette.as_ref().map_or(0, |palette| 3 << palette.index_bits());
-        FRAMING + table + codes + codes / 255
+        overhead(frame) + codes + codes / 255
     }
 }
 

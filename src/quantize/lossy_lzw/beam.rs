@@ -125,12 +125,16 @@ impl<S: Simd> Beam<S> {
             };
             let skipped = Skip::run_len(&skips[len..skips.len().min(len + LONGEST_STRIDE)]);
             if skipped > 0 {
-                self.candidates.retain_mut(|candidate| {
-                    let (code, followed) = table.follow_transparent(candidate.code, skipped);
-                    *candidate = Candidate { code, cost: candidate.cost, carried: ditherer.zero() };
-                    consider(*candidate, len + followed);
-                    followed == skipped
-                });
+                self.candidates.retain_mut(
+                    #[inline(always)]
+                    |candidate| {
+                        let (code, followed) = table.follow_transparent(candidate.code, skipped);
+                        *candidate =
+                            Candidate { code, cost: candidate.cost, carried: ditherer.zero() };
+                        consider(*candidate, len + followed);
+                        followed == skipped
+                    },
+                );
                 len += skipped;
             } else {
                 // A string is dropped if it could not win even by going on a little further for nothing.
@@ -158,12 +162,15 @@ impl<S: Simd> Beam<S> {
             let several = palette.nearest.find_several(ditherer.simd, aim);
             let nearest = several.least().distance();
             least = least.min(pixel.weight * nearest);
-            let limit = (least + self.slack) / pixel.weight + 2.0;
+            let limit = (least + self.slack) / pixel.weight + 8.0;
             self.starts.clear();
             if self.width > 8 {
                 palette.nearest.find_within(ditherer.simd, aim, limit, &mut self.starts);
             } else {
                 several.each_within(limit, |found| self.starts.push(found));
+            }
+            if self.starts.is_empty() {
+                self.starts.push(several.least());
             }
             for found in &self.starts {
                 let cost = lambda + pixel.weight * found.distance() - least;

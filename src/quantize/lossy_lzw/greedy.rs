@@ -11,16 +11,18 @@ use fearless_simd::{i16x16, prelude::*};
 
 use super::table::{NONE, Table};
 use crate::quantize::band::{Band, FLAT_WEIGHT, FULL_WEIGHT, Skip};
-use crate::quantize::color::{Color, to_vector};
+use crate::quantize::color::Color;
 use crate::quantize::nearest::Probe;
 use crate::quantize::remap_palette::RemapPalette;
 use crate::quantize::target::Target;
 use crate::quantize::tuning::Tuning;
 
 /// Our choice of the distortion that a pixel may add to keep a string going, as a multiple of lambda.
-const TOLERANCE: f32 = 0.25;
+const TOLERANCE: f32 = 0.35;
 /// Our choice of the share of that which it may add to start with the transparent index, whose strings are the longest.
 const SKIP_BIAS: f32 = 0.7;
+/// Our choice of how many tolerances away the entry that starts a string may be, without a search of the whole palette.
+const NEAR_ENOUGH: f32 = 4.0;
 /// Our choice of the share of an error that is handed on.
 const DIFFUSED: f32 = 0.78;
 
@@ -188,7 +190,7 @@ impl Parse<'_> {
         if child == NONE || distance > tolerance {
             let (mut first, mut least) = (transparent, skipped);
             if skipped > SKIP_BIAS * tolerance {
-                let nearest = palette.nearest.find(simd, to_vector(aim));
+                let nearest = palette.nearest.find_roughly(simd, aim, NEAR_ENOUGH * tolerance);
                 least = least.min(nearest.distance());
                 first = if skipped > least + SKIP_BIAS * tolerance {
                     nearest.index()
