@@ -1,5 +1,6 @@
 //! Says why an edited file is larger than its input, and what would make it smaller.
 
+use super::gif_edit::colors::is_left_to_us;
 use crate::decode::sniff::FileType;
 use crate::edit::edits::Edits;
 use crate::edit::geometry::Resampling;
@@ -48,7 +49,7 @@ pub(super) fn note_on_growth(
         )
     } else if blends {
         ("resizing blends its colours into new ones", "--resample nearest, or --colors")
-    } else if options.quantizing.is_lossy() {
+    } else if options.quantizing.is_lossy() && !(is_gif && is_left_to_us(options)) {
         (
             "its colours were drawn afresh, and dithering compresses badly",
             "--dither none, or a lower --quality",
@@ -56,7 +57,7 @@ pub(super) fn note_on_growth(
     } else if is_gif {
         (
             "its frames had to be stored another way than the input was tuned for",
-            "--quality or --colors",
+            "a lower --quality, or fewer --colors",
         )
     } else {
         ("its pixels were compressed afresh", "--optimize")

@@ -21,7 +21,7 @@ const MOST_OLD_COLORS: usize = 1024;
 const MOST_ERROR: f32 = 1.5;
 
 /// Whether `options` leave it open how colours are reduced.
-pub(super) fn is_left_to_us(options: &OutputOptions) -> bool {
+pub(in crate::convert) fn is_left_to_us(options: &OutputOptions) -> bool {
     let quantizing = &options.quantizing;
     let dithers = match quantizing.dither {
         Dither::None => false,
@@ -39,14 +39,23 @@ pub(super) enum Choice {
     These(Box<Codebook>),
 }
 
+/// What can be done about a result that is larger than its input.
+#[derive(Clone, Copy)]
+pub(super) enum Fallback {
+    /// The edit has a reason to need more bytes.
+    None,
+    /// Keep the input's codes, and change only the colours in its tables.
+    OnlyTables,
+    FewerBlends,
+}
+
 pub(super) struct Reduction {
     usage: Usage,
     /// As many as were asked for, if any were.
     entries: Option<usize>,
     /// Empty unless resizing makes new ones.
     old_colors: Vec<[u8; 4]>,
-    /// The input's bytes, unless the edit has a reason to need more.
-    input_len: Option<u64>,
+    fallback: Fallback,
 }
 
 impl Reduction {
@@ -65,19 +74,22 @@ impl Reduction {
         if !(blends || (keeps_pixels && entries.is_some())) {
             return Ok(None);
         }
-        let (mut old_colors, mut input_len) = (Vec::new(), None);
+        let mut old_colors = Vec::new();
         if blends {
             frames.average_areas();
             old_colors = header.palette().map_or(Vec::new(), |palette| palette.colors().to_vec());
             if let Some(gif) = frames.only_gif() {
                 old_colors = colors_in_tables(gif, reading)?;
-                input_len =
-                    gif.size()?.filter(|_| !steps.enlarges() && !options.edits.timing.bounces);
             }
         }
         let usage =
             Usage::of(&mut *frames.open()?.source, &reading.decode.limits, &options.control)?;
-        Ok(Some(Self { usage, entries, old_colors, input_len }))
+        let fallback = match blends {
+            _ if steps.enlarges() || options.edits.timing.bounces => Fallback::None,
+            true => Fallback::FewerBlends,
+            false => Fallback::OnlyTables,
+        };
+        Ok(Some(Self { usage, entries, old_colors, fallback }))
     }
 
     pub(super) fn codebook(&self, is_frugal: bool) -> Choice {
@@ -96,8 +108,8 @@ impl Reduction {
         Choice::These(Box::new(codebook))
     }
 
-    pub(super) fn may_not_exceed(&self) -> Option<u64> {
-        self.input_len
+    pub(super) fn fallback(&self) -> Fallback {
+        self.fallback
     }
 }
 

@@ -10,7 +10,7 @@
 //! | Resizes, or asks for fewer colours | Pixels with the colours that `edit::thrift` chooses |
 //! | Anything else | What the encoder makes of the composed frames |
 
-mod colors;
+pub(super) mod colors;
 mod stored;
 mod timeline;
 
@@ -30,12 +30,16 @@ use crate::edit::edits::Edits;
 use crate::edit::thrift::{Codebook, Remap};
 use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 use crate::encode::report::Report;
-use crate::input::file::InputOptions;
+use crate::input::file::{Input, InputOptions};
 use crate::lossless::{Keep, OptimizeOptions};
-use colors::{Choice, Reduction};
+use colors::{Choice, Fallback, Reduction};
+use stored::Recoloring;
 
 /// Our choice of the most memory that is spent on a smaller file unasked. A longer clip streams.
 const MOST_HELD: u64 = 256 << 20;
+/// The optimiser's highest effort seldom gains more than one part in so many. It is tried on a result that is
+/// larger than its input by less.
+const MOST_GAIN_OF_EFFORT: u64 = 12;
 
 /// Whether a job with these options comes here, if its input [has a palette to keep](has_palette_to_keep).
 pub(super) fn is_gif_edit(reading: &InputOptions, options: &OutputOptions) -> bool {
@@ -53,6 +57,11 @@ pub(super) fn is_gif_edit(reading: &InputOptions, options: &OutputOptions) -> bo
 /// About the memory that it takes to hold and optimise a GIF of `len` bytes.
 fn memory_to_hold(len: u64, stored_pixels: u64) -> u64 {
     stored_pixels.saturating_mul(3).saturating_add(len.saturating_mul(6))
+}
+
+/// For a draft whose pixels are settled. The optimiser does again all that a higher effort would.
+fn hurried(options: &OutputOptions) -> OutputOptions {
+    options.clone().with_effort(Effort::new(1).unwrap_or_default().min(options.effort))
 }
 
 /// A finished file.
@@ -143,26 +152,62 @@ pub(super) fn edit_gif(
 
 impl Editor<'_, '_> {
     fn run(&mut self) -> Result<Outcome> {
-        let Some(reduction) = Reduction::survey(self.frames, self.stages)? else {
-            return self.attempt(self.stages, None);
+        let input_len =
+            self.frames.only_gif().map(Input::size).transpose()?.flatten().unwrap_or(u64::MAX);
+        let outcome = match Reduction::survey(self.frames, self.stages)? {
+            Some(reduction) => self.reduced(&reduction, input_len)?,
+            None => self.attempt(self.stages, None)?,
         };
+        let excess = outcome.file.len().saturating_sub(input_len);
+        let is_setback = |said: &Diagnostic| {
+            matches!(said.kind(), DiagnosticKind::Memory | DiagnosticKind::Skipped)
+        };
+        let may_gain =
+            self.optimizer.is_for_edit && !outcome.report.diagnostics.iter().any(is_setback);
+        if may_gain && (1..=input_len / MOST_GAIN_OF_EFFORT).contains(&excess) {
+            self.optimizer.effort = Effort::MAX;
+            return self.optimized(outcome);
+        }
+        Ok(outcome)
+    }
+
+    /// With the colours that pay. If that comes out larger than the input, there is a second way.
+    fn reduced(&mut self, reduction: &Reduction, input_len: u64) -> Result<Outcome> {
         let mut plain = self.stages.options.clone();
         plain.quantizing.colors = None;
         let stages = Stages { options: &plain, ..self.stages };
-        let first = match reduction.codebook(false) {
+        let mut codebook = match reduction.codebook(false) {
             Choice::AllFit => return self.attempt(stages, None),
             Choice::TooMany => return self.attempt(self.stages, None),
-            Choice::These(mut codebook) => self.attempt(stages, Some(&mut codebook))?,
+            Choice::These(codebook) => codebook,
         };
-        if reduction.may_not_exceed().is_some_and(|len| first.file.len() > len)
-            && let Choice::These(mut codebook) = reduction.codebook(true)
-        {
-            let second = self.attempt(stages, Some(&mut codebook))?;
-            if reduction.may_not_exceed().is_some_and(|len| second.file.len() <= len) {
-                return Ok(second);
-            }
+        let first = self.attempt(stages, Some(&mut codebook))?;
+        let second = match reduction.fallback() {
+            _ if first.file.len() <= input_len => None,
+            Fallback::None => None,
+            Fallback::OnlyTables => self.of_stored(stages, Recoloring::Tables(&mut codebook))?,
+            Fallback::FewerBlends => match reduction.codebook(true) {
+                Choice::These(mut codebook) => Some(self.attempt(stages, Some(&mut codebook))?),
+                _ => None,
+            },
+        };
+        Ok(second.filter(|second| second.file.len() <= input_len).unwrap_or(first))
+    }
+
+    /// `None` if the edit cannot be made on stored frames.
+    fn of_stored(
+        &mut self,
+        stages: Stages<'_>,
+        recoloring: Recoloring<'_>,
+    ) -> Result<Option<Outcome>> {
+        let is_held = self.can_hold_input()?;
+        let Some(gif) = self.frames.only_gif().filter(|_| is_held) else { return Ok(None) };
+        let (options, mut spool) =
+            (hurried(stages.options), Spool::within(&stages.reading.decode.limits));
+        match stored::write(gif, Stages { options: &options, ..stages }, recoloring, &mut spool)? {
+            Some(report) => self.optimized(Outcome { file: spool.into_store()?, report }).map(Some),
+            None => Ok(None),
         }
-        Ok(first)
     }
 
     fn attempt(
@@ -170,31 +215,27 @@ impl Editor<'_, '_> {
         stages: Stages<'_>,
         mut codebook: Option<&mut Codebook>,
     ) -> Result<Outcome> {
-        let Stages { reading, options, .. } = stages;
-        let mut spool = Spool::within(&reading.decode.limits);
-        let is_held = self.can_hold_input()?;
-        // The optimiser does again all that a higher effort would do to pixels that are settled.
-        let quick = options.clone().with_effort(options.effort.min(Effort::new(1)?));
-        let quick = Stages { options: &quick, ..stages };
-        if let Some(gif) = self.frames.only_gif() {
-            if is_held
-                && let Some(report) =
-                    stored::write(gif, quick, codebook.as_deref_mut(), &mut spool)?
-            {
-                return self.optimized(Outcome { file: spool.into_store()?, report });
-            }
-            if codebook.is_none() && can_copy(reading, options) {
-                let report = copy_gif(gif, reading, options, &mut spool)?;
-                return Ok(Outcome { file: spool.into_store()?, report });
-            }
+        let recoloring = codebook.as_deref_mut().map_or(Recoloring::None, Recoloring::Indices);
+        if let Some(outcome) = self.of_stored(stages, recoloring)? {
+            return Ok(outcome);
         }
-        let (frames, limits) = (&mut *self.frames, reading.decode.limits);
+        let Stages { reading, options, .. } = stages;
+        let (limits, mut spool) = (reading.decode.limits, Spool::within(&reading.decode.limits));
+        if let Some(gif) =
+            self.frames.only_gif().filter(|_| codebook.is_none() && can_copy(reading, options))
+        {
+            let report = copy_gif(gif, reading, options, &mut spool)?;
+            return Ok(Outcome { file: spool.into_store()?, report });
+        }
         let report = match codebook {
-            Some(codebook) => (if is_held { quick } else { stages })
-                .encode(&mut Remapped { frames, codebook, limits }, |writing| {
-                    writing.write_all(&mut spool)
-                }),
-            None => stages.encode(frames, |writing| writing.write_all(&mut spool)),
+            Some(codebook) => {
+                let options =
+                    if self.can_hold_input()? { hurried(options) } else { options.clone() };
+                let frames = &mut Remapped { frames: &mut *self.frames, codebook, limits };
+                Stages { options: &options, ..stages }
+                    .encode(frames, |writing| writing.write_all(&mut spool))
+            }
+            None => stages.encode(self.frames, |writing| writing.write_all(&mut spool)),
         }?;
         self.optimized(Outcome { file: spool.into_store()?, report })
     }

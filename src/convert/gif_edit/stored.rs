@@ -39,12 +39,20 @@ use crate::quantize::exact::Colors;
 /// The minimum code size of a frame, and its LZW stream.
 type Codes = (u8, Vec<u8>);
 
-/// Writes the edit of `gif` to `out`, in the colours of any `codebook`. `None`, with nothing written, if that
-/// takes composed frames.
+/// How the frames get the colours of a codebook.
+pub(super) enum Recoloring<'a> {
+    None,
+    /// They get new indices into its palette, so pixels that now look alike compress together.
+    Indices(&'a mut Codebook),
+    /// Each entry of their tables gets its stand-in, so the file stays as long as it was.
+    Tables(&'a mut Codebook),
+}
+
+/// Writes the edit of `gif` to `out`. `None`, with nothing written, if that takes composed frames.
 pub(super) fn write(
     gif: &mut Input,
     stages: Stages<'_>,
-    codebook: Option<&mut Codebook>,
+    recoloring: Recoloring<'_>,
     out: &mut dyn Write,
 ) -> Result<Option<Report>> {
     let Stages { reading, options, .. } = stages;
@@ -62,18 +70,30 @@ pub(super) fn write(
     }
     let mut tally = Tally::new(options);
     let timeline = rehearse(&document, stages, &mut tally)?;
-    let palette = codebook.as_ref().map(|codebook| codebook.palette());
     let Some(mut frames) = shown_frames(&document, sound_codes(&file, &document)?, &timeline)
     else {
         return Ok(None);
     };
     reshape(&mut frames, &steps, &options.control)?;
-    if let Some(codebook) = codebook {
-        let needs_transparent = frames.iter().any(|frame| frame.control.transparent.is_some());
-        if needs_transparent && codebook.palette().transparent_index().is_none() {
-            return Ok(None);
+    let (mut global, mut background) = (document.global_palette().cloned(), file[BACKGROUND_AT]);
+    match recoloring {
+        Recoloring::None => {}
+        Recoloring::Indices(codebook) => {
+            let needs_transparent = frames.iter().any(|frame| frame.control.transparent.is_some());
+            if needs_transparent && codebook.palette().transparent_index().is_none() {
+                return Ok(None);
+            }
+            frames.iter_mut().for_each(|frame| reindex(frame, global.as_ref(), codebook));
+            (global, background) = (Some(codebook.palette()), 0);
         }
-        frames.iter_mut().for_each(|frame| recolor(frame, document.global_palette(), codebook));
+        Recoloring::Tables(codebook) => {
+            let (entries, locals) =
+                (codebook.palette(), frames.iter_mut().map(|frame| &mut frame.palette));
+            for table in locals.chain([&mut global]).flatten() {
+                let stand_in = |&color| entries.table()[usize::from(codebook.index_of(color))];
+                *table = Palette::of(table.colors().iter().map(stand_in));
+            }
+        }
     }
     if !lacking_transparency(&frames, Some(steps.size)).is_empty() {
         return Ok(None);
@@ -86,8 +106,7 @@ pub(super) fn write(
     let mut carrier = Carrier::new(options, changes);
     let mut entries = carrier.carry(&document.metadata().entries, Arrival::Early);
     entries.extend_from_slice(&options.added.entries);
-    let background = if palette.is_some() { 0 } else { file[BACKGROUND_AT] };
-    let palette = palette.as_ref().or(document.global_palette());
+    let palette = global.as_ref();
     let is_color = palette.is_some_and(|palette| usize::from(background) < palette.len());
     let hints = [if is_color { background } else { 0 }, aspect_byte(&entries, &file)];
     let mut writer = Writer::new(out, &gif_options(options, Metadata::default(), true));
@@ -293,7 +312,7 @@ fn rotate(frame: &mut Frame, steps: &Steps) -> Result<()> {
 }
 
 /// Makes its indices those of the codebook's palette, whose first entry must be transparent if the frame needs one.
-fn recolor(frame: &mut Frame, global: Option<&Palette>, codebook: &mut Codebook) {
+fn reindex(frame: &mut Frame, global: Option<&Palette>, codebook: &mut Codebook) {
     let mut places = [0; 256];
     let table = frame.local_palette().or(global).map_or(&[][..], Palette::colors);
     for (place, &color) in places.iter_mut().zip(table) {

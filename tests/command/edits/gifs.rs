@@ -76,11 +76,13 @@ fn editing_stored_frames_shows_what_editing_composed_ones_does() {
 }
 
 #[test]
-fn an_edit_of_time_keeps_codes_that_a_lossy_encoder_chose() {
+fn an_edit_keeps_the_codes_that_a_lossy_encoder_chose() {
     let folder = Folder::with(&["photo.png"]);
     let pan = "--width 256 --tile 32x48 --fps 10";
     folder.run(&format!("convert photo.png {pan} --quality 40 -o in.gif")).ends(0, &[]);
-    for flags in ["--frames 0-", "--speed 0.5", "--delay 50", "--hold 900", "--max-fps 20"] {
+    for flags in
+        ["--frames 0-", "--speed 0.5", "--delay 50", "--hold 900", "--max-fps 20", "--colors 200"]
+    {
         let edited = folder.run(&format!("convert in.gif {flags} --to gif -o -")).clean();
         assert!(edited.len() <= folder.read("in.gif").len(), "{flags}");
     }
