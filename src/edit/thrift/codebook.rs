@@ -21,6 +21,8 @@ const ROUNDS: usize = 4;
 /// leave. With fewer colours, it is the error of the plainest palette, but at most so many times that of the best.
 const SHARE_OF_OLD_ERROR: f32 = 0.7;
 const MOST_OVER_LEAST_ERROR: f32 = 1.6;
+/// Our choice of the share of a clip that one colour must cover to be a flat background.
+const BACKGROUND_SHARE: f32 = 0.25;
 /// Our choice of how many answers are remembered.
 const MOST_KNOWN: usize = 1 << 16;
 
@@ -143,9 +145,13 @@ impl Codebook {
             least_error += sample.weight * own_least;
             old_error += sample.weight * own_old_error;
         }
+        let has_background = samples.iter().any(|sample| sample.weight > BACKGROUND_SHARE);
+        let is_photograph = usage.binning.is_coarse() && !has_background;
         let allowance = match old.is_empty() {
             true => palette::error_of_farthest_points(&samples, room)
                 .min(MOST_OVER_LEAST_ERROR * least_error),
+            // The error within its bins is not counted here, and uses up the allowance.
+            false if is_photograph => 0.0,
             false => SHARE_OF_OLD_ERROR * old_error,
         };
         let allowance = allowance.max(least_error);

@@ -46,9 +46,14 @@ impl Binning {
         u32::from_le_bytes(color) & u32::from_le_bytes([u8::MAX << self.ignored_bits; 4])
     }
 
+    /// Whether a bin has colours that can be told apart, as it does in a photograph.
+    pub(super) fn is_coarse(self) -> bool {
+        self.ignored_bits > 2
+    }
+
     /// An opaque colour within the same bin. Where colours are very many, this spares working on each.
     pub(super) fn rounded(self, [red, green, blue, alpha]: Color) -> Color {
-        let step = if self.ignored_bits > 2 { 4 } else { 1 };
+        let step = if self.is_coarse() { 4 } else { 1 };
         let [red, green, blue] = [red, green, blue].map(|level| level / step * step + step / 2);
         [red, green, blue, alpha]
     }
