@@ -19,9 +19,9 @@ use pixwring::options::NamedOptions;
 use pixwring::textbook::{self, CompressOptions, DecompressOptions, Method};
 use pixwring::{Control, Delay, Image, ImageView, Input, PixelFormat, Result};
 
-const POINTS: u32 = 6;
+const POINTS: u32 = 4;
 /// A longer job is cancelled only within so much of its start.
-const LONGEST: Duration = Duration::from_secs(6);
+const LONGEST: Duration = Duration::from_secs(2);
 
 fn named(options: &str) -> NamedOptions {
     let mut named = NamedOptions::default();

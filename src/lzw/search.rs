@@ -89,6 +89,9 @@ impl Encoder {
         effort: Effort,
         stop: &Stop,
     ) -> Vec<u8> {
+        if stop.is_abandoned() {
+            return Vec::new();
+        }
         let patience = Patience::of(effort).filter(|_| !stop.is_due());
         let (mut nodes, plain) = self.grid(symbols, min_code_size, patience.as_ref());
         if let Some(patience) = &patience {

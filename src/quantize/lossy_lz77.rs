@@ -48,7 +48,10 @@ pub(super) fn remap<S: Simd>(ditherer: &mut Ditherer<'_, S>, tuning: &Tuning) {
     // Where each index was last used after another, and where before that.
     let (mut latest, mut earlier) = ([0; 256], vec![0; WINDOW]);
     let slack = lambda * SLACK_BITS;
-    while ditherer.pos < ditherer.end() {
+    for _ in tuning.stop.watch(0..) {
+        if ditherer.pos == ditherer.end() {
+            break;
+        }
         let (pixel, done) = (ditherer.here(), ditherer.pos);
         let (closest, least) = ditherer.best(&pixel);
         near.clear();

@@ -113,6 +113,8 @@ impl Target<'_> {
                 Coder::Lzw { min_code_size } => stretches = lossy_lzw::remap(&mut ditherer, min_code_size, tuning),
                 Coder::Deflate => lossy_lz77::remap(&mut ditherer, tuning),
             }
+            // A job that was abandoned leaves some out.
+            ditherer.indices.resize(band.colors.len(), 0);
             (ditherer.indices, stretches)
         })
     }

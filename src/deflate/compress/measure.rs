@@ -30,6 +30,9 @@ impl Compressor {
         let mut measure = Measure { bits: 0, rows: vec![0; data.len().div_ceil(stride)] };
         let mut meter = Meter { rows: &mut measure.rows, stride, row: 0, left: stride };
         for start in (0..data.len()).step_by(BAND) {
+            if self.stop.is_abandoned() {
+                break;
+            }
             let (history, end) = (start.min(WINDOW), data.len().min(start + BAND));
             self.parse(
                 Search::trial(),

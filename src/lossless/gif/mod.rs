@@ -108,6 +108,7 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
             }
         }
     }
+    options.control.stop.check()?;
     // The search gains a few percent at most, so a candidate that is further behind than that is given up.
     let least = candidates.iter().map(Candidate::rough_len).min().unwrap_or(0);
     candidates.retain(|candidate| candidate.rough_len() <= least + least / 20);

@@ -42,6 +42,7 @@ impl Chosen {
         encoder: &mut Encoder,
         options: &OptimizeOptions,
     ) -> Option<Self> {
+        options.control.stop.check().ok()?;
         let indexed = &frame.painted;
         let choices = indexed.choices().filter(|_| !options.control.stop.is_due());
         let ways = [indexed.sparse.clone()]

@@ -104,6 +104,7 @@ impl Plane {
         options: &OptimizeOptions,
     ) -> Vec<Trial> {
         use Strategy::*;
+        meters.iter_mut().for_each(|meter| meter.stop = options.control.stop.clone());
         let all = [
             Fixed(Filter::None),
             Smallest,

@@ -27,22 +27,20 @@ pub(super) fn remap<S: Simd>(
     let mut table = Table::new(ditherer.palette, min_code_size);
     let mut beam = beam::Beam::new(tuning);
     let mut stretches = Vec::new();
-    while ditherer.pos < ditherer.end() {
+    while ditherer.pos < ditherer.end() && !tuning.stop.is_abandoned() {
         table.clear();
         let (mut codes, mut clearing) = (Vec::new(), Clearing::new(ditherer.pos, tuning.lambda));
-        while ditherer.pos < ditherer.end() {
+        for _ in tuning.stop.watch(0..) {
             let previous = codes.last().copied();
             let (code, distortion) = beam.draw_string(ditherer, &mut table, previous);
             codes.push(code);
-            if clearing.is_due(ditherer.pos, distortion, table.is_full()) {
+            if ditherer.pos == ditherer.end()
+                || clearing.is_due(ditherer.pos, distortion, table.is_full())
+            {
                 break;
             }
         }
         stretches.push(codes);
-        if tuning.stop.is_abandoned() {
-            ditherer.indices.resize(ditherer.end(), 0);
-            break;
-        }
     }
     stretches
 }

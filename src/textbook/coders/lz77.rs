@@ -66,7 +66,8 @@ impl Lz77 {
 
 impl Coder for Lz77 {
     fn encode(&self, text: &[u8], out: &mut Writer) {
-        self.parse(text, 0).for_each(|triple| self.write(triple, out));
+        let stop = out.stop.clone();
+        stop.watch(self.parse(text, 0)).for_each(|triple| self.write(triple, out));
     }
 
     fn decode(&self, input: &mut Reader<'_>, len: usize) -> Decoded<Vec<u8>> {

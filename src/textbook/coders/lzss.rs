@@ -84,7 +84,9 @@ impl Lzss {
 
 impl Coder for Lzss {
     fn encode(&self, text: &[u8], out: &mut Writer) {
-        self.parse(text, 0, self.shortest_that_pays()).for_each(|token| self.write(token, out));
+        let stop = out.stop.clone();
+        stop.watch(self.parse(text, 0, self.shortest_that_pays()))
+            .for_each(|token| self.write(token, out));
     }
 
     fn decode(&self, input: &mut Reader<'_>, len: usize) -> Decoded<Vec<u8>> {

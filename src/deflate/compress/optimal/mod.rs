@@ -103,9 +103,12 @@ impl Optimizer {
         let mut best: Vec<Block<'_>> = Vec::new();
         for round in (0..patience.rounds).take_while(|&round| round == 0 || !stop.is_due()) {
             let mut blocks = cut(band, &steps, patience.grain);
-            blocks
-                .iter_mut()
-                .for_each(|block| block.improve(&mut self.paths, patience, round, stop));
+            for block in &mut blocks {
+                if stop.is_abandoned() {
+                    return None;
+                }
+                block.improve(&mut self.paths, patience, round, stop);
+            }
             steps = blocks.iter().flat_map(|block| &block.steps).copied().collect();
             let bits =
                 |blocks: &[Block<'_>]| blocks.iter().map(|block| block.plan.bits).sum::<usize>();
