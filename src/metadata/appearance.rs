@@ -8,6 +8,7 @@ use crate::pixel::metadata::{Content, Metadata};
 
 impl Appearance {
     /// A name for reports that never changes, such as `color-profile`.
+    #[cfg(feature = "jobs")]
     pub fn name(self) -> &'static str {
         match self {
             Self::ColorProfile => "color-profile",

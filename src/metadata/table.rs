@@ -14,6 +14,7 @@ pub(crate) enum Place {
 /// A way in which metadata changes how the same pixels look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
+#[cfg_attr(not(feature = "jobs"), expect(unreachable_pub, reason = "only `diff` exports it"))]
 pub enum Appearance {
     /// The colour space, from an ICC profile, `cICP`, or gamma and primaries.
     ColorProfile,

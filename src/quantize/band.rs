@@ -95,7 +95,7 @@ impl Band {
         for (start, y) in (0..).step_by(width).zip(rows) {
             let span = if can_skip { target.span(y) } else { 0..width };
             if !span.is_empty() {
-                with_simd!(Cpu::best(), simd => self.load_span(simd, target, y, span.clone(), start, can_skip, tuning));
+                with_simd!(Cpu::best(), simd => self.load_span(simd, target, (y, span.clone()), start, can_skip, tuning));
             }
         }
     }
@@ -106,8 +106,7 @@ impl Band {
         &mut self,
         simd: S,
         target: &Target<'_>,
-        y: u32,
-        span: Range<usize>,
+        (y, span): (u32, Range<usize>),
         start: usize,
         can_skip: bool,
         tuning: &Tuning,

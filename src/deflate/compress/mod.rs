@@ -24,15 +24,17 @@ use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
 use crate::base::stop::Stop;
 use block::Plan;
+#[cfg(feature = "jobs")]
+pub(crate) use block::block_bits;
 use costs::Costs;
 use finder::Tables;
 pub(crate) use histogram::Histogram;
+#[cfg(feature = "optimize")]
+pub(crate) use histogram::log2;
 use lazy::Parser;
 use optimal::{Optimizer, Patience};
 use runs::RunCoder;
 use search::Search;
-#[cfg(feature = "optimize")]
-pub(crate) use {block::block_bits, histogram::log2};
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.
 #[derive(Clone, Copy)]
