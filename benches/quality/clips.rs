@@ -14,7 +14,7 @@ const GIFSKI_QUALITIES: [u8; 4] = [50, 70, 90, 100];
 const FRAME_MILLIS: u128 = 40;
 const JUDGED_EVERY: usize = 7;
 
-/// Each clip's name, the folder whose last file it comes from, and FFmpeg's options for making its frames.
+/// Each clip's name, the folder whose first file it comes from, and FFmpeg's options for making its frames.
 const CLIPS: [(&str, &str, &str); 4] = [
     ("the first 50 frames", "clip", "-i IN -vf scale=480:-1 -frames:v 50"),
     (
@@ -25,7 +25,7 @@ const CLIPS: [(&str, &str, &str); 4] = [
     (
         "a screen recording, scaled",
         "gif/screencast",
-        "-ss 3 -i IN -vf fps=25,scale=480:-2 -frames:v 72",
+        "-i IN -vf fps=25,scale=480:-2 -frames:v 72",
     ),
     (
         "a photo, panned",
@@ -63,7 +63,7 @@ pub fn run_all(corpus: &Path, folder: &Path) -> Result<()> {
         let (frames_folder, sources) =
             (tempfile::tempdir_in(folder)?, files_under(&corpus.join(class)));
         let line = format!("ffmpeg {options} -pix_fmt rgb24 %03d.png");
-        run(frames_folder.path(), &line, &[&sources[sources.len() - 1]], "001.png");
+        run(frames_folder.path(), &line, &[&sources[0]], "001.png");
         let frames = files_under(frames_folder.path());
         let point = |line: String| -> Result<Point> {
             let ran = run(
