@@ -22,11 +22,7 @@ const CLIPS: [(&str, &str, &str); 4] = [
         "clip",
         "-ss 3.2 -i IN -vf crop=iw/2:ih/2,scale=480:-1 -frames:v 36",
     ),
-    (
-        "a screen recording, scaled",
-        "gif/screencast",
-        "-i IN -vf fps=25,scale=480:-2 -frames:v 72",
-    ),
+    ("a screen recording, scaled", "gif/screencast", "-i IN -vf fps=25,scale=480:-2 -frames:v 72"),
     (
         "a photo, panned",
         "png/photo",
