@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::limits::{Limits, Spooling};
 use super::options::DecodeOptions;
-use super::stop::Stop;
+use super::stop::{CancelCheck, Stop};
 
 /// Watches a job and can end it. Every job's options take one, through `with_control`.
 ///
@@ -60,6 +60,13 @@ impl Control {
         if let Some(flag) = &self.stop.cancelled {
             flag.store(true, Ordering::Relaxed);
         }
+    }
+
+    /// Has the job ask `check` whether to [`cancel`](Self::cancel) itself, which suits a caller with no thread to
+    /// spare for that. All of the job's threads ask, up to many thousand times a second, so it must be quick.
+    #[must_use]
+    pub fn with_cancel_check(self, check: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { stop: Stop { cancel_check: Some(CancelCheck::new(check)), ..self.stop }, ..self }
     }
 
     /// Calls `watcher` as the job goes on, on the thread that called the job.

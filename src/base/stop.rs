@@ -4,6 +4,8 @@
 //! whether the job [is abandoned](Stop::is_abandoned), and then leaves its output unfinished. That is safe because
 //! an abandoned job stays so, and every job makes a last [`check`](Stop::check) before it returns a result.
 
+use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -15,6 +17,8 @@ use super::error::{Error, ErrorKind, Result};
 pub(crate) struct Stop {
     /// Abandons the job.
     pub(crate) cancelled: Option<Arc<AtomicBool>>,
+    /// Is asked whether to set that flag.
+    pub(crate) cancel_check: Option<CancelCheck>,
     /// Ends its searches, and nothing else.
     pub(crate) hurried: Option<Arc<AtomicBool>>,
     /// Ends its searches, and abandons it unless it `outlasts_deadline`.
@@ -23,6 +27,22 @@ pub(crate) struct Stop {
     /// How many more times it may be asked before it sets a flag, so that a test can stop a job at any point.
     #[cfg(test)]
     pub(crate) countdown: Option<(Arc<std::sync::atomic::AtomicI64>, Arc<AtomicBool>)>,
+}
+
+/// A job that its panic has ended is not taken up again, so nothing sees what that left half done.
+#[derive(Clone)]
+pub(crate) struct CancelCheck(Arc<AssertUnwindSafe<Box<dyn Fn() -> bool + Send + Sync>>>);
+
+impl CancelCheck {
+    pub(crate) fn new(check: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self(Arc::new(AssertUnwindSafe(Box::new(check))))
+    }
+}
+
+impl fmt::Debug for CancelCheck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("CancelCheck")
+    }
 }
 
 fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
@@ -43,6 +63,11 @@ impl Stop {
         #[cfg(test)]
         if let Some((countdown, flag)) = &self.countdown {
             flag.fetch_or(countdown.fetch_sub(1, Ordering::Relaxed) <= 0, Ordering::Relaxed);
+        }
+        if let (Some(CancelCheck(check)), Some(flag)) = (&self.cancel_check, &self.cancelled)
+            && (check.0)()
+        {
+            flag.store(true, Ordering::Relaxed);
         }
         is_set(&self.cancelled) || (!self.outlasts_deadline && self.is_late())
     }

@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::limits::{Limits, Spooling};
@@ -12,10 +13,28 @@ const LITTLE: u64 = 1 << 20;
 /// Bare WebAssembly has none.
 const HAS_FILES: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
+/// Bytes in memory, whoever owns them.
+#[derive(Clone)]
+pub(crate) struct Shared(Arc<dyn AsRef<[u8]> + Send + Sync>);
+
+impl Shared {
+    pub(crate) fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+        Self(Arc::new(bytes))
+    }
+}
+
+impl Deref for Shared {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        (*self.0).as_ref()
+    }
+}
+
 /// Bytes that can be read from any place, by any number of readers.
 #[derive(Clone)]
 pub(crate) enum Store {
-    Memory(Arc<Vec<u8>>),
+    Memory(Shared),
     File { file: Arc<Mutex<File>>, len: u64 },
 }
 
@@ -169,7 +188,7 @@ impl Spool {
             Some(file) => {
                 Store::of_file(file.into_inner().map_err(|error| spool_error(error.into_error()))?)
             }
-            None => Ok(Store::Memory(Arc::new(self.memory))),
+            None => Ok(Store::Memory(Shared::new(self.memory))),
         }
     }
 

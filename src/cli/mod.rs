@@ -35,6 +35,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::options::foreign::advice_on;
 use crate::options::reading::GuardArgs;
 use defaults::MAX_MEMORY;
+pub use output_file::write_whole;
 use terminal::Terminal;
 
 /// Reads, writes, compares and explains GIF and PNG.

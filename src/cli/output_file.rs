@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use pixwring::Result;
+use pixwring::{Diagnostic, DiagnosticKind, Result};
 use tempfile::TempPath;
 
 use crate::cli::access::Access;
@@ -46,17 +46,32 @@ pub(crate) struct Pending {
 
 impl Pending {
     /// Its writer must have been flushed.
-    pub(crate) fn commit(self) -> Result<()> {
-        let Some((temporary, path)) = self.rename else { return Ok(()) };
+    pub(crate) fn commit(mut self) -> Result<()> {
+        let Some((temporary, path)) = self.rename.take() else { return Ok(()) };
         for warning in &self.warnings {
             Terminal { quiet: false }.warn(&format!("{}: {warning}", self.name));
         }
-        let mut unfinished = unfinished();
-        if let Some(index) = unfinished.iter().rposition(|other| *other == *temporary) {
-            unfinished.swap_remove(index);
-        }
+        let _held = unlist(&temporary);
         temporary.persist(path).map_err(|failure| write_error(failure.error, &self.name))
     }
+}
+
+impl Drop for Pending {
+    fn drop(&mut self) {
+        if let Some((temporary, _)) = self.rename.take() {
+            let _held = unlist(&temporary);
+            drop(temporary);
+        }
+    }
+}
+
+/// Takes a temporary file off the list of unfinished ones, which stays locked until the result is dropped.
+fn unlist(temporary: &Path) -> impl Sized + use<> {
+    let mut unfinished = unfinished();
+    if let Some(index) = unfinished.iter().rposition(|other| other == temporary) {
+        unfinished.swap_remove(index);
+    }
+    unfinished
 }
 
 /// What messages call the output at `path`.
@@ -70,6 +85,41 @@ pub(crate) fn create(path: &Path, access: &Access) -> Result<(Writer, Pending)> 
     let mut pending = Pending { name: name.clone(), rename: None, warnings: Vec::new() };
     let inner = open(path, access, &mut pending).map_err(|error| write_error(error, &name))?;
     Ok((Writer { inner: BufWriter::with_capacity(128 << 10, inner), name }, pending))
+}
+
+/// Has `write` fill the file at `path` as the command would: it appears whole or not at all, and only for those who
+/// may read the files that it is `made_from`. Also returns warnings of permissions that could not be kept.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("out.txt");
+/// pixwring::cli::write_whole(&path, &[], |out| Ok(out.write_all(b"first")?))?;
+/// let failure = pixwring::cli::write_whole(&path, &[], |out| {
+///     out.write_all(b"second")?;
+///     pixwring::decode(b"no image")
+/// });
+/// assert!(failure.is_err() && std::fs::read(path)? == b"first");
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub fn write_whole<T>(
+    path: &Path,
+    made_from: &[PathBuf],
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<(T, Vec<Diagnostic>)> {
+    let (mut writer, mut pending) = create(path, &Access::of_inputs(made_from))?;
+    let written = write(&mut writer)?;
+    writer.flush()?;
+    drop(writer);
+    // A file that is rewritten in place has no other copy, so the new one must be on the disk first.
+    if let Some((temporary, _)) = &pending.rename
+        && made_from.iter().any(|input| input == path)
+    {
+        let file = File::options().write(true).open(temporary);
+        file.and_then(|file| file.sync_all()).map_err(|error| write_error(error, &pending.name))?;
+    }
+    let warning = |text| Diagnostic::warning(DiagnosticKind::Output, text);
+    let warnings = std::mem::take(&mut pending.warnings).into_iter().map(warning).collect();
+    pending.commit().map(|()| (written, warnings))
 }
 
 /// Writes a small file, which still has to be committed.

@@ -120,7 +120,7 @@ impl<'a> Inputs<'a> {
         let wants_indices = match options.pixels {
             OutputPixels::Format(format) => format.pixels == PixelFormat::Indexed8,
             // Only as they are stored do an animation's frames show whether they need colour and alpha.
-            _ if options.output_type == OutputType::Npy => true,
+            _ if options.output_type == OutputType::Npy => !options.is_bare,
             OutputPixels::Same if options.output_type == OutputType::Raw => true,
             _ => options.output_type.is_ours() && options.quantizing.quality.is_none(),
         };

@@ -22,6 +22,7 @@ mod gif_copy;
 mod gif_edit;
 mod growth;
 pub(crate) mod optimizing;
+mod pictures;
 pub(crate) mod pipeline;
 mod search;
 mod spool;
@@ -40,6 +41,7 @@ use crate::input::file::{Input, InputOptions};
 pub use crate::input::palette::{PaletteType, read_palette, write_palette};
 pub use crate::metadata::selection::Strip;
 use optimizing::optimizer_for;
+pub use pictures::{Picture, read_picture, read_picture_into, read_pictures};
 use pipeline::Destination;
 
 /// Writes one input, or several as the frames of one animation, to `out`.

@@ -85,7 +85,7 @@ pub(crate) fn run(
     Ok(report)
 }
 
-fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
+pub(super) fn check(options: &OutputOptions, is_split: bool) -> Result<()> {
     let lacking = match options.output_type {
         output if output.is_ours() => None,
         _ if options.quantizing.quality.is_some() || options.is_searched() => Some("quality"),

@@ -7,7 +7,7 @@
 pub(crate) mod layout;
 pub(crate) mod lossy;
 pub(crate) mod metadata;
-mod npy_sink;
+pub(crate) mod npy_sink;
 pub(crate) mod options;
 pub(crate) mod plan;
 mod raw_sink;

@@ -38,7 +38,7 @@ const FORMATS: [(&str, &str); 16] = [
     ("grayf32le", "<f4"),
 ];
 
-fn code_of(format: RawFormat) -> Result<&'static str> {
+pub(crate) fn code_of(format: RawFormat) -> Result<&'static str> {
     let found = FORMATS.iter().find(|(name, _)| *name == format.name());
     found.map(|&(_, code)| code).ok_or_else(|| {
         Error::argument(format!("an array cannot have {format} pixels"))

@@ -103,6 +103,8 @@ pub enum OutputPixels {
 #[derive(Clone, Debug)]
 pub struct OutputOptions {
     pub(crate) output_type: OutputType,
+    /// Whether an array goes to memory, and so has no header.
+    pub(crate) is_bare: bool,
     pub(crate) pixels: OutputPixels,
     pub(crate) range: FloatRange,
     pub(crate) stride: Option<u64>,
@@ -139,6 +141,7 @@ impl OutputOptions {
     pub fn new(output_type: OutputType) -> Self {
         Self {
             output_type,
+            is_bare: false,
             pixels: OutputPixels::Default,
             range: FloatRange::default(),
             stride: None,

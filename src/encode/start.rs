@@ -13,7 +13,7 @@ use std::io::Write;
 pub(super) fn start<'w>(plan: &Plan, out: Box<dyn Write + 'w>) -> Result<Box<dyn Sink + 'w>> {
     let (header, options) = (&plan.header, &plan.options);
     Ok(match plan.raw_format {
-        Some(format) if options.output_type == OutputType::Npy => {
+        Some(format) if options.output_type == OutputType::Npy && !options.is_bare => {
             super::npy_sink::start(out, header, format, &plan.limits, |out| {
                 Ok(Box::new(RawSink::new(out, format, plan)?))
             })?

@@ -16,6 +16,7 @@ use crate::base::diagnostic::DiagnosticKind;
 use crate::base::error::Result;
 use crate::base::loss::LossKind;
 use crate::pixel::exif::Reframing;
+use crate::pixel::palette::Palette;
 
 pub(crate) struct Writing<'a> {
     source: &'a mut dyn Source,
@@ -70,6 +71,24 @@ impl<'a> Writing<'a> {
         }
         self.carrier.carry(&self.source.metadata().entries[self.early_entries..], Arrival::TooLate);
         self.tally.hear(self.source).map(|()| None)
+    }
+
+    /// Leaves the rest of the frames unread.
+    pub(crate) fn stop_early(&mut self) -> Result<()> {
+        self.tally.hear(self.source)
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub(crate) fn source(&self) -> &dyn Source {
+        self.source
+    }
+
+    /// The colours of the last raw indices that were written.
+    pub(crate) fn palette(&self) -> Option<&Palette> {
+        self.tally.palette.as_ref()
     }
 
     /// Writes the current frame as a file of its own.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::PathBuf;
-use std::sync::Arc;
 
+use super::arrays::Arrays;
 use super::frames::Frames;
 use crate::animation::delay::Delay;
 use crate::base::control::Control;
@@ -13,12 +13,12 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{Limits, Spooling};
 use crate::base::options::DecodeOptions;
 use crate::base::stop::Stop;
-use crate::base::stream::{Spool, Store, Stream};
+use crate::base::stream::{Shared, Spool, Store, Stream};
 use crate::decode::sniff::{FileType, HEAD_LEN};
 use crate::decode::summary::{Summary, count_first};
 use crate::pixel::image::Image;
 use crate::raw::yuv::Colorimetry;
-use crate::raw::{FloatRange, Matrix, RawLayout, YuvRange};
+use crate::raw::{FloatRange, Matrix, RawLayout, SharedArray, YuvRange};
 
 /// A file, a pipe, bytes in memory or the caller's own frames, with a name for messages.
 ///
@@ -65,7 +65,27 @@ impl Input {
 
     /// A file that is in memory.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self::from_store(name, Store::Memory(Arc::new(bytes)))
+        Self::from_shared(name, bytes)
+    }
+
+    /// A file in memory that something else owns, such as another language's buffer. It is not copied.
+    pub fn from_shared(name: &str, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+        Self::from_store(name, Store::Memory(Shared::new(bytes)))
+    }
+
+    /// An array of numbers, which is a still image or a stack of frames.
+    pub fn from_array(name: &str, array: SharedArray) -> Self {
+        Self::new(name, Bytes::Frames(Box::new(Frames::Arrays(Arrays::One(array)))))
+    }
+
+    /// As [`from_frames`](Self::from_frames), for arrays of one picture each. They must all have the shape, the
+    /// dtype and any palette of the first. Each has been read in full before the next is asked for.
+    pub fn from_arrays(
+        name: &str,
+        frames: impl IntoIterator<Item = Result<(SharedArray, Delay)>, IntoIter: Send + 'static>,
+    ) -> Self {
+        let arrays = Arrays::Once(Box::new(frames.into_iter()));
+        Self::new(name, Bytes::Frames(Box::new(Frames::Arrays(arrays))))
     }
 
     /// A still image that is in no file.
@@ -327,6 +347,11 @@ impl InputOptions {
     #[must_use]
     pub fn with_delays(self, delays: Vec<Delay>) -> Self {
         Self { delays, ..self }
+    }
+
+    /// The delays that [`with_delays`](Self::with_delays) set.
+    pub fn delays(&self) -> &[Delay] {
+        &self.delays
     }
 
     /// Sets how the colours of Y4M and raw YUV are converted. The default is BT.601, with a note if the video is so

@@ -3,6 +3,8 @@
 use std::io::{Read, Write};
 use std::sync::Arc;
 
+use super::arrays::Arrays;
+use super::range::{Span, stretched};
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
 use crate::animation::source::{Remarks, Source};
@@ -18,6 +20,7 @@ type Pictures = Box<dyn Iterator<Item = Result<(Image, Delay)>> + Send>;
 const STRIP_BYTES: usize = 256 << 10;
 
 pub(crate) enum Frames {
+    Arrays(Arrays),
     Still(Arc<Image>),
     Once(Pictures),
     /// The pixels follow one another in the store.
@@ -37,12 +40,25 @@ impl Frames {
         Self::Once(pictures)
     }
 
-    pub(super) fn open(&mut self, options: &DecodeOptions) -> Result<Box<dyn Source>> {
+    /// Opens them with `span` applied to their samples.
+    pub(super) fn open(
+        &mut self,
+        span: Option<Span>,
+        options: &DecodeOptions,
+    ) -> Result<Box<dyn Source>> {
+        let stretched = |source| stretched(source, span, None, &options.limits);
         let (mut spooled, mut frame_count) = (0, None);
         let mut rest: Pictures = match self {
+            Self::Arrays(arrays) => return arrays.open(span, options),
             Self::Still(image) => {
                 let (header, rest) = (Header::of(image.view()), Box::new(std::iter::empty()));
-                return Given::boxed(header, (image.clone(), Delay::ZERO), rest, 0, options);
+                return stretched(Given::boxed(
+                    header,
+                    (image.clone(), Delay::ZERO),
+                    rest,
+                    0,
+                    options,
+                )?);
             }
             Self::Once(pictures) => std::mem::replace(pictures, Box::new(std::iter::empty())),
             Self::Spooled { header, delays, pixels } => {
@@ -63,16 +79,18 @@ impl Frames {
         let none = || Error::argument("there are no frames").remedy("give at least one");
         let (first, delay) = rest.next().ok_or_else(none)??;
         let header = Header { frame_count, ..Header::of(first.view()).with_plays(0) };
-        Given::boxed(header, (Arc::new(first), delay), rest, spooled, options)
+        stretched(Given::boxed(header, (Arc::new(first), delay), rest, spooled, options)?)
     }
 
     /// Makes sure that they can be opened more than once.
     pub(super) fn keep(&mut self, options: &DecodeOptions) -> Result<()> {
-        if !matches!(self, Self::Once(_)) {
-            return Ok(());
+        match self {
+            Self::Arrays(arrays) => return arrays.keep(options),
+            Self::Once(_) => {}
+            _ => return Ok(()),
         }
         let (mut source, mut spool, mut delays) =
-            (self.open(options)?, Spool::within(&options.limits), Vec::new());
+            (self.open(None, options)?, Spool::within(&options.limits), Vec::new());
         while source.advance()? {
             options.stop.check()?;
             let rows = source.rows();

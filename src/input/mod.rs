@@ -1,5 +1,6 @@
 //! What the jobs read: files, bytes and pipes of any type, opened as a source of composed frames.
 
+mod arrays;
 mod auto_range;
 pub(crate) mod file;
 mod frames;

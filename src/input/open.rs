@@ -148,7 +148,7 @@ fn open_unnamed(
 ) -> Result<Box<dyn Source>> {
     let decode = &options.decode;
     if let Some(frames) = input.frames() {
-        return stretched(frames.open(decode)?, needs.span, None, &decode.limits);
+        return frames.open(needs.span, decode);
     }
     if let Some(layout) = &options.raw {
         let layout = &range::in_layout(layout, needs.span);
@@ -184,7 +184,7 @@ fn open_unnamed(
             let maxval = source.maxval();
             stretched(Box::new(source), Some(maxval))?
         }
-        FileType::Npy => range::of_array(NpyFile::new(input.stream()?)?, needs.span, decode)?,
+        FileType::Npy => range::of_npy(NpyFile::new(input.stream()?)?, needs.span, decode)?,
         FileType::Y4m => {
             let source = Y4mSource::new(input.stream()?, options.colorimetry(), decode)?;
             stretched(Box::new(source), None)?

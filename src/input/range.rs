@@ -14,7 +14,7 @@ use crate::pixel::format::PixelFormat;
 use crate::pixel::metadata::Metadata;
 use crate::pixel::palette::{Palette, has_alpha};
 use crate::pixel::view::ImageView;
-use crate::raw::array::Kind;
+use crate::raw::array::{Dtype, Kind};
 use crate::raw::npy::NpyFile;
 use crate::raw::samples::FloatScale;
 use crate::raw::{FloatRange, RawLayout};
@@ -49,16 +49,30 @@ pub(super) fn of_raw(
     stretched(source, span.filter(|_| !layout.format.is_float()), maxval, limits)
 }
 
-/// The pixels of an array, with `span` applied to them.
-pub(super) fn of_array(
+/// The pixels of an array in a file, with `span` applied to them.
+pub(super) fn of_npy(
     file: NpyFile,
     span: Option<Span>,
     options: &DecodeOptions,
 ) -> Result<Box<dyn Source>> {
-    let span = span.filter(|span| !span.is_for_floats || file.array.dtype.kind == Kind::Float);
-    let source = file.into_source(span.map(|span| span.ends), options)?;
-    let span = span.filter(|_| !source.is_scaled());
-    stretched(Box::new(source), span, None, &options.limits)
+    let dtype = file.array.dtype;
+    let open = |range| Ok(Box::new(file.into_source(range, options)?) as _);
+    of_array(dtype, span, &options.limits, open)
+}
+
+/// The source that `open` makes of an array of this `dtype`, with `span` applied to it. `open` is given the range,
+/// if that is for the array's own reader to apply.
+pub(super) fn of_array(
+    dtype: Dtype,
+    span: Option<Span>,
+    limits: &Limits,
+    open: impl FnOnce(Option<[f64; 2]>) -> Result<Box<dyn Source>>,
+) -> Result<Box<dyn Source>> {
+    let span = span.filter(|span| !span.is_for_floats || dtype.kind == Kind::Float);
+    match dtype.is_native() {
+        true => stretched(open(None)?, span, None, limits),
+        false => open(span.map(|span| span.ends)),
+    }
 }
 
 /// `source`, which has integer samples, with `span` applied to them. `maxval` is the sample that is white in its

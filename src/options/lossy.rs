@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use pixwring::convert::read_palette;
 use pixwring::quantize::{Dither, QuantizeOptions};
 
 use super::reading;
@@ -106,7 +105,7 @@ impl LossyArgs {
             options = options.with_matte(matte);
         }
         if let Some(path) = palette {
-            options = options.with_palette(read_palette(reading::input(path))?);
+            options = options.with_palette(reading::palette(path)?);
         }
         Ok(options)
     }

@@ -27,7 +27,7 @@ use crate::base::error::{Error, Result};
 ///
 /// A value is written as it is for the flag, and a flag that takes none takes `true` or `false`. Every job also
 /// takes `threads`. The flags that only say where results go have no counterpart, and `palette` names a file to
-/// read. The defaults are the library's: one thread, and its [`Limits`](crate::Limits).
+/// read, unless it lists colours as in `#000000,#ff800080`. The defaults are the library's: one thread, and its [`Limits`](crate::Limits).
 #[derive(Clone, Debug, Default)]
 pub struct NamedOptions {
     pairs: Vec<(String, String)>,
@@ -77,9 +77,14 @@ impl NamedOptions {
 
     /// The options of [`optimize`](crate::optimize::optimize). A `time_limit` counts from now, and is lost if the options are given another [`Control`].
     pub fn for_optimize(&self) -> Result<Settings<OptimizeOptions>> {
+        self.for_optimize_under(Control::new())
+    }
+
+    /// As [`for_optimize`](Self::for_optimize), with a `control` to which any `time_limit` is added.
+    pub fn for_optimize_under(&self, control: Control) -> Result<Settings<OptimizeOptions>> {
         let (Threaded::<OptimizeArgs> { own, threads }, mut said) =
             (self.parse()?, Default::default());
-        let options = own.options(Control::new(), &mut said)?.with_threads(threads);
+        let options = own.options(control, &mut said)?.with_threads(threads);
         Ok(Settings::new(Default::default(), options, said))
     }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pixwring::convert::read_palette;
 use pixwring::raw::{FloatRange, Matrix, RawFormat, RawLayout, YuvRange};
-use pixwring::{Alpha, DecodeOptions, Delay, Input, InputOptions, Limits, Strictness};
+use pixwring::{Alpha, DecodeOptions, Delay, Input, InputOptions, Limits, Palette, Strictness};
 
 use super::values;
 use super::values::usage;
@@ -169,7 +169,7 @@ impl ReadArgs {
             layout = layout.with_alpha(premultiplied(format)?);
         }
         layout = match (&self.palette, format.needs_palette()) {
-            (Some(path), true) => layout.with_palette(&read_palette(input(path))?),
+            (Some(path), true) => layout.with_palette(&palette(path)?),
             (_, false) => layout,
             (None, true) => {
                 return usage(format!(
@@ -193,6 +193,20 @@ pub(super) fn premultiplied(format: RawFormat) -> Result<Alpha> {
         ));
     }
     Ok(Alpha::Premultiplied)
+}
+
+/// The colours that `--palette` lists, as in `#000000,#ff8000`, or else those of the file that it names.
+pub(super) fn palette(value: &Path) -> Result<Palette> {
+    let color = |text: &str| {
+        let color = csscolorparser::parse(text).ok().filter(|_| text.trim().starts_with('#'));
+        color.map(|color| color.to_rgba8())
+    };
+    let listed: Option<Vec<_>> =
+        value.to_str().and_then(|list| list.split(',').map(color).collect());
+    match listed {
+        Some(colors) if !value.exists() => Palette::new(&colors),
+        _ => read_palette(input(value)),
+    }
 }
 
 /// The file at `path`, or standard input for `-`.

@@ -63,6 +63,21 @@ pub(crate) fn map_pixels<T: Copy, U, const A: usize, const B: usize>(
     }
 }
 
+/// Turns RGB into BGR or back, with or without alpha. Other formats stay as they are.
+#[cfg(feature = "optimize")]
+pub(crate) fn swap_red_and_blue(pixels: &mut [u8], format: PixelFormat) {
+    fn swap<T, const CHANNELS: usize>(samples: &mut [T]) {
+        samples.as_chunks_mut::<CHANNELS>().0.iter_mut().for_each(|pixel| pixel.swap(0, 2));
+    }
+    match (format.channels(), format.is_16_bit()) {
+        (3, false) => swap::<_, 3>(pixels),
+        (4, false) => swap::<_, 4>(pixels),
+        (3, true) => swap::<_, 3>(pixels.as_chunks_mut::<2>().0),
+        (4, true) => swap::<_, 4>(pixels.as_chunks_mut::<2>().0),
+        _ => {}
+    }
+}
+
 /// Converts one row. `to` can be indexed only if `from` is.
 pub(crate) fn convert_row(
     source: &[u8],

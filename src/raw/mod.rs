@@ -20,6 +20,7 @@ pub(crate) mod write;
 pub(crate) mod y4m;
 pub(crate) mod yuv;
 
+pub use array::shared::SharedArray;
 pub use format::RawFormat;
 pub use layout::{FloatRange, RawLayout};
 pub use yuv::{Matrix, YuvRange};

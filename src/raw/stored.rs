@@ -5,7 +5,6 @@
 
 use std::io::{self, Read};
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::layout::RawLayout;
 use super::misfit::wrong_length;
@@ -14,7 +13,7 @@ use crate::base::defect::{Defect, DefectKind, DefectLog, Strictness};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{Limits, Spooling};
 use crate::base::options::DecodeOptions;
-use crate::base::stream::{Spool, Store, Stream};
+use crate::base::stream::{Shared, Spool, Store, Stream};
 
 /// Our choice: a piped frame of up to this size, such as 1080p in 4:2:0, is not worth a temporary file.
 const HELD_IN_MEMORY: u64 = 4 << 20;
@@ -126,7 +125,7 @@ impl FrameReader {
         if self.frame_len <= HELD_IN_MEMORY {
             let mut bytes = Vec::new();
             self.stream.read_up_to(self.frame_len as usize, &mut bytes)?;
-            return Ok(Store::Memory(Arc::new(bytes)));
+            return Ok(Store::Memory(Shared::new(bytes)));
         }
         let mut spool = Spool::within(&self.limits);
         io::copy(&mut self.stream.by_ref().take(self.frame_len), &mut spool)?;

@@ -1,14 +1,17 @@
 //! What another front end builds on: options by name, reports, and the command in-process.
 
 use pixwring::compare::compare;
-use pixwring::convert::convert;
+use pixwring::convert::{
+    OutputOptions, OutputType, Picture, convert, read_picture, read_picture_into, read_pictures,
+};
 use pixwring::diff::diff;
 use pixwring::inspect::inspect;
 use pixwring::optimize::optimize;
 use pixwring::options::NamedOptions;
+use pixwring::raw::SharedArray;
 use pixwring::report::{csv, html, json};
 use pixwring::trace::{Coder, trace};
-use pixwring::{DiagnosticKind, ErrorKind, Input, LossKind, Severity};
+use pixwring::{Control, Delay, DiagnosticKind, ErrorKind, Input, LossKind, Severity};
 use serde_json::Value;
 
 use crate::support::{fixture, project};
@@ -169,4 +172,82 @@ fn the_command_in_process_returns_its_status_and_does_not_end_the_process() {
     assert_eq!(pixwring::cli::run(["pixwring", "--version"]), 0);
     assert_eq!(pixwring::cli::run(["pixwring", "no-such-job"]), 2);
     assert_eq!(pixwring::cli::run(["pixwring", "inspect", "no-such-file"]), 3);
+}
+
+fn array(bytes: Vec<u8>, dtype: &str, shape: &[usize]) -> SharedArray {
+    let size = bytes.len() / shape.iter().product::<usize>();
+    let stride = |axis: usize| (size * shape[axis + 1..].iter().product::<usize>()) as isize;
+    SharedArray::new(bytes, dtype, shape, &Vec::from_iter((0..shape.len()).map(stride)), 0).unwrap()
+}
+
+fn converted(input: Input, pairs: &[(&str, &str)]) -> pixwring::Result<Vec<u8>> {
+    let (settings, mut file) = (named(pairs).for_convert()?, Vec::new());
+    convert([input], &settings.reading, &settings.options, &mut file).map(|_| file)
+}
+
+#[test]
+fn an_array_in_either_order_of_colours_gives_the_file_that_its_raw_pixels_do() {
+    let pixels = fixture("photo-64x48.rgb");
+    for (is_bgr, raw) in [(false, "64x48:rgb24"), (true, "64x48:bgr24")] {
+        let shared = array(pixels.clone(), "|u1", &[48, 64, 3]).with_bgr(is_bgr);
+        assert_eq!(
+            converted(Input::from_array("array", shared), &[]).unwrap(),
+            converted(Input::from_shared("raw", pixels.clone()), &[("raw", raw)]).unwrap()
+        );
+    }
+}
+
+#[test]
+fn arrays_of_floats_need_a_range_outside_0_to_1_and_share_an_automatic_one() {
+    let frames = || {
+        let frame = |values: [f32; 2]| {
+            let bytes = values.map(f32::to_le_bytes).concat();
+            Ok((array(bytes, "<f4", &[1, 2]), Delay::from_millis(40)))
+        };
+        Input::from_arrays("heat", [[0.0, 1.0], [4.0, 5.0]].map(frame))
+    };
+    let refusal = converted(frames(), &[]).unwrap_err();
+    assert!(refusal.cause().contains("4 is not from 0 to 1"), "{refusal}");
+    let options = [("to", "raw"), ("pixels", "gray"), ("range", "auto")];
+    assert_eq!(converted(frames(), &options).unwrap(), [0, 51, 204, 255]);
+}
+
+#[test]
+fn a_palette_may_be_listed_in_its_option() {
+    let indices = Input::from_bytes("indices", vec![1, 0]);
+    let options = [("raw", "2x1:index8"), ("palette", "#010203,#ff800080"), ("to", "raw")];
+    assert_eq!(converted(indices, &options).unwrap(), [255, 128, 0, 128, 1, 2, 3, 255]);
+}
+
+#[test]
+fn a_picture_is_the_same_from_memory_from_a_pipe_and_in_a_buffer() {
+    let (reading, options) = (&Default::default(), &OutputOptions::new(OutputType::Npy));
+    for name in ["photo.png", "art.png", "deep.png", "bounce.gif"] {
+        let (picture, said) = read_picture(input(name), reading, options).unwrap();
+        assert_eq!(said.len(), usize::from(name == "bounce.gif"));
+        let mut buffer = vec![0; picture.samples.len()];
+        let pipe = Input::from_reader(name, std::io::Cursor::new(fixture(name)));
+        let (other, _) = read_picture_into(pipe, reading, options, |_| Ok(&mut buffer)).unwrap();
+        assert_eq!(
+            (other.shape, other.dtype, buffer),
+            (picture.shape, picture.dtype, picture.samples)
+        );
+    }
+    let mut all = Vec::new();
+    let each = |picture: Picture| {
+        all.extend(picture.samples);
+        Ok(())
+    };
+    assert!(read_pictures(input("bounce.apng"), reading, options, each).unwrap().is_empty());
+    assert_eq!(all, fixture("bounce-64x48.rgba"));
+}
+
+#[test]
+fn a_check_cancels_a_job_from_within() {
+    for is_wanted in [false, true] {
+        let control = Control::new().with_cancel_check(move || is_wanted);
+        let options = named(&[("effort", "1")]).for_optimize_under(control).unwrap().options;
+        let failure = optimize(&fixture("art.png"), &options).err().map(|error| error.kind());
+        assert_eq!(failure, is_wanted.then_some(ErrorKind::Cancelled));
+    }
 }

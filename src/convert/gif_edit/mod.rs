@@ -24,7 +24,7 @@ use crate::base::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::limits::Limits;
-use crate::base::stream::{Spool, Store};
+use crate::base::stream::{Shared, Spool, Store};
 use crate::decode::summary::summarize;
 use crate::edit::edits::Edits;
 use crate::edit::thrift::{Codebook, Remap};
@@ -260,7 +260,7 @@ impl Editor<'_, '_> {
                 Ok(bytes) => {
                     optimizing.add_to(&mut report);
                     report.frames = summarize(&bytes[..], decode)?.frames;
-                    return Ok(Outcome { file: Store::Memory(bytes.into()), report });
+                    return Ok(Outcome { file: Store::Memory(Shared::new(bytes)), report });
                 }
                 Err(error) if error.kind() != ErrorKind::Limit => return Err(error),
                 Err(_) => {}

@@ -31,6 +31,11 @@ impl Dtype {
         matches!((self.kind, self.size), (Kind::Bool, _) | (Kind::Unsigned, 1 | 2))
     }
 
+    /// Whether its bytes are those of a pixel's sample.
+    pub(super) fn is_as_in_pixels(self) -> bool {
+        self.kind == Kind::Unsigned && (self.size == 1 || (self.size == 2 && self.is_big_endian))
+    }
+
     /// Copies samples that are [native](Self::is_native) to those of pixels.
     pub(super) fn copy(self, stored: &[u8], out: &mut [u8]) {
         match (self.kind, self.size, self.is_big_endian) {

@@ -2,19 +2,23 @@
 //!
 //! An [`Array`] is a [`Dtype`], a shape and strides, as NumPy has them. `shape` decides which of its axes are
 //! frames, rows, columns and channels, `samples` fetches its numbers, `dtype` decodes them, and `source` hands them
-//! on as pixels, a strip at a time. Nothing here knows of a file: `npy` reads the header of one.
+//! on as pixels, a strip at a time. Nothing here knows of a file: `npy` reads the header of one, and
+//! `shared` describes an array in the caller's memory.
 
 mod dtype;
 mod samples;
 mod shape;
+pub(crate) mod shared;
 mod source;
 
+use crate::base::error::{Error, Result};
 pub(crate) use dtype::{Dtype, Kind};
 pub(crate) use samples::Samples;
 pub(crate) use shape::{MOST_CHANNELS, tuple};
 pub(crate) use source::ArraySource;
 
 /// What some samples are, and where each one lies.
+#[derive(Clone)]
 pub(crate) struct Array {
     pub(crate) dtype: Dtype,
     pub(crate) shape: Vec<u64>,
@@ -39,14 +43,18 @@ impl Array {
         bytes_of(self.dtype, &self.shape)
     }
 
-    /// Whether every sample lies within `len` bytes.
-    fn fits_in(&self, len: usize) -> bool {
+    /// Checks that every sample lies within `len` bytes.
+    fn check_fits_in(&self, len: usize) -> Result<()> {
         let (mut first, mut last) = (i128::from(self.origin), i128::from(self.origin));
         for (&count, &stride) in self.shape.iter().zip(&self.strides) {
             let reach = i128::from(count.saturating_sub(1)) * i128::from(stride);
             (first, last) = (first.saturating_add(reach.min(0)), last.saturating_add(reach.max(0)));
         }
-        first >= 0 && last <= len as i128 - self.dtype.size as i128
+        if first < 0 || last > len as i128 - self.dtype.size as i128 {
+            return Err(Error::argument("the array reaches outside its samples")
+                .remedy("check its shape and strides"));
+        }
+        Ok(())
     }
 }
 

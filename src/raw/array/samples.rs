@@ -6,14 +6,14 @@ use super::shape::{Axes, Axis};
 use crate::base::defect::{DefectKind, DefectLog};
 use crate::base::error::Result;
 use crate::base::options::DecodeOptions;
-use crate::base::stream::Stream;
+use crate::base::stream::{Shared, Stream};
 
 /// Where an array's samples are.
 pub(crate) enum Samples {
     /// In C order with no gaps, so that they can be read as they come.
     Stream(Stream),
     /// Wherever the strides say.
-    Memory(Vec<u8>),
+    Memory(Shared),
 }
 
 impl Samples {
@@ -32,7 +32,7 @@ impl Samples {
         }
         check_nothing_follows(&mut stream, log)?;
         bytes.resize(len, 0);
-        Ok(Self::Memory(bytes))
+        Ok(Self::Memory(Shared::new(bytes)))
     }
 }
 
@@ -60,22 +60,51 @@ impl Axis {
     }
 }
 
-/// Copies some `rows` of the frame at byte `start` to `out`, in C order. Each sample has `SIZE` bytes.
-pub(super) fn gather<const SIZE: usize>(
+/// Copies some `rows` of the frame at byte `start` to `out`, in C order. Each sample has `size` bytes.
+pub(super) fn gather(
     bytes: &[u8],
     start: i64,
-    axes: &Axes,
+    (axes, size): (&Axes, usize),
     rows: Range<u32>,
     out: &mut [u8],
 ) {
+    let gather_row = match (size, axes.channels.len) {
+        _ if axes.has_packed_rows(size) => copy_row,
+        (1, 1) => gather_pixels::<1>,
+        (1, 3) => gather_pixels::<3>,
+        (1, 4) => gather_pixels::<4>,
+        (1, _) => gather_samples::<1>,
+        (2, _) => gather_samples::<2>,
+        (4, _) => gather_samples::<4>,
+        _ => gather_samples::<8>,
+    };
+    let row_len = axes.columns.len as usize * axes.channels.len as usize * size;
+    for (y, out) in rows.zip(out.chunks_exact_mut(row_len)) {
+        gather_row(bytes, start + axes.rows.place(y), axes, out);
+    }
+}
+
+fn copy_row(bytes: &[u8], start: i64, _: &Axes, out: &mut [u8]) {
+    out.copy_from_slice(&bytes[start as usize..][..out.len()]);
+}
+
+/// For samples of one byte.
+fn gather_pixels<const CHANNELS: usize>(bytes: &[u8], start: i64, axes: &Axes, out: &mut [u8]) {
+    let (columns, channels) = (axes.columns, axes.channels);
+    for (x, out) in (0..).zip(out.as_chunks_mut::<CHANNELS>().0) {
+        let pixel = start + columns.place(x);
+        *out =
+            std::array::from_fn(|channel| bytes[(pixel + channels.place(channel as u32)) as usize]);
+    }
+}
+
+fn gather_samples<const SIZE: usize>(bytes: &[u8], start: i64, axes: &Axes, out: &mut [u8]) {
     let mut outs = out.as_chunks_mut::<SIZE>().0.iter_mut();
-    for y in rows {
-        for x in 0..axes.columns.len {
-            let pixel = start + axes.rows.place(y) + axes.columns.place(x);
-            for (channel, out) in (0..axes.channels.len).zip(&mut outs) {
-                let at = (pixel + axes.channels.place(channel)) as usize;
-                out.copy_from_slice(&bytes[at..][..SIZE]);
-            }
+    for x in 0..axes.columns.len {
+        let pixel = start + axes.columns.place(x);
+        for (channel, out) in (0..axes.channels.len).zip(&mut outs) {
+            let at = (pixel + axes.channels.place(channel)) as usize;
+            out.copy_from_slice(&bytes[at..][..SIZE]);
         }
     }
 }

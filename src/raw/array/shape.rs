@@ -65,6 +65,13 @@ impl Axes {
         Ok(Self { frames, rows, columns, channels })
     }
 
+    /// Whether the samples of each row, of `size` bytes, lie side by side and in order.
+    pub(super) fn has_packed_rows(&self, size: usize) -> bool {
+        let steps_by = |axis: Axis, bytes: i64| axis.len == 1 || axis.stride == bytes;
+        steps_by(self.channels, size as i64)
+            && steps_by(self.columns, size as i64 * i64::from(self.channels.len))
+    }
+
     /// Says how `shape` was taken, if it could as well have meant something else.
     pub(super) fn doubt(&self, shape: &[u64]) -> Option<String> {
         let (frames, width, height) = (self.frames.len, self.columns.len, self.rows.len);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::samples::{Samples, check_nothing_follows, ends_early, gather};
 use super::shape::Axes;
+use super::shared::SharedArray;
 use super::{Array, Dtype, Kind};
 use crate::animation::delay::Delay;
 use crate::animation::rows::Rows;
@@ -12,8 +13,10 @@ use crate::base::defect::{DefectLog, Strictness};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::area;
 use crate::base::options::DecodeOptions;
+use crate::pixel::convert::swap_red_and_blue;
 use crate::pixel::format::PixelFormat;
 use crate::pixel::header::Header;
+use crate::pixel::metadata::Metadata;
 use crate::pixel::view::ImageView;
 use crate::raw::samples::FloatScale;
 use crate::raw::strip_rows;
@@ -35,7 +38,13 @@ pub(crate) struct ArraySource {
     origin: u64,
     levels: Levels,
     header: Header,
+    metadata: Metadata,
     doubt: Option<String>,
+    /// Whether the samples are the caller's own, and not a file's.
+    is_shared: bool,
+    /// Whether floats outside 0 to 1 are refused, where they would otherwise be clipped.
+    wants_range: bool,
+    is_bgr: bool,
     log: DefectLog,
     has_ended: bool,
     frame: u32,
@@ -62,9 +71,8 @@ impl ArraySource {
         options.limits.check_memory(area(width, channels, working_bytes), "a row")?;
         let mut log = DefectLog::new(options.strictness);
         let samples = samples(&mut log)?;
-        if matches!(&samples, Samples::Memory(bytes) if !array.fits_in(bytes.len())) {
-            return Err(Error::argument("the array reaches outside its samples")
-                .remedy("check its shape and strides"));
+        if let Samples::Memory(bytes) = &samples {
+            array.check_fits_in(bytes.len())?;
         }
 
         let scaled = |[low, high]: [f64; 2]| Levels::Scaled {
@@ -94,7 +102,11 @@ impl ArraySource {
             origin: array.origin,
             levels,
             header,
+            metadata: Metadata::default(),
             doubt: axes.doubt(&array.shape),
+            is_shared: false,
+            wants_range: false,
+            is_bgr: false,
             log,
             has_ended: false,
             frame: 0,
@@ -105,9 +117,56 @@ impl ArraySource {
         })
     }
 
-    /// Whether it has applied a range to its samples.
-    pub(crate) fn is_scaled(&self) -> bool {
-        matches!(self.levels, Levels::Scaled { .. })
+    /// As [`new`](Self::new), for the caller's own array.
+    pub(crate) fn of_shared(
+        shared: &SharedArray,
+        range: Option<[f64; 2]>,
+        options: &DecodeOptions,
+    ) -> Result<Self> {
+        let samples = Samples::Memory(shared.bytes.clone());
+        let mut source = Self::new(&shared.array, range, options, |_| Ok(samples))?;
+        (source.is_shared, source.wants_range) = (true, range.is_none());
+        source.is_bgr = shared.is_bgr && source.header.format.has_color();
+        source.metadata = shared.metadata.clone();
+        if let Some(palette) = &shared.palette {
+            source.header = source.header.with_palette(palette.clone());
+            source.header.storage.bits = None;
+            if (source.dtype.kind, source.dtype.size) != (Kind::Unsigned, 1) {
+                source.levels = Levels::UpTo(u8::MAX.into());
+            }
+        }
+        Ok(source)
+    }
+
+    /// Starts again on another array, of the same shape and dtype.
+    pub(crate) fn go_on_to(&mut self, shared: &SharedArray) -> Result<()> {
+        (self.axes, self.origin) = (Axes::of(&shared.array)?, shared.array.origin);
+        (self.samples, self.rows) = (Samples::Memory(shared.bytes.clone()), 0..0);
+        Ok(())
+    }
+
+    /// The current rows where they lie, if they are pixels as they are.
+    fn rows_in_place(&self) -> Option<ImageView<'_>> {
+        let (Samples::Memory(bytes), Header { width, format, .. }) = (&self.samples, &self.header)
+        else {
+            return None;
+        };
+        if !self.dtype.is_as_in_pixels()
+            || self.is_bgr
+            || !self.axes.has_packed_rows(self.dtype.size)
+            || self.header.palette.is_some()
+        {
+            return None;
+        }
+        let start = self.frame_start() + self.axes.rows.place(self.rows.start);
+        let stride = usize::try_from(self.axes.rows.stride).ok()?;
+        let row_len = self.samples_in_row() * self.dtype.size;
+        let height = Some(self.rows.len() as u32).filter(|_| stride >= row_len)?;
+        ImageView::strided(*width, height, *format, &bytes[start as usize..], stride).ok()
+    }
+
+    fn frame_start(&self) -> i64 {
+        self.origin as i64 + self.axes.frames.place(self.frame)
     }
 
     fn samples_in_row(&self) -> usize {
@@ -117,6 +176,7 @@ impl ArraySource {
     /// Fills `stored` with the samples of the current rows, in C order.
     fn load(&mut self) -> Result<()> {
         let len = self.rows.len() * self.samples_in_row() * self.dtype.size;
+        let start = self.frame_start();
         match &mut self.samples {
             Samples::Stream(stream) => {
                 stream.read_up_to(len, &mut self.stored)?;
@@ -127,14 +187,13 @@ impl ArraySource {
             }
             Samples::Memory(bytes) => {
                 self.stored.resize(len, 0);
-                let start = self.origin as i64 + self.axes.frames.place(self.frame);
-                let gather = match self.dtype.size {
-                    1 => gather::<1>,
-                    2 => gather::<2>,
-                    4 => gather::<4>,
-                    _ => gather::<8>,
-                };
-                gather(bytes, start, &self.axes, self.rows.clone(), &mut self.stored);
+                gather(
+                    bytes,
+                    start,
+                    (&self.axes, self.dtype.size),
+                    self.rows.clone(),
+                    &mut self.stored,
+                );
             }
         }
         Ok(())
@@ -162,13 +221,23 @@ impl ArraySource {
         let sample_bytes = format.bytes_per_pixel() / format.channels();
         self.pixels.resize(self.stored.len() / dtype.size * sample_bytes, 0);
         match &mut self.levels {
+            Levels::Native if dtype.is_as_in_pixels() => {
+                std::mem::swap(&mut self.stored, &mut self.pixels)
+            }
             Levels::Native => dtype.copy(&self.stored, &mut self.pixels),
             Levels::UpTo(white) => {
                 dtype.read(&self.stored, &mut self.values);
                 let outs = self.pixels.chunks_exact_mut(sample_bytes);
                 for (&value, out) in self.values.iter().zip(outs) {
                     if !(0.0..=f64::from(*white)).contains(&value) {
-                        return Err(needs_range(dtype, value, *white));
+                        return Err(match self.header.palette() {
+                            Some(palette) => Error::argument(format!(
+                                "index {value} is not among the palette's {} colours",
+                                palette.colors().len()
+                            ))
+                            .remedy("give a palette with a colour for every index"),
+                            None => needs_range(dtype, value, *white),
+                        });
                     }
                     out.copy_from_slice(&(value as u16).to_be_bytes()[2 - sample_bytes..]);
                 }
@@ -183,7 +252,21 @@ impl ArraySource {
                     let scale = if is_alpha { &mut *alpha } else { &mut *colors };
                     *out = scale.level_of(value).to_be_bytes();
                 }
+                if self.wants_range && colors.clipped > 0 {
+                    let outside = |value: &&f64| **value < 0.0 || **value > 1.0;
+                    return Err(needs_range(
+                        dtype,
+                        *self.values.iter().find(outside).unwrap_or(&0.0),
+                        1,
+                    ));
+                }
             }
+        }
+        if self.is_bgr {
+            swap_red_and_blue(&mut self.pixels, format);
+        }
+        if let Some(palette) = self.header.palette() {
+            ImageView::indexed(self.header.width, self.rows.len() as u32, &self.pixels, palette)?;
         }
         Ok(())
     }
@@ -193,12 +276,15 @@ fn needs_range(dtype: Dtype, value: f64, white: u16) -> Error {
     let cause = format!(
         "{dtype} samples have no agreed black and white, and {value} is not from 0 to {white}"
     );
+    let example = match dtype.kind {
+        Kind::Float => "--range 0:1 clips them, and --range 0:255 suits 8-bit values",
+        _ => "--range 0:65535 keeps 16-bit values as they are",
+    };
     Error::new(ErrorKind::Unsupported, cause)
         .remedy("say which values those are with `InputOptions::with_range`")
-        .flag_remedy(
-            "say which values those are with --range LO:HI or --range auto; --range 0:65535 \
-             keeps 16-bit values as they are",
-        )
+        .flag_remedy(format!(
+            "say which values those are with --range LO:HI or --range auto; {example}"
+        ))
 }
 
 impl Source for ArraySource {
@@ -216,21 +302,37 @@ impl Source for ArraySource {
         let widest = if self.dtype.is_native() { self.dtype.size } else { size_of::<f64>() };
         let count = strip_rows(self.samples_in_row() * widest, self.header.height - self.rows.end);
         self.rows = self.rows.end..self.rows.end + count;
+        if self.rows_in_place().is_some() {
+            return Ok(true);
+        }
         self.load()?;
         self.convert().map(|()| true)
     }
 
     fn rows(&self) -> Rows<'_> {
         let Header { width, format, .. } = self.header;
-        let pixels = ImageView::packed(width, self.rows.len() as u32, format, &self.pixels, None);
+        let converted = || {
+            ImageView::packed(
+                width,
+                self.rows.len() as u32,
+                format,
+                &self.pixels,
+                self.header.palette(),
+            )
+        };
+        let pixels = self.rows_in_place().unwrap_or_else(converted);
         Rows { frame: self.frame.into(), delay: Delay::FALLBACK, y: self.rows.start, pixels }
     }
 
     fn own_memory(&self) -> u64 {
         match &self.samples {
-            Samples::Stream(_) => 0,
-            Samples::Memory(bytes) => bytes.len() as u64,
+            Samples::Memory(bytes) if !self.is_shared => bytes.len() as u64,
+            _ => 0,
         }
+    }
+
+    fn metadata(&self) -> &Metadata {
+        &self.metadata
     }
 
     fn remark(&self, remarks: &mut Remarks) {
@@ -240,6 +342,7 @@ impl Source for ArraySource {
         }
         match &self.levels {
             Levels::Native => {}
+            Levels::UpTo(_) if self.header.palette.is_some() => {}
             Levels::UpTo(white) => remarks.note(format!(
                 "the {} samples keep their values, with {white} as white; --range LO:HI or \
                  --range auto stretches them",
@@ -260,12 +363,13 @@ impl Source for ArraySource {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::stream::Shared;
 
     /// The pixels of a 2 x 3 view of the bytes 0 to 11.
     fn view(strides: [i64; 2], origin: u64) -> Result<Vec<u8>> {
         let array =
             Array { dtype: "|u1".parse()?, shape: vec![2, 3], strides: strides.into(), origin };
-        let samples = Samples::Memory((0..12).collect());
+        let samples = Samples::Memory(Shared::new(Vec::from_iter(0..12)));
         let mut source = ArraySource::new(&array, None, &Default::default(), |_| Ok(samples))?;
         assert!(source.advance()?);
         Ok(source.rows().pixels.to_image().into_bytes())

@@ -19,11 +19,11 @@ pub use trace::trace;
 
 use pixwring::convert::Report;
 use pixwring::optimize::Optimized;
-use pixwring::{Error, Severity};
+use pixwring::{Diagnostic, Error, Severity};
 use serde_json::{Value, json};
 
 use super::savings::Savings;
-use parts::{diagnostics, line};
+use parts::line;
 
 /// What `pixwring convert --json` prints for the output called `name`, which was made from these `inputs`.
 pub fn conversion(name: &str, inputs: &[&str], report: &Report) -> String {
@@ -37,8 +37,13 @@ pub fn conversion(name: &str, inputs: &[&str], report: &Report) -> String {
         "pixels": report.raw_format.map(|format| format.name()),
         "chosen_quality": report.chosen_quality.map(|quality| (f64::from(quality) * 10.0).round() / 10.0),
         "score": report.score.map(to_hundredths),
-        "diagnostics": diagnostics(&report.diagnostics),
+        "diagnostics": parts::diagnostics(&report.diagnostics),
     }))
+}
+
+/// The list that a result has under `diagnostics`.
+pub fn diagnostics(list: &[Diagnostic]) -> String {
+    line(&parts::diagnostics(list))
 }
 
 fn to_hundredths(score: f64) -> f64 {
@@ -62,7 +67,7 @@ pub(crate) fn savings(name: &str, done: &Savings) -> String {
         "score": done.score.map(to_hundredths),
         "finished": !done.was_stopped,
         "warnings": warnings.map(ToString::to_string).collect::<Value>(),
-        "diagnostics": diagnostics(&done.diagnostics),
+        "diagnostics": parts::diagnostics(&done.diagnostics),
     }))
 }
 
