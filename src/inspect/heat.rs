@@ -1,6 +1,7 @@
 //! Adds up what each pixel cost, and draws that.
 
 use super::legend::{self, ramp};
+use super::report::HeatMapScale;
 use crate::base::error::Result;
 use crate::base::limits::{Limits, area};
 use crate::pixel::format::PixelFormat;
@@ -40,7 +41,7 @@ impl Heat {
             .next_multiple_of(2)
     }
 
-    pub(super) fn draw(&self) -> Image {
+    pub(super) fn draw(&self) -> (Image, HeatMapScale) {
         let longest = self.width.max(self.height);
         let zoom = if longest < SMALL { 4 * SMALL / longest } else { 1 };
         let (width, top, scale) =
@@ -63,6 +64,6 @@ impl Heat {
             }
         }
         legend::draw(&mut image, top, scale);
-        image
+        (image, HeatMapScale { zoom, max_bits: scale })
     }
 }

@@ -20,7 +20,8 @@ mod png;
 mod report;
 
 pub use report::{
-    Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, Inspection, StoredFrame,
+    Block, ColorType, Compression, DeflateBlock, DeflateBlockKind, HeatMapScale, Inspection,
+    StoredFrame,
 };
 
 use crate::animation::stored::{Pixels, Reader, Step};
@@ -147,6 +148,7 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         blocks: Vec::new(),
         stored_frames,
         heat_map: None,
+        heat_map_scale: None,
     };
     let (width, height) = (found.header.width, found.header.height);
     let heat = options.heat_map.then(|| Heat::new(width, height, &decoding.limits)).transpose()?;
@@ -156,7 +158,8 @@ fn examine(input: &mut Input, options: &InspectOptions) -> Result<Inspection> {
         _ => gif::describe(&file, &mut inspection, details.as_mut()),
     }
     if let Some(details) = details {
-        inspection.heat_map = details.finish()?.map(|heat| heat.draw());
+        (inspection.heat_map, inspection.heat_map_scale) =
+            details.finish()?.map(|heat| heat.draw()).unzip();
     }
     Ok(inspection)
 }

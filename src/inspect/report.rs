@@ -40,6 +40,18 @@ pub struct Inspection {
     /// If asked for: the canvas, coloured by the bits that each pixel cost in all frames together,
     /// above a legend. The headers of chunks and blocks are not counted.
     pub heat_map: Option<Image>,
+    /// How to read the heat map, if there is one.
+    pub heat_map_scale: Option<HeatMapScale>,
+}
+
+/// What it takes to lay a heat map over its image, or to draw another legend for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HeatMapScale {
+    /// How many times the canvas is enlarged. It is in the map's top left corner.
+    pub zoom: u32,
+    /// The bits per pixel that the lightest colour stands for. The darkest stands for none.
+    pub max_bits: u32,
 }
 
 /// What each pixel is stored as. A GIF's are always indexed.

@@ -251,3 +251,18 @@ fn a_check_cancels_a_job_from_within() {
         assert_eq!(failure, is_wanted.then_some(ErrorKind::Cancelled));
     }
 }
+
+#[test]
+fn a_heat_map_says_where_the_canvas_is_and_what_its_lightest_colour_means() {
+    use pixwring::inspect::InspectOptions;
+    use pixwring::{Effort, ImageView, PixelFormat, png};
+
+    // A stored block spends eight bits on each of these bytes, and on the filter type of each row.
+    let pixels = ImageView::new(32, 16, PixelFormat::Gray8, &[7; 32 * 16]).unwrap();
+    let stored = png::EncodeOptions::default().with_effort(Effort::MIN);
+    let input = Input::from_bytes("", png::encode(pixels, &stored).unwrap());
+    let found = inspect(input, &InspectOptions::default().with_heat_map(true)).unwrap();
+    let (map, scale) = (found.heat_map.unwrap(), found.heat_map_scale.unwrap());
+    assert_eq!((scale.zoom, map.width()), (8, 32 * 8));
+    assert!((8..=18).contains(&scale.max_bits), "{scale:?}");
+}
