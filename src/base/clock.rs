@@ -2,6 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+/// In bare WebAssembly, asking for the time is a trap.
+pub(crate) const HAS_CLOCK: bool = cfg!(not(all(target_family = "wasm", target_os = "unknown")));
+
 /// Adds up the time that is spent in some work. By default it is off, and stays at zero.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stopwatch {
@@ -10,11 +13,8 @@ pub(crate) struct Stopwatch {
 }
 
 impl Stopwatch {
-    /// One that runs, except in bare WebAssembly, where asking for the time is a trap.
-    pub(crate) const ON: Self = Self {
-        is_on: cfg!(not(all(target_family = "wasm", target_os = "unknown"))),
-        total: Duration::ZERO,
-    };
+    /// One that runs, if there is a clock.
+    pub(crate) const ON: Self = Self { is_on: HAS_CLOCK, total: Duration::ZERO };
 
     pub(crate) fn time<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let start = self.is_on.then(Instant::now);

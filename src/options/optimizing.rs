@@ -10,6 +10,7 @@ use super::lossy::LossyArgs;
 use super::reading::GuardArgs;
 use super::stripping::StripArgs;
 use super::values::{self, usage};
+use crate::base::clock::HAS_CLOCK;
 use crate::base::diagnostic::{DiagnosticKind, Diagnostics};
 use crate::base::error::Result;
 
@@ -53,6 +54,9 @@ impl OptimizeArgs {
             return usage(
                 "optimize never rewrites a damaged file; mend it with `convert --lenient` first",
             );
+        }
+        if self.time_limit.is_some() && !HAS_CLOCK {
+            return usage("--time-limit needs a clock, which WebAssembly lacks; lower the effort");
         }
         match (self.loss(), self.lossy.manner()) {
             (Some(flag), _) if !self.keep.is_empty() => {
