@@ -9,6 +9,9 @@ use super::error::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Effort(u8);
 
+/// The npm package builds its small module with this variable set, and sends the higher efforts to its large one.
+const HIGHEST: u8 = if option_env!("PIXWRING_WITHOUT_OPTIMAL_PARSE").is_some() { 6 } else { 9 };
+
 impl Effort {
     /// Effort 0.
     pub const MIN: Self = Self(0);
@@ -20,7 +23,7 @@ impl Effort {
 
     /// Fails if `level` is above 9.
     pub fn new(level: u8) -> Result<Self> {
-        if level > Self::MAX.0 {
+        if level > HIGHEST {
             return Err(Error::argument(format!("there is no effort {level}"))
                 .remedy("choose from 0 (fastest) to 9 (smallest)"));
         }
@@ -29,7 +32,8 @@ impl Effort {
 
     /// The number from 0 to 9.
     pub fn level(self) -> u8 {
-        self.0
+        // The bound lets the compiler leave out the code of the efforts above it.
+        self.0.min(HIGHEST)
     }
 }
 

@@ -9,6 +9,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+/// Saying so as a constant keeps the code for threads out of a build that has none.
+const IS_SERIAL: bool = cfg!(not(feature = "parallel"));
+
 /// One thread's scratch space, which must leave no trace in a result.
 pub(crate) trait Worker: Send + 'static {
     type Job: Send;
@@ -75,7 +78,7 @@ impl<W: Worker> Pipeline<W> {
 
     /// Adds a job. Once there are enough in hand to keep every thread busy, returns the oldest's result.
     pub(crate) fn push(&mut self, job: W::Job) -> Option<W::Output> {
-        if self.threads == 1 {
+        if IS_SERIAL || self.threads == 1 {
             return Some(self.worker.work(job));
         }
         let Open(shared) = self.shared.get_or_insert_with(|| {
@@ -99,7 +102,8 @@ impl<W: Worker> Pipeline<W> {
 
     /// The oldest job's result, or `None` if all have been taken.
     pub(crate) fn pop(&mut self) -> Option<W::Output> {
-        let Open(shared) = self.shared.as_ref().filter(|_| self.popped < self.pushed)?;
+        let Open(shared) =
+            self.shared.as_ref().filter(|_| !IS_SERIAL && self.popped < self.pushed)?;
         let result = shared.work_until(&mut self.worker, |state| state.done.remove(&self.popped));
         self.popped += 1;
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
