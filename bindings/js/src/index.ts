@@ -1,0 +1,11 @@
+export { decode, frames } from "./decode.js";
+export { Encoder, encode } from "./encode.js";
+export { PixwringError } from "./error.js";
+export type { ErrorKind } from "./error.js";
+export { compare, convert, diff, guess, inspect, optimize, trace } from "./jobs.js";
+export { init } from "./modules.js";
+export type { ModuleSource } from "./modules.js";
+export type * from "./options.js";
+export type { DecodedFrame, DecodedPicture, Frame, Picture } from "./pictures.js";
+export type * from "./reports.js";
+export type { Source } from "./sources.js";

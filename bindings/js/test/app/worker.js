@@ -1,0 +1,3 @@
+import { everything } from "./job.js";
+
+onmessage = async ({ data }) => postMessage(await everything(data));
