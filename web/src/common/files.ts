@@ -1,0 +1,12 @@
+export function stem(name: string): string {
+  return name.replace(/(?!^)\.[^.]*$/, "");
+}
+
+export function download(file: File): void {
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(file),
+    download: file.name,
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
