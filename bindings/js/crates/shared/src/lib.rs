@@ -2,6 +2,9 @@
 //!
 //! `src/protocol.ts` has the other side of each type.
 
+#[cfg(target_arch = "wasm32")]
+mod memcmp;
+
 use pixwring::{Alpha, Delay, Error, Image, ImageView, PixelFormat, Result};
 use wasm_bindgen::prelude::*;
 
