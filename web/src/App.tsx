@@ -22,6 +22,11 @@ function viewInAddress(): ViewName {
 
 function ThemeSwitch(): JSX.Element {
   const [isDark, setDark] = useState(() => matchMedia("(prefers-color-scheme: dark)").matches);
+  useEffect(() => {
+    const system = matchMedia("(prefers-color-scheme: dark)");
+    system.onchange = () => document.documentElement.dataset.theme ?? setDark(system.matches);
+    return () => (system.onchange = null);
+  }, []);
   const flip = (): void => {
     document.documentElement.dataset.theme = isDark ? "light" : "dark";
     setDark(!isDark);

@@ -45,14 +45,14 @@ describe("convert and shrink", needs("chromium", "pixwring", "ffmpeg"), () => {
 
   test("a sample is there at once, and its size follows the quality", async (t) => {
     const tab = await visit(site, t, "convert");
-    const first = await tab.download("Download balloons-small.gif");
+    const first = await tab.download("Download balloons-small.png");
     assert.equal((await inspect(first)).frames, 20);
     assert.match(await tab.view.getByRole("status").innerText(), /% smaller/);
     await tab.view.getByRole("img", { name: "Result" }).waitFor();
     await tab.checkAccess();
     await tab.field("Effort").selectOption("Fast");
     await tab.view.getByRole("slider", { name: "Quality" }).fill("20");
-    assert.ok((await tab.download("Download balloons-small.gif")).length < first.length);
+    assert.ok((await tab.download("Download balloons-small.png")).length < first.length);
   });
 
   test("every way to shrink gives the bytes of the command that is shown, whatever the file is called", async (t) => {

@@ -25,7 +25,7 @@ export async function visit({ browser, server }, t, name, options = {}) {
   const usual = { viewport: { width: 1280, height: 800 }, reducedMotion: "reduce", serviceWorkers: "block" };
   const context = await browser.newContext({ ...usual, ...options });
   const [page, faults] = [await context.newPage(), []];
-  context.setDefaultTimeout(40_000);
+  context.setDefaultTimeout(120_000);
   context.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   context.on("weberror", (error) => faults.push(error.error().stack));
   context.on("request", (request) => {

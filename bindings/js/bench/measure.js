@@ -8,7 +8,8 @@ export async function race(contenders, rounds) {
     for (const [name, run] of Object.entries(contenders)) {
       // A short task is repeated, so that the clock can see it.
       const start = performance.now();
-      let [value, runs] = [undefined, 0];
+      let value;
+      let runs = 0;
       do [value, runs] = [await run(), runs + 1];
       while (performance.now() - start < 3);
       results[name] = {

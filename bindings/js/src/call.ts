@@ -28,7 +28,7 @@ export function part(options: CallOptions | undefined): Parted {
 function words(name: string, value: unknown): string[] {
   if (value === undefined || value === null) return [];
   if (name === "palette") {
-    const colors = [value].flat().join(",");
+    const colors = [value].flat().map(String).join(",");
     if (colors.split(",").every((color) => /^#(([\da-f]{2}){3,4}|[\da-f]{3,4})$/i.test(color)))
       return [colors];
     // The crate would take anything else for the name of a file.

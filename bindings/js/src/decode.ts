@@ -129,7 +129,7 @@ export async function* frames(
   options?: DecodeOptions,
 ): AsyncGenerator<DecodedFrame<Samples>, void> {
   const { control, named, pixels } = partReading(options);
-  const [name, chunks, pace] = [nameOf(source), chunksOf(source), pacer(control.signal)];
+  const [name, chunks, pace] = [nameOf(source), chunksOf(source, control.signal), pacer(control.signal)];
   try {
     const [head, { Reader }] = [await headOf(chunks), await ownCodecs(await load("codecs"))];
     let pieces = piecesOf(head, chunks);

@@ -10,7 +10,7 @@ import type { EncodeOptions } from "./options.js";
 import { isPicture, pictureInput } from "./pictures.js";
 import type { Frame, Picture } from "./pictures.js";
 import type { AnimationInput, Bytes, Input, PictureInput } from "./protocol.js";
-import { bytesOf } from "./sources.js";
+import { bytesOf, untilAborted } from "./sources.js";
 
 async function encoded(input: Input, { control, named }: Parted): Promise<Bytes> {
   const { file } = await call("codecs", { job: "encode", inputs: [input], options: flatten(named) }, control);
@@ -161,6 +161,6 @@ export async function encode(
     return encoded(pictureInput(pixels as Picture), part(options));
   }
   const encoder = new Encoder(options);
-  for await (const frame of pixels) await encoder.append(frame);
+  for await (const frame of untilAborted(pixels, options?.signal)) await encoder.append(frame);
   return encoder.finish();
 }

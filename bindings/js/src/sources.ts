@@ -53,8 +53,37 @@ function pieces(source: unknown): AsyncIterable<unknown> | unknown[] {
   throw wrongArgument(`the input is of type ${tagOf(source)}, and not a file's content`, remedy);
 }
 
-export async function* chunksOf(source: Source): AsyncGenerator<Uint8Array> {
-  for await (const piece of pieces(source)) {
+/** The same items. An abort also ends the wait for the next, which may never come. */
+export async function* untilAborted<T>(
+  items: AsyncIterable<T> | Iterable<T>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<T, void> {
+  if (!signal || !(Symbol.asyncIterator in items)) return void (yield* items);
+  const iterator = items[Symbol.asyncIterator]();
+  let interrupt: (reason: unknown) => void = () => {};
+  const abort = (): void => interrupt(signal.reason);
+  signal.addEventListener("abort", abort);
+  try {
+    for (;;) {
+      signal.throwIfAborted();
+      const next = await new Promise<IteratorResult<T>>((resolve, reject) => {
+        interrupt = reject;
+        Promise.resolve(iterator.next()).then(resolve, reject);
+      });
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    signal.removeEventListener("abort", abort);
+    const closing = Promise.resolve(iterator.return?.());
+    // A generator closes only after the item that it is waiting for.
+    if (signal.aborted) closing.catch(() => {});
+    else await closing;
+  }
+}
+
+export async function* chunksOf(source: Source, signal: AbortSignal | undefined): AsyncGenerator<Uint8Array> {
+  for await (const piece of untilAborted(pieces(source), signal)) {
     const bytes = bytesOf(piece);
     if (!bytes) throw wrongArgument("the stream gave something other than bytes", "open it with no encoding");
     yield bytes;
@@ -90,8 +119,7 @@ export async function fileInput(source: Source, signal?: AbortSignal): Promise<F
   if (bytes) return { kind: "file", name, bytes };
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for await (const chunk of chunksOf(source)) {
-    signal?.throwIfAborted();
+  for await (const chunk of chunksOf(source, signal)) {
     checkLength((length += chunk.length), name);
     chunks.push(chunk);
   }

@@ -52,6 +52,22 @@ test("a timer can abort an endless stream of frames", async () => {
   });
 });
 
+test("an abort ends the wait for a stream that has stalled", async () => {
+  async function* stalled(first) {
+    yield first;
+    await new Promise(() => {});
+  }
+  for (const attempt of [
+    (signal) => decode(stalled(fixture("art.png")), { signal }),
+    (signal) => frames(stalled(fixture("art.png").subarray(0, 300)), { signal }).next(),
+    (signal) => encode(stalled(photo()), { signal }),
+  ]) {
+    const controller = new AbortController();
+    setTimeout(() => controller.abort(), 20);
+    await assert.rejects(attempt(controller.signal), { name: "AbortError" });
+  }
+});
+
 test("decoding stops at the frame after an abort", async () => {
   const controller = new AbortController();
   const stream = frames(fixture("bounce.gif"), { signal: controller.signal });

@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import { once } from "../media/client";
 import type { SampleName } from "../media/samples";
 import { FailureNotice } from "./feedback";
 import { Icon } from "./Icon";
+import { useOwnState } from "./useOwnState";
 import { useTask } from "./useTask";
 
 interface PickerProps {
@@ -36,12 +37,16 @@ export function Opener(
   props: PickerProps & { hint: string; files: File[]; samples: (readonly [SampleName, string])[] },
 ): JSX.Element {
   const { files, samples, onOpen } = props;
-  const [wanted, setWanted] = useState(files.length ? undefined : samples[0]);
-  const task = useTask(wanted && (({ signal }) => once(signal, (media) => media.sample(wanted[0]))), wanted);
-  useEffect(() => task.value && onOpen(task.value), [task.value]);
-  useEffect(() => {
-    if (files.length && files !== task.value) setWanted(undefined);
-  }, [files]);
+  // Files that come while a sample is being made take its place.
+  const [wanted, setWanted] = useOwnState(files, files.length ? undefined : samples[0]?.[0]);
+  const task = useTask(wanted && (({ signal }) => once(signal, (media) => media.sample(wanted))), wanted);
+  const [opened, setOpened] = useState<{ name?: SampleName; files: File[] }>();
+  useLayoutEffect(() => {
+    if (!task.value) return;
+    setOpened({ name: wanted, files: task.value });
+    onOpen(task.value);
+  }, [task.value]);
+  const pressed = wanted ?? (opened?.files === files ? opened.name : undefined);
 
   return (
     <>
@@ -50,14 +55,9 @@ export function Opener(
         <p class="hint">{props.hint}</p>
         <div class="samples" role="group" aria-label="Samples">
           <span>Try</span>
-          {samples.map((sample) => (
-            <button
-              key={sample[0]}
-              class="chip"
-              aria-pressed={sample[0] === wanted?.[0]}
-              onClick={() => setWanted([...sample])}
-            >
-              {sample[1]}
+          {samples.map(([name, title]) => (
+            <button key={name} class="chip" aria-pressed={name === pressed} onClick={() => setWanted(name)}>
+              {title}
             </button>
           ))}
         </div>

@@ -106,7 +106,10 @@ export function Command({ text }: { text: string }): JSX.Element {
       <button class="quiet small" aria-live="polite" onClick={() => void copy()}>
         <Icon name={outcome === "Copied" ? "check" : "copy"} /> {outcome ?? "Copy"}
       </button>
-      <code tabIndex={0}>{text}</code>
+      <code tabIndex={0}>
+        {/* Each word is a box, so that a line does not break at a flag's dashes. */}
+        {text.split(/( )/).map((word) => (word === " " ? word : <span>{word}</span>))}
+      </code>
     </div>
   );
 }

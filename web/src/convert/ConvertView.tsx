@@ -66,7 +66,7 @@ export function ConvertView({ files, open, isShown }: ViewProps): JSX.Element {
           ["animation", "Animation"],
           ["photo", "Photo"],
           ["screenshot", "Screenshot"],
-          ["frames", "Many frames"],
+          ["frames", "Frames"],
         ]}
       />
       <div class="workbench">

@@ -15,7 +15,7 @@ export interface Settings {
 export const DEFAULT_SETTINGS: Settings = {
   format: "auto",
   mode: "quality",
-  quality: 80,
+  quality: 90,
   colors: 64,
   dithers: true,
   budgetKb: 100,

@@ -101,13 +101,13 @@ export function DumpView({ files, open }: ViewProps): JSX.Element {
         onOpen={(opened) => open("dump", opened)}
         samples={[
           ["framebuffer", "Framebuffer"],
-          ["camera", "Camera frame"],
-          ["display", "Small display"],
+          ["camera", "Camera"],
+          ["display", "Display"],
         ]}
       />
       <div class="workbench">
         <div class="stack">
-          <section class="card viewer" aria-label="Preview">
+          <section class="card viewer pinned" aria-label="Preview">
             <div ref={stage} class="stage short">
               {bitmap ? (
                 <div class="layer">
@@ -123,7 +123,7 @@ export function DumpView({ files, open }: ViewProps): JSX.Element {
             </div>
           </section>
           {found && (
-            <section class="card group">
+            <section class="card group candidates">
               <h2>{found.candidates.length ? "Likely layouts" : "No layout was found"}</h2>
               {found.candidates.length > 0 && (
                 <div class="guesses">

@@ -54,8 +54,8 @@ export function ExplainView({ files, open }: ViewProps): JSX.Element {
         samples={[
           ["screenshot", "Screenshot"],
           ["photo", "Photo"],
-          ["animation", "Animation"],
-          ["damaged", "Damaged file"],
+          ["gif", "GIF"],
+          ["damaged", "Damaged"],
         ]}
       />
       <div class="halves">

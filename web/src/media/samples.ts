@@ -17,7 +17,8 @@ async function file(
 }
 
 const SAMPLES = {
-  animation: () => [file("balloons.gif", loop(480, 20), { to: "gif", fps: 12.5, quality: 100 })],
+  animation: () => [file("balloons.png", loop(480, 20), { fps: 12.5 })],
+  gif: () => [file("balloons.gif", loop(480, 20), { to: "gif", fps: 12.5, quality: 100 })],
   photo: () => [file("lake.png", photo(720))],
   screenshot: () => [file("dashboard.png", dashboard(640))],
   frames: () => loop(320, 8).map((frame, at) => file(`frame-${at + 1}.png`, frame)),

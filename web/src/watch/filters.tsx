@@ -29,11 +29,9 @@ function signed(residual: number): string {
 
 export const filters: Teacher = async ({ rows }, control) => {
   const found = await trace("filter", { rows, ...control });
-  const [steps, choices, width] = [
-    found.steps as unknown as Step[],
-    found.choices as Choice[],
-    rows[0]!.length,
-  ];
+  const steps = found.steps as Step[];
+  const choices = found.choices as Choice[];
+  const width = rows[0]!.length;
 
   return {
     steps: rows.length * width,
