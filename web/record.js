@@ -26,8 +26,7 @@ for (let frame = 0; frame < 10; frame++) {
   await field("Time").fill(String(160 * frame));
   await shoot(160);
 }
-await view.getByRole("slider", { name: "Quality" }).fill("40");
-await shoot(500);
+await view.getByRole("slider", { name: "Quality" }).fill("60");
 await view.getByText(/^Result \d/).waitFor();
 await shoot(1500);
 
@@ -50,5 +49,5 @@ for (let step = 7; step < 12; step++) {
 }
 await stop();
 
-const gif = await encode(shots, { to: "gif", width: 825, quality: 70, optimize: true });
+const gif = await encode(shots, { to: "gif", width: 825, quality: 90, optimize: true });
 writeFileSync(new URL("../docs/page.gif", import.meta.url), gif);

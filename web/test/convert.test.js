@@ -45,12 +45,12 @@ describe("convert and shrink", needs("chromium", "pixwring", "ffmpeg"), () => {
 
   test("a sample is there at once, and its size follows the quality", async (t) => {
     const tab = await visit(site, t, "convert");
+    await tab.field("Effort").selectOption("Fast");
     const first = await tab.download("Download balloons-small.png");
     assert.equal((await inspect(first)).frames, 20);
     assert.match(await tab.view.getByRole("status").innerText(), /% smaller/);
     await tab.view.getByRole("img", { name: "Result" }).waitFor();
     await tab.checkAccess();
-    await tab.field("Effort").selectOption("Fast");
     await tab.view.getByRole("slider", { name: "Quality" }).fill("20");
     assert.ok((await tab.download("Download balloons-small.png")).length < first.length);
   });
@@ -218,7 +218,7 @@ describe("convert and shrink", needs("chromium", "pixwring", "ffmpeg"), () => {
     await tab.open(video("old.mkv", "-c:v", "mpeg2video"));
     await says("cannot decode the video's codec", "MPEG2", "FFmpeg");
     await tab.open(named("cut.mp4", video("whole.mp4", "-c:v", "libx264").buffer.subarray(0, 200)));
-    await says("video", "no video track");
+    await says("video could not be read", "file is complete");
 
     const vast = Buffer.from(fixture("photo.png"));
     for (const at of [16, 20]) vast.writeUInt32BE(32000, at);

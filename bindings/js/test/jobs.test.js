@@ -26,7 +26,7 @@ test("optimize writes the command's bytes", needs("pixwring"), async () => {
     ["art.png", { effort: 9, strip: true, keep: ["palette", "depth"] }],
     ["bounce.gif", {}],
     ["bounce.apng", { colors: 8 }],
-    ["photo.png", { minScore: 70 }],
+    ["photo.png", { quality: 60, score: true }],
   ]) {
     const { data, bytes_before, bytes_after } = await optimize(fixture(name), options);
     assertSameBytes(data, command(["optimize", fixturePath(name), "-o", "-", ...flags(options)]), name);

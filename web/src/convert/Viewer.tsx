@@ -161,7 +161,7 @@ export function Viewer(props: Props): JSX.Element {
             <span class="reading">{seconds(time)}</span>
           </div>
         )}
-        <div class="zoom">
+        <div class="zoom" style={{ visibility: original ? undefined : "hidden" }}>
           <IconButton
             icon="minus"
             label="Zoom out"

@@ -26,7 +26,7 @@ export function Sizes({ comparison, ownBytes }: { comparison: Comparison; ownByt
   const raw = comparison.rows.find((row) => row.name === "raw")?.bytes ?? Infinity;
   const longest = Math.max(
     1,
-    ...rows.map((row) => row.bytes).filter((bytes) => bytes <= 8 * rows[rows.length >> 1]!.bytes),
+    ...rows.map((row) => row.bytes).filter((bytes) => bytes <= 3 * rows[rows.length >> 1]!.bytes),
   );
   return (
     <>

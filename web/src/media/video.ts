@@ -40,7 +40,9 @@ async function reading<T>(work: () => Promise<T>): Promise<T> {
     return await work();
   } catch (error) {
     const { kind, what } = explain(error);
-    throw kind === "internal" ? refusal(`The video could not be read. ${what}`) : error;
+    const advice =
+      "Check that the file is complete. If it plays elsewhere, save it as MP4 or WebM, and try that.";
+    throw kind === "internal" ? refusal(`The video could not be read. ${what}`, advice) : error;
   }
 }
 
