@@ -53,7 +53,8 @@ impl Frames {
         is_bgr: bool,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let (Call { control, callbacks }, settings) = (Call::new(progress), conversion.0.clone());
+        let (Call { control, callbacks }, settings) =
+            (Call::new(progress), conversion.settings.clone());
         let input = source.open(&callbacks, Delay::ZERO)?;
         let options = settings.options.with_control(control.clone());
         let ((ask, asked), (answer, answers)) = (channel(), channel());

@@ -60,7 +60,7 @@ pub(crate) fn read<'py>(
     place: Option<Py<PyAny>>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<(Parts<'py>, Option<String>)> {
-    let (call, settings) = (Call::new(progress), &conversion.0);
+    let (call, settings) = (Call::new(progress), &conversion.settings);
     let (input, callbacks) = (source.open(&call.callbacks, Delay::ZERO)?, call.callbacks.clone());
     let (picture, mut said) = call.run(py, |control| {
         let options = settings.options.clone().with_control(control);

@@ -65,7 +65,7 @@ pub(crate) fn convert<'py>(
     progress: Option<Py<PyAny>>,
     canceller: Option<&Canceller>,
 ) -> PyResult<(Bound<'py, PyAny>, Option<String>)> {
-    let (call, settings) = (Call::cancellable(progress, canceller), &conversion.0);
+    let (call, settings) = (Call::cancellable(progress, canceller), &conversion.settings);
     let (mut reading, mut delay) = (settings.reading.clone(), Delay::ZERO);
     // One delay for all would override those that some frames bring along.
     if let ([source], &[usual]) = (&sources[..], reading.delays())

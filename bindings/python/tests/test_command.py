@@ -53,7 +53,7 @@ def test_an_animation_has_the_command_s_bytes_however_it_is_given(
     expected = command(f"convert in.raw --raw 64x48:rgba --to {to} -o - {flags}")
     for frames in [clip, list(clip), iter(clip)]:
         assert pixwring.encode(frames, to, **options) == expected
-    assert pixwring.encode(iter(clip), to, raw="64x48:rgba", **options) == expected
+    assert pixwring.encode(list(clip), to, raw="64x48:rgba", **options) == expected
     with pixwring.Writer(f"out.{to}", **options) as writer:
         for frame in clip:
             writer.append(frame)

@@ -34,7 +34,7 @@ def test_every_call_has_an_example():
 
 
 @pytest.mark.filterwarnings("ignore::pixwring.LossWarning")
-@pytest.mark.parametrize("page", ["docs/python.md", "bindings/python/README.md"])
+@pytest.mark.parametrize("page", ["docs/python.md", "bindings/python/DESCRIPTION.md"])
 def test_the_guide_s_examples_run(page):
     blocks = re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text("utf-8"), re.DOTALL)
     assert blocks

@@ -57,7 +57,7 @@ def test_a_notebook_is_given_the_pictures(photo, clip):
         (optimized, optimized),
     ]:
         assert f"data:image/png;base64,{base64.b64encode(picture).decode()}" in result._repr_html_()
-    assert "<th>token</th>" in pixwring.trace("lzw", "abab")._repr_html_().replace("code", "token")
+    assert "<th>size</th>" in pixwring.inspect("art.png", verbose=True)._repr_html_()
 
 
 def test_a_file_s_text_stays_text_in_a_notebook():

@@ -1,3 +1,4 @@
+import array
 import gzip
 import io
 import mmap
@@ -32,6 +33,7 @@ def test_every_kind_of_source_gives_the_same_writable_array(photo):
     ):
         gapped = np.repeat(np.frombuffer(data, np.uint8), 2)[::2]
         buffers = [data, bytearray(data), memoryview(data), mapped, gapped, memoryview(gapped)]
+        buffers.append(array.array("B", data))
         files = [file, after_a_header, Trickle(data), gzip.open(io.BytesIO(gzip.compress(data)))]  # noqa: SIM115
         for source in ["photo.png", Path("photo.png"), *buffers, *files]:
             pixels = pixwring.read(source)

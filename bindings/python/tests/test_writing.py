@@ -97,6 +97,25 @@ def test_files_are_joined_into_an_animation():
     assert delays(pixwring.encode(["photo.png", Path("photo.png")], "apng", fps=4)) == [250, 250]
 
 
+def test_a_list_of_unlike_pictures_is_joined_as_files_are():
+    pictures = [
+        Image.new("L", (4, 4), 9),
+        Image.new("RGBA", (8, 8), "red"),
+        np.zeros((4, 4, 3), "u1"),
+    ]
+    file = pixwring.encode(pictures, "apng", fps=5, fit="stretch")
+    corners = [frame.pixels[3, 3].tolist() for frame in pixwring.frames(file)]
+    assert corners == [[9, 9, 9, 255], [255, 0, 0, 255], [0, 0, 0, 255]]
+
+
+@pytest.mark.parametrize(
+    "palette", [["#01020380", "red"], "#01020380,#f00", [(1, 2, 3, 128), (255, 0, 0, 255)]]
+)
+def test_a_palette_is_numbers_or_text(palette):
+    file = pixwring.encode([[0, 1]], palette=palette)
+    assert pixwring.read(file).tolist() == [[[1, 2, 3, 128], [255, 0, 0, 255]]]
+
+
 def test_frames_are_not_kept_and_their_array_may_be_reused():
     def fresh():
         for level in range(5):
@@ -150,7 +169,11 @@ def test_a_failure_midway_leaves_the_earlier_file():
         (None, {}, "array"),
         ([[1, 2], [3]], {}, "no array"),
         ([], {"fps": 5}, "at least one"),
-        ([GRAY, GRAY.T], {"fps": 5}, r"frame 1 is uint8 of shape \(8, 6\)"),
+        (iter([GRAY, GRAY.T]), {"fps": 5}, r"frame 1 is uint8 of shape \(8, 6\)"),
+        ([GRAY, GRAY.T], {"fps": 5}, "frame 1.*fit="),
+        (iter(["photo.png"]), {"fps": 5}, "as a list"),
+        ([1, 2, 3, 4], {"raw": "2x2:gray"}, "give bytes"),
+        (GRAY, {"text": b"a=b"}, "as text"),
         ([np.zeros((3, 6, 8), np.uint8)], {"fps": 5}, "not one picture"),
         (GRAY + 2, {"palette": [(0, 0, 0)]}, "index 2"),
         (GRAY.astype(int) - 1, {"palette": [(0, 0, 0)]}, "index -1"),

@@ -21,6 +21,9 @@ use crate::pixel::view::ImageView;
 use crate::raw::samples::FloatScale;
 use crate::raw::strip_rows;
 
+/// Our choice of how many strips go on at once where they need no copying, so that an encoder sees most pictures whole.
+const STRIPS_IN_PLACE: u32 = 16;
+
 /// How numbers become the samples of pixels.
 enum Levels {
     /// They are such samples already.
@@ -301,10 +304,12 @@ impl Source for ArraySource {
         }
         let widest = if self.dtype.is_native() { self.dtype.size } else { size_of::<f64>() };
         let count = strip_rows(self.samples_in_row() * widest, self.header.height - self.rows.end);
-        self.rows = self.rows.end..self.rows.end + count;
+        let first = self.rows.end;
+        self.rows = first..self.header.height.min(first.saturating_add(count * STRIPS_IN_PLACE));
         if self.rows_in_place().is_some() {
             return Ok(true);
         }
+        self.rows = first..first + count;
         self.load()?;
         self.convert().map(|()| true)
     }

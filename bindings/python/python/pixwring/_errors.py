@@ -122,7 +122,7 @@ def from_native(
     """The exception for one of the crate's errors. The extension module calls this."""
     cause = _with_keywords(cause) if kind == "argument" else cause
     details = (cause, remedy and _with_keywords(remedy), kind, file, offset)
-    if kind == "unsupported" and file in (None, "<array>", "<frames>"):
+    if kind == "unsupported" and (file is None or file.startswith(("<array", "<frame"))):
         return ArgumentError(*details)
     if os_error is None:
         return _KINDS.get(kind, Error)(*details)
@@ -140,7 +140,9 @@ def _with_keywords(text: str) -> str:
         return f"{name}=" + ("" if not value else value if value.isdigit() else f'"{value}"')
 
     flag = r"""(?<![\w"-])--(?P<name>[a-z]+(-[a-z]+)*)( (?P<value>[\dA-Z][\w:%]*|auto|all|safe))?"""
-    return text if "pixwring " in text else re.sub(flag, keyword, text)
+    if " -o " in text:
+        return text
+    return re.sub(flag, keyword, text.replace("`pixwring convert`", "pixwring"))
 
 
 class PixwringWarning(UserWarning):

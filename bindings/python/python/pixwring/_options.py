@@ -38,6 +38,8 @@ def pairs(options: Mapping[str, Any]) -> list[tuple[str, str]]:
 def _texts(name: str, value: Any) -> Iterator[str]:
     if name in _FOREIGN:
         raise ArgumentError(f'there is no option "{name}"', _FOREIGN[name])
+    if isinstance(value, bytes | bytearray | memoryview):
+        raise ArgumentError(f"{name} cannot be bytes", "give it as text")
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if name in _SWITCHES and isinstance(value, bool):
@@ -86,9 +88,14 @@ _remembered = functools.lru_cache(maxsize=256, typed=True)(_parsed)
 
 def colors_of(palette: Palette) -> bytes:
     """The RGBA bytes of a palette that is a file, an array, or a list of colours."""
+    if isinstance(palette, str) and palette.startswith("#") and not os.path.exists(palette):
+        palette = palette.split(",")
     if isinstance(palette, str | os.PathLike):
-        return _native.read_palette(os.fsdecode(palette))
+        return _native.read_palette(("path", "", os.fsdecode(palette)))
     colors = np.asarray(palette)
+    if colors.dtype.kind == "U" and colors.ndim == 1:
+        lines = "".join(f"{color}\n" for color in colors)
+        return _native.read_palette(("bytes", "palette.txt", lines.encode()))
     if not (
         colors.ndim == 2
         and colors.shape[1] in (3, 4)
@@ -98,7 +105,7 @@ def colors_of(palette: Palette) -> bytes:
     ):
         raise ArgumentError(
             f"a palette cannot be {colors.dtype} of shape {colors.shape}",
-            "give a file's path, or up to 256 rows of RGB or RGBA, as integers from 0 to 255",
+            "give up to 256 colours, as rows of 3 or 4 integers from 0 to 255 or as in #ff8000",
         )
     rgba = np.full((len(colors), 4), 255, np.uint8)
     rgba[:, : colors.shape[1]] = colors

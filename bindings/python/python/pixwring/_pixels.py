@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._errors import ArgumentError
-from ._files import file_source
+from ._files import Joined, file_source
 from ._options import colors_of, listed
 from ._pillow_images import each_frame, frame_of, is_image
 from ._types import Frame, Metadata, Palette, fields_of
@@ -63,7 +63,14 @@ def sources_of(
                 first = list(itertools.islice(frames, 1))
                 colors = _for_indices(first[0], colors, options, False) if first else None
                 frames = itertools.chain(first, frames)
-            return [("frames", "<frames>", _each(frames, is_timed, bgr, colors, metadata))]
+            each = _each(frames, is_timed, bgr, colors, metadata)
+            if not (is_timed and _is_mixed(thing)):
+                return [("frames", "<frames>", each)]
+            # They are joined as files are: in a format that holds them all, and by any fit=.
+            arrays = [array for array, _ in each]
+            for array in arrays:
+                _check_shape(array[0].shape, False)
+            return [("array", f"<frame {number}>", array) for number, array in enumerate(arrays)]
     if colors is not None:
         colors = _for_indices(thing, colors, options, is_timed)
     array = _described(thing, bgr, colors, metadata, True)
@@ -73,8 +80,8 @@ def sources_of(
 
 def source_of(thing: Any, options: dict[str, Any]) -> _Source:
     """As ``sources_of``, for a call that takes one input."""
-    sources = sources_of(thing, options)
-    if len(sources) > 1:
+    sources = [] if _is_list_of_files(thing) else sources_of(thing, options)
+    if len(sources) != 1:
         raise ArgumentError("this call takes one input, and not a list", "call it for each")
     return sources[0]
 
@@ -86,28 +93,34 @@ def has_timing(options: dict[str, Any]) -> bool:
 
 def _files_in(thing: Any, is_raw: bool, is_timed: bool) -> list[_Source]:
     """One file, or a list of them that are to be joined. Otherwise there are none."""
-    kinds = (str, os.PathLike, bytes)
-    if isinstance(thing, list | tuple) and thing and all(isinstance(one, kinds) for one in thing):
+    if _is_list_of_files(thing):
         if not is_timed:
             raise ArgumentError("a list of files needs a timing", _GIVE_TIMING)
         return [source for one in thing if (source := file_source(one, is_raw))]
-    if is_raw and isinstance(thing, Iterator) and not hasattr(thing, "read"):
-        return [("file", "<frames>", _Joined(thing).read)]
+    if is_raw and isinstance(thing, Iterator | list | tuple) and not hasattr(thing, "read"):
+        return [("file", "<frames>", Joined(iter(thing)).read)]
     source = file_source(thing, is_raw)
     return [source] if source else []
 
 
-class _Joined:
-    """The buffers of an iterator, such as a camera's raw frames, as one file."""
+def _is_list_of_files(thing: object) -> bool:
+    kinds = (str, os.PathLike, bytes)
+    return (
+        isinstance(thing, list | tuple)
+        and bool(thing)
+        and all(isinstance(one, kinds) for one in thing)
+    )
 
-    def __init__(self, buffers: Iterator[Any]) -> None:
-        self._buffers, self._left = buffers, memoryview(b"")
 
-    def read(self, size: int) -> memoryview:
-        while not self._left and (buffer := next(self._buffers, None)) is not None:
-            self._left = memoryview(memoryview(buffer).tobytes())
-        taken, self._left = self._left[:size], self._left[size:]
-        return taken
+def _is_mixed(frames: object) -> bool:
+    """Whether it is a list of pictures that differ in size or in channels."""
+
+    def form(one: object) -> object:
+        if is_image(one):
+            return one.size, one.mode, one.has_transparency_data
+        return (one.shape, one.dtype) if isinstance(one, np.ndarray) else None
+
+    return isinstance(frames, list | tuple) and len(set(map(form, frames))) > 1
 
 
 def _is_array_like(thing: object) -> bool:
@@ -145,7 +158,11 @@ def _as_array(thing: Any) -> NDArray[Any]:
     except ValueError as error:
         raise ArgumentError("the pixels are no array", str(error)) from error
     if array.dtype.kind not in "biufc" or array.ndim == 0:
-        what = f"an array of {array.dtype}" if array is thing else f"a {type(thing).__name__}"
+        what = (
+            f"an array of {array.dtype}"
+            if array is thing
+            else f"an object of type {type(thing).__name__}"
+        )
         raise ArgumentError(
             f"{what} is no picture", "give an array of numbers, a Pillow image, bytes or a path"
         )
@@ -199,6 +216,10 @@ def _each(
             delay = _native.shown_delay(_seconds(frame.delay_ms))
         elif not is_timed:
             raise ArgumentError("several pictures need a timing", _GIVE_TIMING)
+        if isinstance(frame, str | os.PathLike | bytes):
+            raise ArgumentError(
+                "a frame cannot be a file", "read() it, or give all the files as a list"
+            )
         yield _described(frame, bgr, colors, metadata, False), delay
 
 

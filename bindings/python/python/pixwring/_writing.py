@@ -6,16 +6,20 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _native
 from ._errors import ArgumentError, warn_of
 from ._files import target_of
 from ._options import conversion
-from ._pixels import has_timing, sources_of
+from ._pixels import MOST_CHANNELS, has_timing, sources_of
 from ._results import File, Report
 from ._types import Metadata, Palette, Target, Watcher, relayed
 
 if TYPE_CHECKING:
-    from ._native import _Target
+    from ._native import _Source, _Target
+
+_UINT8 = np.dtype(np.uint8)
 
 
 def encode(
@@ -48,9 +52,20 @@ def encode(
     400.0
     """
     parsed = conversion(to, options)
-    sources = sources_of(pixels, options, bgr, palette, metadata)
-    if palette is not None:
-        parsed = conversion(to, options)
+    sources: list[_Source]
+    # The usual array goes straight through, since sorting it out takes as long as an icon does.
+    if (
+        type(pixels) is np.ndarray
+        and pixels.dtype is _UINT8
+        and (pixels.ndim == 2 or (pixels.ndim == 3 and pixels.shape[2] <= MOST_CHANNELS))
+        and palette is None
+        and metadata is None
+        and parsed.is_for_a_picture
+    ):
+        sources = [("array", "<array>", (pixels, "|u1", bool(bgr), None, None))]
+    else:
+        sources = sources_of(pixels, options, bgr, palette, metadata)
+        parsed = parsed if palette is None else conversion(to, options)
     file, said = _native.convert(sources, parsed, None, relayed(progress), None)
     if said:
         warn_of(json.loads(said))
