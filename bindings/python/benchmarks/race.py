@@ -154,19 +154,23 @@ class Race:
 
     def overhead(self) -> None:
         def timers(file: bytes, effort: int | None, times: int) -> tuple[Timer, Timer]:
-            if effort is None:
-                return timer(lambda: pixwring.read(file), times), partial(
-                    yardstick.decode, file, times
-                )
             pixels = pixwring.read(file)
-            # The crate's own pixels are in the cache, since it has just decoded them.
-            ours = timer(lambda: pixwring.encode(pixels, effort=effort), times)
-            return lambda: (pixels.sum(dtype=np.uint8), ours())[1], partial(
-                yardstick.encode, file, effort, times
-            )
+            if effort is None:
+                call: Callable[[], object] = partial(pixwring.read, file)
+                own = partial(yardstick.decode, file, times)
+            else:
+                call = partial(pixwring.encode, pixels, effort=effort)
+                own = partial(yardstick.encode, file, effort, times)
+
+            def ours() -> float:
+                # As in the yardstick, the first call only warms the cache.
+                call()
+                return timer(call, times)()
+
+            return ours, own
 
         def measure(effort: int | None, file: bytes) -> tuple[float, None]:
-            ours, own = self.best(*timers(file, effort, 2))
+            ours, own = self.best(*timers(file, effort, 1 if effort == 4 else 3))
             return own / ours, None
 
         tiny = pixwring.encode(np.arange(48, dtype=np.uint8).reshape(4, 4, 3))

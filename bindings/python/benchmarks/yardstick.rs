@@ -14,7 +14,9 @@ mod yardstick {
     use pixwring::{Effort, png};
     use pyo3::prelude::*;
 
+    /// The first call only warms the cache.
     fn seconds_each<T>(times: u32, call: impl Fn() -> pixwring::Result<T>) -> io::Result<f64> {
+        black_box(call()?);
         let start = Instant::now();
         for _ in 0..times {
             black_box(call()?);

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use pixwring::raw::SharedArray;
 use pixwring::{Delay, Input, Palette};
 use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyIterator, PyString};
 
@@ -25,6 +26,14 @@ impl Source<'_> {
 
     pub(crate) fn is_frames(&self) -> bool {
         self.0 == "frames"
+    }
+
+    /// The bytes of its samples if it is an array, and otherwise 0.
+    pub(crate) fn array_bytes(&self) -> PyResult<usize> {
+        if self.0 != "array" {
+            return Ok(0);
+        }
+        self.2.get_item(0)?.getattr(intern!(self.2.py(), "nbytes"))?.extract()
     }
 
     /// Frames that have no delay of their own are shown for `delay`.

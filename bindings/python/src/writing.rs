@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use pixwring::report::json;
 use pixwring::{Delay, Diagnostic, Input};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::call::{Call, Callbacks, Canceller, warnings};
 use crate::files::FileMethod;
+use crate::memory::Draft;
 use crate::options::Conversion;
 use crate::sources::Source;
 
@@ -82,9 +82,9 @@ pub(crate) fn convert<'py>(
         Ok(report)
     };
     let Some(target) = target else {
-        let mut file = Vec::with_capacity(1024);
+        let mut file = Draft::new(py, sources.first().map_or(Ok(0), Source::array_bytes)?);
         let report = call.run(py, |control| run(inputs, control, &mut file))?;
-        return Ok((PyBytes::new(py, &file).into_any(), warnings(&report.diagnostics)));
+        return Ok((file.finish(py)?, warnings(&report.diagnostics)));
     };
     let names: Vec<_> = inputs.iter().map(|input| input.name().to_owned()).collect();
     let output = target.open(&sources, &call.callbacks)?;

@@ -1,5 +1,7 @@
 """Every shape, dtype and way of lying in memory comes back as it went in."""
 
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -102,6 +104,14 @@ def test_an_image_of_several_strips_comes_back(view):
     rows, columns = np.indices((330, 300))
     array = np.dstack([rows, columns, rows ^ columns]).astype(np.uint8)[view]
     np.testing.assert_array_equal(pixwring.read(pixwring.encode(array, effort=0)), array)
+
+
+@pytest.mark.parametrize(("to", "options"), [("raw", {"pixels": "gray"}), ("pgm", {}), ("pbm", {})])
+def test_a_file_as_long_as_its_array_or_longer_or_shorter_is_whole(to, options):
+    array, file = np.random.default_rng(0).integers(0, 2, (300, 500), np.uint8) * 255, io.BytesIO()
+    pixwring.write(file, array, to=to, **options)
+    encoded = pixwring.encode(array, to, **options)
+    assert (type(encoded), encoded) == (bytes, file.getvalue())
 
 
 def test_a_broadcast_array_is_read_without_being_expanded():

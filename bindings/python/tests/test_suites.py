@@ -1,6 +1,7 @@
 """The public conformance suites, against Pillow."""
 
 import io
+import json
 import warnings
 
 import numpy as np
@@ -66,3 +67,16 @@ def test_the_pillow_plugin_opens_pngsuite_exactly_as_pillow_does(valid):
         pixwring.pillow.unregister()
     assert [path.name for path, a, b in zip(valid, found, expected, strict=True) if a != b] == []
     assert {warning.category for warning in caught} == {pixwring.LossWarning}
+
+
+@pytest.mark.filterwarnings("ignore::pixwring.PixwringWarning")
+def test_files_that_trip_other_codecs_give_the_expected_frames(shared):
+    cases = json.loads((shared / "cases/expected.json").read_text())
+    expected = {name: case["frames"] for name, case in cases.items() if "frames" in case}
+    assert len(expected) > 25
+    for name, frames in expected.items():
+        wanted = np.array([list(bytes.fromhex(frame)) for frame in frames]).reshape(-1, 4)
+        shown = [frame.pixels for frame in pixwring.frames(shared / "cases" / name, pixels="rgba")]
+        found = np.reshape(shown, (-1, 4))
+        np.testing.assert_array_equal(found[:, 3], wanted[:, 3], name)
+        np.testing.assert_array_equal(found[found[:, 3] > 0], wanted[wanted[:, 3] > 0], name)

@@ -191,6 +191,6 @@ def warn_of(diagnostics: Iterable[Mapping[str, Any]]) -> None:
 def warn(warning: PixwringWarning) -> None:
     """Issues a warning at the line that called into the package."""
     level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pixwring."):
         level, frame = level + 1, frame.f_back
     warnings.warn(warning, stacklevel=level)
