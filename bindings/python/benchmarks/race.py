@@ -133,8 +133,8 @@ class Race:
 
     def threads(self) -> None:
         def measure(call: Callable[[], object]) -> tuple[float, None]:
-            # Each thread is to work for about a twentieth of a second.
-            work = timer(call, 1 + int(0.05 / timer(call)()))
+            # Each thread is to work for about a tenth of a second.
+            work = timer(call, 1 + int(0.1 / min(timer(call)(), timer(call)())))
             with ThreadPoolExecutor(2) as pool:
                 one, two = self.best(
                     timer(lambda: pool.submit(work).result()),
