@@ -16,7 +16,7 @@ export function size(bytes: number): string {
 
 export function change(before: number, after: number): string {
   const share = Math.abs(after / before - 1) * 100;
-  if (after === before) return "the same size";
+  if (share < 0.05) return after === before ? "the same size" : "almost the same size";
   if (after > 2 * before) return `${(after / before).toFixed(1)} times as large`;
   const digits = share < 10 || share > 99 ? 1 : 0;
   return `${share.toFixed(digits)}% ${after < before ? "smaller" : "larger"}`;

@@ -87,6 +87,8 @@ export function Viewer(props: Props): JSX.Element {
     if (made && after.current) paint(after.current, made);
   }, [original, result, time]);
 
+  // A resized result has larger pixels than the original, which then needs smoothing of its own.
+  const { imageRendering } = zoomed(width, height, (zoom * width) / (crop ?? whole).width);
   const place = { ...zoomed(width, height, zoom), translate: `${shift.x * zoom}px ${shift.y * zoom}px` };
   return (
     <section class="card viewer" aria-label="Preview">
@@ -113,7 +115,7 @@ export function Viewer(props: Props): JSX.Element {
         {original ? (
           <div class="layer" style={{ clipPath: result ? `inset(0 ${100 - split}% 0 0)` : undefined }}>
             <div class="picture" style={place}>
-              <canvas ref={before} role="img" aria-label="Original" />
+              <canvas ref={before} role="img" aria-label="Original" style={{ imageRendering }} />
               {cropping && (
                 <CropBox crop={cropping.crop ?? whole} onChange={cropping.onChange} {...{ whole, zoom }} />
               )}
