@@ -135,6 +135,19 @@ impl BitWriter<'_> {
         self.add(bits, count);
         self.flush();
     }
+
+    /// Lends the next `N` bytes to `body`, with the few bits that wait to go in the first. It writes those and more,
+    /// and returns how many bytes it has finished, and the bits that then wait.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn put_in_place<const N: usize>(
+        &mut self,
+        body: impl FnOnce(&mut [u8; N], BitBuffer) -> (usize, BitBuffer),
+    ) {
+        let waiting = BitBuffer { bits: self.bits, count: self.count };
+        let (len, BitBuffer { bits, count }) = body(bytes_at_mut(self.out, self.pos), waiting);
+        (self.pos, self.bits, self.count) = (self.pos + len, bits, count);
+    }
 }
 
 /// The end of a growing bit stream: whole bytes in a vector, and up to seven bits more.

@@ -12,8 +12,6 @@ use fearless_simd::Level;
 const CAP_VARIABLE: &str = "PIXWRING_SIMD";
 
 /// A back end that this processor can run.
-///
-/// There is none for AVX-512: no kernel here is wider than 256 bits.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Cpu {
     #[cfg(target_arch = "x86_64")]
@@ -22,6 +20,10 @@ pub(crate) enum Cpu {
     Sse4(fearless_simd::Sse4_2),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    /// Most kernels gain nothing from it, and run as AVX2. The others ask [`Cpu::avx512`], or are entered through
+    /// [`with_widest_simd!`].
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
     /// NEON, WebAssembly SIMD or plain code, whichever the target has.
     #[cfg(not(target_arch = "x86_64"))]
     Native(Level),
@@ -47,10 +49,16 @@ impl Cpu {
             level.as_sse2().map(Self::Sse2),
             level.as_sse4_2().map(Self::Sse4),
             level.as_avx2().map(Self::Avx2),
+            level.as_avx2().zip(level.as_avx512()).map(|(avx2, avx512)| Self::Avx512(avx2, avx512)),
         ];
         #[cfg(not(target_arch = "x86_64"))]
         let all = [Some(Self::Native(level))];
         all.into_iter().flatten().collect()
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn avx512(self) -> Option<fearless_simd::Avx512> {
+        if let Self::Avx512(_, avx512) = self { Some(avx512) } else { None }
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -61,6 +69,8 @@ impl Cpu {
             Self::Sse4(_) => "sse4.2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(..) => "avx512",
             #[cfg(not(target_arch = "x86_64"))]
             Self::Native(_) => "native",
         }
@@ -72,11 +82,11 @@ macro_rules! with_simd {
     ($cpu:expr, $simd:pat => $kernel:expr) => {
         match $cpu {
             #[cfg(target_arch = "x86_64")]
-            $crate::base::cpu::Cpu::Sse2(token) => with_simd!(@on token, $simd => $kernel),
+            $crate::base::cpu::Cpu::Sse2(token) => $crate::base::cpu::with_simd!(@on token, $simd => $kernel),
             #[cfg(target_arch = "x86_64")]
-            $crate::base::cpu::Cpu::Sse4(token) => with_simd!(@on token, $simd => $kernel),
+            $crate::base::cpu::Cpu::Sse4(token) => $crate::base::cpu::with_simd!(@on token, $simd => $kernel),
             #[cfg(target_arch = "x86_64")]
-            $crate::base::cpu::Cpu::Avx2(token) => with_simd!(@on token, $simd => $kernel),
+            $crate::base::cpu::Cpu::Avx2(token) | $crate::base::cpu::Cpu::Avx512(token, _) => $crate::base::cpu::with_simd!(@on token, $simd => $kernel),
             #[cfg(not(target_arch = "x86_64"))]
             $crate::base::cpu::Cpu::Native(level) => fearless_simd::dispatch!(level, $simd => $kernel),
         }
@@ -87,6 +97,18 @@ macro_rules! with_simd {
     }};
 }
 pub(crate) use with_simd;
+
+/// As [`with_simd!`], and compiles the kernel for AVX-512 too.
+macro_rules! with_widest_simd {
+    ($cpu:expr, $simd:pat => $kernel:expr) => {
+        match $cpu {
+            #[cfg(target_arch = "x86_64")]
+            $crate::base::cpu::Cpu::Avx512(_, token) => $crate::base::cpu::with_simd!(@on token, $simd => $kernel),
+            cpu => $crate::base::cpu::with_simd!(cpu, $simd => $kernel),
+        }
+    };
+}
+pub(crate) use with_widest_simd;
 
 /// The `N` bytes at `at`, for the price of one bounds check.
 #[inline(always)]

@@ -1,6 +1,8 @@
 //! What every other layer stands on: errors, defects, limits, effort, CPU dispatch, bits and threads.
 
 pub(crate) mod bits;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod byte_table;
 #[cfg(feature = "optimize")]
 pub(crate) mod clock;
 pub(crate) mod control;

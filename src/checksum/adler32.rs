@@ -17,6 +17,8 @@ const BLOCK: usize = 32;
 const BLOCKS_PER_GROUP: usize = 16;
 /// Our choice, low enough that nothing overflows 32 bits before it is reduced.
 const GROUPS_PER_REDUCTION: usize = 32;
+#[cfg(target_arch = "x86_64")]
+const WIDE_BLOCKS_PER_REDUCTION: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Adler32 {
@@ -40,7 +42,29 @@ impl Adler32 {
     }
 
     pub(crate) fn update(&mut self, data: &[u8]) {
-        with_simd!(Cpu::best(), simd => self.update_vector(simd, data));
+        self.update_on(Cpu::best(), data);
+    }
+
+    fn update_on(&mut self, cpu: Cpu, data: &[u8]) {
+        #[cfg(target_arch = "x86_64")]
+        let data = match cpu.avx512() {
+            Some(avx512) => {
+                let (wide, rest) = data.as_chunks();
+                for stretch in wide.chunks(WIDE_BLOCKS_PER_REDUCTION) {
+                    self.add(sum_wide_blocks(avx512, stretch), stretch.as_flattened().len());
+                }
+                rest
+            }
+            None => data,
+        };
+        with_simd!(cpu, simd => self.update_vector(simd, data));
+    }
+
+    /// Continues over `len` bytes that have this sum, plain and weighted from `len` down to 1.
+    #[inline(always)]
+    fn add(&mut self, (sum, weighted): (u64, u64), len: usize) {
+        self.sum_of_sums = (self.sum_of_sums + len as u64 * self.sum + weighted) % MODULUS;
+        self.sum = (self.sum + sum) % MODULUS;
     }
 
     /// Continues as if over `len` more bytes whose own checksum is `next`.
@@ -65,10 +89,7 @@ impl Adler32 {
     fn update_vector<S: Simd>(&mut self, simd: S, data: &[u8]) {
         let (blocks, tail) = data.as_chunks::<BLOCK>();
         for stretch in blocks.chunks(BLOCKS_PER_GROUP * GROUPS_PER_REDUCTION) {
-            let (sum, weighted) = sum_blocks(simd, stretch);
-            let len = (stretch.len() * BLOCK) as u64;
-            self.sum_of_sums = (self.sum_of_sums + len * self.sum + weighted) % MODULUS;
-            self.sum = (self.sum + sum) % MODULUS;
+            self.add(sum_blocks(simd, stretch), stretch.len() * BLOCK);
         }
         self.update_plain(tail);
     }
@@ -99,6 +120,34 @@ fn sum_blocks<S: Simd>(simd: S, blocks: &[[u8; BLOCK]]) -> (u64, u64) {
     (total(sums), BLOCK as u64 * total(earlier) + total(by_place))
 }
 
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// As [`sum_blocks`]. AVX-512 has one instruction that adds bytes up, and one that weights them too.
+    fn sum_wide_blocks(avx512: Avx512, blocks: &[[u8; 256]]) -> (u64, u64) {
+        use std::arch::x86_64::*;
+
+        use fearless_simd::u8x64;
+
+        let zero = _mm512_setzero_si512();
+        let weights = u8x64::from_fn(avx512, |lane| 64 - lane as u8).into();
+        // With four weighted sums, none waits for the last.
+        let (mut sums, mut earlier, mut by_place) = (zero, zero, [zero; 4]);
+        for block in blocks {
+            for (bytes, by_place) in block.as_chunks().0.iter().zip(&mut by_place) {
+                let bytes = u8x64::load_array_ref(avx512, bytes).into();
+                earlier = _mm512_add_epi64(earlier, sums);
+                sums = _mm512_add_epi64(sums, _mm512_sad_epu8(bytes, zero));
+                *by_place = _mm512_dpbusd_epi32(*by_place, bytes, weights);
+            }
+        }
+        let mut weighted = 64 * _mm512_reduce_add_epi64(earlier) as u64;
+        for lanes in by_place {
+            weighted += _mm512_reduce_add_epi32(lanes) as u64;
+        }
+        (_mm512_reduce_add_epi64(sums) as u64, weighted)
+    }
+);
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -111,7 +160,7 @@ mod tests {
         plain.update_plain(data);
         for cpu in Cpu::all() {
             let mut vector = Adler32::new();
-            with_simd!(cpu, simd => vector.update_vector(simd, data));
+            vector.update_on(cpu, data);
             assert_eq!(vector, plain, "{}", cpu.name());
         }
     }
@@ -124,7 +173,7 @@ mod tests {
 
     #[test]
     fn the_largest_bytes_overflow_nothing() {
-        assert_every_back_end_agrees_with_the_definition(&[255; 100_003]);
+        assert_every_back_end_agrees_with_the_definition(&[255; 600_003]);
     }
 
     proptest! {

@@ -28,7 +28,7 @@ pub(super) struct Cutter {
 impl Cutter {
     pub(super) fn new(effort: Effort) -> Self {
         let [shortest, longest] = match effort.level() {
-            0..=1 => [1 << 20; 2],
+            0..=1 => [2 * STEP; 2],
             2..=6 => [STEP, 2 << 20],
             // These fight for every byte.
             _ => [4 << 20; 2],

@@ -1,36 +1,42 @@
 //! Filters a row. Predictions read only the original pixels, so every byte is independent and the
 //! neighbours of a vector are just loads from a little earlier.
 
-use fearless_simd::{prelude::*, u8x32};
+use fearless_simd::{prelude::*, u8x32, u8x64};
 
 use super::{Filter, plain, predict};
-use crate::base::cpu::{bytes_at, bytes_at_mut};
 
 pub(super) const VECTOR: usize = 32;
 
 /// A vector of a row's bytes, with their neighbours.
 #[derive(Clone, Copy)]
-pub(super) struct Neighbourhood<S: Simd> {
-    bytes: u8x32<S>,
-    left: u8x32<S>,
-    above: u8x32<S>,
-    corner: u8x32<S>,
+pub(super) struct Neighbourhood<V> {
+    bytes: V,
+    left: V,
+    above: V,
+    corner: V,
 }
 
-impl<S: Simd> Neighbourhood<S> {
+impl<V> Neighbourhood<V> {
     /// `at` must be past the first pixel.
     #[inline(always)]
-    pub(super) fn load(simd: S, bpp: usize, above: &[u8], row: &[u8], at: usize) -> Self {
+    pub(super) fn load<S: Simd>(simd: S, bpp: usize, above: &[u8], row: &[u8], at: usize) -> Self
+    where
+        V: SimdInt<S, Element = u8>,
+    {
+        let (row, above) = (&row[at - bpp..at + V::LEN], &above[at - bpp..at + V::LEN]);
         Self {
-            bytes: u8x32::load_array_ref(simd, bytes_at(row, at)),
-            left: u8x32::load_array_ref(simd, bytes_at(row, at - bpp)),
-            above: u8x32::load_array_ref(simd, bytes_at(above, at)),
-            corner: u8x32::load_array_ref(simd, bytes_at(above, at - bpp)),
+            bytes: V::from_slice(simd, &row[bpp..]),
+            left: V::from_slice(simd, &row[..V::LEN]),
+            above: V::from_slice(simd, &above[bpp..]),
+            corner: V::from_slice(simd, &above[..V::LEN]),
         }
     }
 
     #[inline(always)]
-    pub(super) fn residuals(self, filter: Filter) -> u8x32<S> {
+    pub(super) fn residuals<S: Simd>(self, filter: Filter) -> V
+    where
+        V: SimdInt<S, Element = u8>,
+    {
         match filter {
             Filter::None => self.bytes,
             Filter::Sub => self.bytes - self.left,
@@ -75,16 +81,35 @@ fn filter_row_by<S: Simd>(
         return plain::filter(filter, bpp, above, row, out);
     }
     plain::filter(filter, bpp, above, row, &mut out[..bpp]);
-    // The last vector overlaps the one before, so that no bytes are left over.
-    let last = row.len() - VECTOR;
-    let mut at = bpp;
-    while at < last {
-        Neighbourhood::load(simd, bpp, above, row, at)
-            .residuals(filter)
-            .store_array(bytes_at_mut(out, at));
-        at += VECTOR;
+    if row.len() < bpp + 2 * VECTOR {
+        filter_vectors::<S, u8x32<S>>(simd, filter, bpp, above, row, out);
+    } else {
+        filter_vectors::<S, u8x64<S>>(simd, filter, bpp, above, row, out);
     }
-    Neighbourhood::load(simd, bpp, above, row, last)
+}
+
+/// Filters all but the first pixel, which must leave a whole vector.
+#[inline(always)]
+fn filter_vectors<S: Simd, V: SimdInt<S, Element = u8>>(
+    simd: S,
+    filter: Filter,
+    bpp: usize,
+    above: &[u8],
+    row: &[u8],
+    out: &mut [u8],
+) {
+    let vectors = |bytes| <[u8]>::chunks_exact(bytes, V::LEN);
+    let sources =
+        vectors(&row[bpp..]).zip(vectors(row)).zip(vectors(&above[bpp..]).zip(vectors(above)));
+    for (out, ((bytes, left), (above, corner))) in out[bpp..].chunks_exact_mut(V::LEN).zip(sources)
+    {
+        let (bytes, left) = (V::from_slice(simd, bytes), V::from_slice(simd, left));
+        let (above, corner) = (V::from_slice(simd, above), V::from_slice(simd, corner));
+        Neighbourhood { bytes, left, above, corner }.residuals(filter).store_slice(out);
+    }
+    // The last vector overlaps the one before, so that no bytes are left over.
+    let last = row.len() - V::LEN;
+    Neighbourhood::<V>::load(simd, bpp, above, row, last)
         .residuals(filter)
-        .store_array(bytes_at_mut(out, last));
+        .store_slice(&mut out[last..]);
 }

@@ -9,7 +9,7 @@ use fearless_simd::{prelude::*, u8x32, u16x16};
 use super::apply::{Neighbourhood, VECTOR, filter_row};
 use super::repeats::jumps_among_few_colors;
 use super::{Filter, plain};
-use crate::base::cpu::{Cpu, with_simd};
+use crate::base::cpu::{Cpu, with_simd, with_widest_simd};
 
 /// Our choice: the cost of a residual by its size, roughly 6.5 times log2 of one more.
 const COSTS: [u8; 16] = [0, 7, 11, 13, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26];
@@ -45,12 +45,18 @@ pub(crate) struct RowFilterer {
 impl RowFilterer {
     /// Writes the filter's number and then the residuals to `out`, which is one longer than `row`.
     pub(crate) fn filter(&self, above: &[u8], row: &[u8], out: &mut [u8]) {
-        with_simd!(self.cpu, simd => {
+        with_widest_simd!(self.cpu, simd => {
+            let looks = !matches!(self.strategy, Strategy::Fixed(_));
+            if looks && row.len() >= WORTH_A_GLANCE && row == above {
+                out.fill(0);
+                out[0] = Filter::Up as u8;
+                return;
+            }
             let filter = match self.strategy {
                 Strategy::Fixed(filter) => filter,
                 Strategy::Smallest if row.len() < WORTH_A_GLANCE => Filter::Paeth,
                 Strategy::Smallest => cheapest(costs(simd, self.bpp, GLANCE_STEP, above, row)),
-                Strategy::Cheapest { .. } if row == above => Filter::Up,
+                Strategy::Cheapest { .. } if row.len() < WORTH_A_GLANCE && row == above => Filter::Up,
                 Strategy::Cheapest { .. }
                     if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
                 Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
@@ -95,7 +101,7 @@ fn costs<S: Simd>(simd: S, bpp: usize, step: usize, above: &[u8], row: &[u8]) ->
         let mut sums = [u16x16::splat(simd, 0); 5];
         let end = (last + VECTOR).min(at + VECTORS_PER_SUM * step);
         while at < end {
-            let bytes = Neighbourhood::load(simd, bpp, above, row, at.min(last));
+            let bytes = Neighbourhood::<u8x32<S>>::load(simd, bpp, above, row, at.min(last));
             for filter in Filter::ALL {
                 let sizes = bytes.residuals(filter).cast_signed().unsigned_abs();
                 sums[filter as usize] +=

@@ -13,6 +13,8 @@ mod finder;
 mod header;
 pub(crate) mod histogram;
 mod lazy;
+#[cfg(target_arch = "x86_64")]
+mod literals;
 mod measure;
 mod optimal;
 mod runs;

@@ -12,6 +12,8 @@ use fearless_simd::Simd;
 use super::block::{block_flags, write_stored};
 use super::finder::common_len;
 use super::header::Header;
+#[cfg(target_arch = "x86_64")]
+use super::literals::{FEW_STEPS, LITERALS, LiteralCode, ROOM, steps_before_run};
 use crate::base::bits::{BitSink, BitWriter};
 use crate::base::cpu::{Cpu, bytes_at, with_simd};
 use crate::deflate::alphabet::*;
@@ -27,7 +29,7 @@ const SAMPLED_STEPS: usize = 2048;
 const OWN_CODE_FROM: usize = 12 << 10;
 const PAIRS_FROM: usize = 96 << 10;
 /// Our choice of how many literals share a code, where a band has enough for several.
-const BLOCK_LITERALS: usize = 200 << 10;
+const BLOCK_LITERALS: usize = 300 << 10;
 /// What a sampled symbol counts for, so that a step in mid-run can count for its share of a match.
 const SIGHTING: u32 = (MAX_MATCH / STEP) as u32;
 /// Room for this much output is zeroed at a time.
@@ -58,6 +60,9 @@ struct Code {
     /// The block's header, in pieces that can each be written at once.
     header: Vec<(u64, u32)>,
     words: [Word; 288],
+    /// The literals' again, a byte at a time: the lengths, and the low and high bytes of the bits.
+    #[cfg(target_arch = "x86_64")]
+    planes: [[u8; 256]; 3],
 }
 
 impl Code {
@@ -78,6 +83,12 @@ impl Code {
             )
         };
         Self {
+            #[cfg(target_arch = "x86_64")]
+            planes: [
+                *bytes_at(&lengths, 0),
+                std::array::from_fn(|byte| words[byte] as u8),
+                std::array::from_fn(|byte| (words[byte] >> 8) as u8),
+            ],
             header: sink.align().chunks(7).enumerate().map(piece).collect(),
             words: std::array::from_fn(|symbol| {
                 Word(u32::from(words[symbol]) << 6 | u32::from(lengths[symbol]))
@@ -104,6 +115,11 @@ impl Code {
     }
 
     #[inline(always)]
+    fn put(&self, writer: &mut BitWriter<'_>, symbol: usize) {
+        writer.put(self.words[symbol].bits(), self.words[symbol].len());
+    }
+
+    #[inline(always)]
     fn put_run(&self, writer: &mut BitWriter<'_>, len: usize) {
         let symbol = length_symbol(len);
         let (word, span) = (self.words[symbol], length_span(symbol - FIRST_LENGTH));
@@ -125,33 +141,37 @@ fn run_len<S: Simd>(simd: S, data: &[u8], pos: usize) -> usize {
     common_len(simd, data, pos - 1, pos, MAX_MATCH.min(data.len() - pos))
 }
 
-/// The symbols of evenly spread steps.
-struct Sample {
-    counts: [u32; LITLEN_SYMBOLS],
-    /// About how many there are in all the data.
-    literals: usize,
+/// Where so many evenly spread steps start. An odd spacing does not fall into step with the pixels.
+#[inline(always)]
+fn spread(data: &[u8], steps: usize) -> impl ExactSizeIterator<Item = usize> {
+    (1 + STEP..data.len().saturating_sub(STEP)).step_by((data.len() / steps).max(8 * STEP) | 1)
 }
 
-impl Sample {
-    #[inline(always)]
-    fn of<S: Simd>(simd: S, data: &[u8]) -> Self {
-        // An odd spacing does not fall into step with the pixels.
-        let spacing = (data.len() / SAMPLED_STEPS).max(8 * STEP) | 1;
-        let (mut counts, mut literals) = ([0; LITLEN_SYMBOLS], 0);
-        for pos in (1 + STEP..data.len() - STEP).step_by(spacing) {
-            if !is_run(data, pos) {
-                bytes_at::<STEP>(data, pos)
-                    .iter()
-                    .for_each(|&byte| counts[usize::from(byte)] += SIGHTING);
-                literals += spacing;
-            } else if is_run(data, pos - STEP) {
-                counts[length_symbol(MAX_MATCH)] += 1;
-            } else {
-                counts[length_symbol(run_len(simd, data, pos))] += SIGHTING;
-            }
-        }
-        Self { counts, literals }
+/// About how many literals `data` has.
+fn literals_in(data: &[u8]) -> usize {
+    if data.len() < OWN_CODE_FROM {
+        return data.len();
     }
+    let steps = spread(data, SAMPLED_STEPS / 8);
+    data.len() / steps.len() * steps.filter(|&pos| !is_run(data, pos)).count()
+}
+
+/// The counts of the symbols in some of the steps.
+#[inline(always)]
+fn sample<S: Simd>(simd: S, data: &[u8]) -> [u32; LITLEN_SYMBOLS] {
+    let mut counts = [0; LITLEN_SYMBOLS];
+    for pos in spread(data, SAMPLED_STEPS) {
+        if !is_run(data, pos) {
+            bytes_at::<STEP>(data, pos)
+                .iter()
+                .for_each(|&byte| counts[usize::from(byte)] += SIGHTING);
+        } else if is_run(data, pos - STEP) {
+            counts[length_symbol(MAX_MATCH)] += 1;
+        } else {
+            counts[length_symbol(run_len(simd, data, pos))] += SIGHTING;
+        }
+    }
+    counts
 }
 
 /// Keeps the table of pairs, so that it is allocated once.
@@ -164,35 +184,22 @@ impl RunCoder {
     /// Appends the blocks of the band `data` to `out`, ending on a byte boundary.
     pub(super) fn compress(&mut self, cpu: Cpu, data: &[u8], is_last: bool, out: &mut Vec<u8>) {
         let start = out.len();
-        let sampled =
-            (data.len() >= OWN_CODE_FROM).then(|| with_simd!(cpu, simd => Sample::of(simd, data)));
-        let literals = sampled.as_ref().map_or(data.len(), |sample| sample.literals);
+        let literals = literals_in(data);
         out.reserve(literals * 3 / 4 + 2 * WRITE_BYTES);
         let mut sink = BitSink::new(out);
-        match sampled {
-            None => {
-                self.write_block(cpu, data, (Code::built_in(data), literals), is_last, &mut sink)
-            }
-            Some(sample) if literals < 2 * BLOCK_LITERALS => self.write_block(
-                cpu,
-                data,
-                (&Code::new(&sample.counts), literals),
-                is_last,
-                &mut sink,
-            ),
-            Some(_) => {
-                let mut blocks = data.chunks(data.len().div_ceil(literals / BLOCK_LITERALS));
-                while let Some(block) = blocks.next() {
-                    let sample = with_simd!(cpu, simd => Sample::of(simd, block));
-                    let is_final = is_last && blocks.len() == 0;
-                    self.write_block(
-                        cpu,
-                        block,
-                        (&Code::new(&sample.counts), sample.literals),
-                        is_final,
-                        &mut sink,
-                    );
-                }
+        if data.len() < OWN_CODE_FROM {
+            self.write_block(cpu, data, (Code::built_in(data), literals), is_last, &mut sink);
+        } else {
+            let count = (literals / BLOCK_LITERALS).max(1);
+            for (place, block) in (1..).zip(data.chunks(data.len().div_ceil(count))) {
+                let code = Code::new(&with_simd!(cpu, simd => sample(simd, block)));
+                self.write_block(
+                    cpu,
+                    block,
+                    (&code, literals / count),
+                    is_last && place == count,
+                    &mut sink,
+                );
             }
         }
         if !is_last {
@@ -216,6 +223,16 @@ impl RunCoder {
             writer.put(block_flags(DYNAMIC_BLOCK, is_last), 3);
             code.header.iter().for_each(|&(bits, len)| writer.put(bits, len));
         });
+        sink.write(LONGEST_CODEWORD, |writer| {
+            data.iter().take(1).for_each(|&byte| code.put(writer, byte.into()))
+        });
+        #[cfg(target_arch = "x86_64")]
+        let (data, literals) = match cpu.avx512() {
+            Some(avx512) => {
+                (with_simd!(@on avx512, avx512 => write_vectors(avx512, data, code, sink)), 0)
+            }
+            None => (data, literals),
+        };
         if literals < PAIRS_FROM {
             let pair =
                 |&[a, b]: &[u8; 2]| code.words[usize::from(a)].then(code.words[usize::from(b)]);
@@ -239,22 +256,58 @@ impl RunCoder {
     }
 }
 
+/// As [`write_symbols`], for as long as a whole vector is left. Returns the rest.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn write_vectors<'a>(
+    avx512: fearless_simd::Avx512,
+    mut rest: &'a [u8],
+    code: &Code,
+    sink: &mut BitSink<'_>,
+) -> &'a [u8] {
+    let literals = LiteralCode::new(avx512, &code.planes);
+    while rest.len() > LITERALS {
+        sink.write(
+            8 * WRITE_BYTES,
+            #[inline(always)]
+            |writer| {
+                while let Some(bytes) = rest.first_chunk()
+                    && writer.has_room(ROOM)
+                {
+                    let steps = steps_before_run(avx512, bytes);
+                    if steps == LITERALS / STEP {
+                        literals.write(avx512, bytes_at(bytes, 1), LITERALS / STEP, writer);
+                        rest = &rest[LITERALS..];
+                        continue;
+                    }
+                    if steps > FEW_STEPS {
+                        literals.write(avx512, bytes_at(bytes, 1), steps, writer);
+                    } else {
+                        for four in bytes[1..=STEP * steps].as_chunks::<4>().0 {
+                            let [a, b, c, d] = four.map(|byte| code.words[usize::from(byte)]);
+                            writer.add(a.then(b).bits(), a.then(b).len());
+                            writer.put(c.then(d).bits(), c.then(d).len());
+                        }
+                    }
+                    let len = run_len(avx512, rest, 1 + STEP * steps);
+                    code.put_run(writer, len);
+                    rest = &rest[STEP * steps + len..];
+                }
+            },
+        );
+    }
+    rest
+}
+
+/// Ends a block with `rest`. Its first byte is the last that was written, which a run would repeat.
 #[inline(always)]
 fn write_symbols<S: Simd>(
     simd: S,
-    data: &[u8],
+    mut rest: &[u8],
     code: &Code,
     pair: impl Fn(&[u8; 2]) -> Word,
     sink: &mut BitSink<'_>,
 ) {
-    let put = |writer: &mut BitWriter<'_>, symbol: usize| {
-        writer.put(code.words[symbol].bits(), code.words[symbol].len())
-    };
-    // `rest` starts with the last byte that was written, which a run would repeat.
-    let mut rest = data;
-    sink.write(LONGEST_CODEWORD, |writer| {
-        data.iter().take(1).for_each(|&byte| put(writer, byte.into()))
-    });
     while rest.len() > STEP {
         sink.write(
             8 * WRITE_BYTES,
@@ -281,8 +334,8 @@ fn write_symbols<S: Simd>(
         );
     }
     sink.write(STEP * LONGEST_CODEWORD, |writer| {
-        rest.iter().skip(1).for_each(|&byte| put(writer, byte.into()));
-        put(writer, END_OF_BLOCK);
+        rest.iter().skip(1).for_each(|&byte| code.put(writer, byte.into()));
+        code.put(writer, END_OF_BLOCK);
     });
 }
 
@@ -325,6 +378,18 @@ mod tests {
         assert!(8 * round_trip(&skewed) < skewed.len() * 22 / 10);
         let random: Vec<u8> = noise(2).take(60_000).map(|random| random as u8).collect();
         assert_eq!(round_trip(&random), random.len() + 5);
+    }
+
+    #[test]
+    fn the_longest_codewords_come_back_beside_the_shortest() {
+        // Stretches of rare bytes, of every length and at every bit, among bytes of one or two bits.
+        let mut random = noise(3);
+        let mut data = Vec::new();
+        for len in 0..200 {
+            data.extend(random.by_ref().take(3000 + len).map(|bits| u8::from(bits % 3 == 0)));
+            data.extend(random.by_ref().take(len % 100).map(|bits| bits as u8));
+        }
+        assert!(round_trip(&data) < data.len() / 3);
     }
 
     proptest! {

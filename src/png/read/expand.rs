@@ -1,5 +1,7 @@
 //! Turns stored rows into pixels: unpacks small samples, and applies the palette or the colour key.
 
+#[cfg(target_arch = "x86_64")]
+use super::planes::{PIXELS, Planes};
 use crate::base::cpu::{Cpu, bytes_at_mut, with_simd};
 use crate::pixel::convert::map_pixels;
 use crate::pixel::format::PixelFormat::{self, *};
@@ -17,6 +19,9 @@ pub(super) struct Expander {
     /// The highest index that has been seen.
     pub(super) highest: u8,
     unpacked: Vec<u8>,
+    /// Made from the palette for the first row that can use them.
+    #[cfg(target_arch = "x86_64")]
+    planes: Option<Box<Planes>>,
 }
 
 impl Expander {
@@ -39,7 +44,17 @@ impl Expander {
         };
         let key =
             key.map(|key| key.map(|sample| sample * u16::from(gray_scale(ihdr.depth.min(8)))));
-        Self { depth: ihdr.depth, stored, format, palette, key, highest: 0, unpacked: Vec::new() }
+        Self {
+            depth: ihdr.depth,
+            stored,
+            format,
+            palette,
+            key,
+            highest: 0,
+            unpacked: Vec::new(),
+            #[cfg(target_arch = "x86_64")]
+            planes: None,
+        }
     }
 
     /// Whether stored rows are pixels already.
@@ -59,6 +74,16 @@ impl Expander {
             if palette.len() < 1 << self.depth {
                 self.highest = self.highest.max(highest_index(row));
                 palette.cover(self.highest);
+            }
+            #[cfg(target_arch = "x86_64")]
+            if let Some(avx512) =
+                Cpu::best().avx512().filter(|_| row.len() >= PIXELS && self.format != Indexed8)
+            {
+                let planes = self.planes.get_or_insert_with(|| Planes::of(palette.table()));
+                return match self.format {
+                    Rgba8 => planes.look_up::<4>(avx512, row, out),
+                    _ => planes.look_up::<3>(avx512, row, out),
+                };
             }
             return with_simd!(Cpu::best(), _ => look_up(row, palette.table(), out, self.format));
         }

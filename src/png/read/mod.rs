@@ -5,6 +5,8 @@
 mod chunks;
 mod expand;
 mod frames;
+#[cfg(target_arch = "x86_64")]
+mod planes;
 mod scanlines;
 mod sequence;
 
