@@ -164,6 +164,28 @@ impl Finder<'_> {
     }
 }
 
+/// The whole vectors that cover the longest match.
+pub(super) const SPAN: usize = MAX_MATCH.next_multiple_of(32);
+
+/// How many bytes agree, given that the first `known` do. With fixed lengths, nothing needs a bounds check.
+#[inline(always)]
+pub(super) fn common_len_within<S: Simd>(
+    simd: S,
+    old: &[u8; SPAN],
+    new: &[u8; SPAN],
+    known: usize,
+) -> usize {
+    let mut len = known / 32 * 32;
+    while len <= SPAN - 32 {
+        let old = u8x32::load_array_ref(simd, bytes_at(old, len));
+        match old.simd_eq(u8x32::load_array_ref(simd, bytes_at(new, len))).to_bitmask() as u32 {
+            u32::MAX => len += 32,
+            same => return len + same.trailing_ones() as usize,
+        }
+    }
+    SPAN
+}
+
 /// How many bytes agree from `earlier` and from `pos`, up to `max_len`.
 #[inline(always)]
 pub(super) fn common_len<S: Simd>(
@@ -174,6 +196,9 @@ pub(super) fn common_len<S: Simd>(
     max_len: usize,
 ) -> usize {
     let (old, new) = (&data[earlier..], &data[pos..]);
+    if let (Some(old), Some(new), ..=MAX_MATCH) = (old.first_chunk(), new.first_chunk(), max_len) {
+        return max_len.min(common_len_within(simd, old, new, 0));
+    }
     let mut len = 0;
     for (old, new) in old.as_chunks().0.iter().zip(new.as_chunks().0).take(max_len.div_ceil(32)) {
         let (old, new) = (u8x32::load_array_ref(simd, old), u8x32::load_array_ref(simd, new));

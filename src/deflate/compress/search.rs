@@ -45,9 +45,10 @@ static SEARCHES: [Search; 6] = [
 ];
 
 impl Search {
-    /// For measuring. Its key is short, so that it sees the matches which the optimal parse will find.
+    /// For measuring. Its key is short and its search deep, so that it sees the matches which the optimal parse
+    /// will find.
     pub(super) fn trial() -> Self {
-        search(4, [1, 0], 0, 6, 8, 4096)
+        search(4, [16, 8], 64, 6, 128, 4096)
     }
 
     /// For measuring what the lazy parser will make of some data.

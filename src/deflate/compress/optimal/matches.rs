@@ -8,20 +8,24 @@
 //! last. So these hash by how much of their run is left as well. A match between runs with different
 //! amounts left ends with the shorter, and the run matches itself that far from a pixel back.
 
+use std::hint::select_unpredictable as select;
+
 use fearless_simd::Simd;
 
 use crate::base::cpu::bytes_at;
 use crate::base::hash;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, MIN_MATCH, WINDOW};
-use crate::deflate::compress::finder::common_len;
+use crate::deflate::compress::finder::{SPAN, common_len, common_len_within};
 
 /// The sizes of a pixel.
 const PERIODS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 /// A position that is out of reach from all others.
 const NOWHERE: u32 = u32::MAX / 2;
-/// The length of a match of the longest kind that is deep within a run, and so not worth cutting short.
+/// The length of a match of the longest kind that is deep within a run. It is not worth cutting short, as the next can be.
 pub(super) const WHOLE: u16 = MAX_MATCH as u16 + 1;
+/// Our choice of how much of a run must be left for that.
+const DEEP: usize = MAX_MATCH + 12;
 
 /// A match, or as a step of a parse, also a literal: that has a length of 1.
 #[derive(Clone, Copy, Default)]
@@ -48,6 +52,8 @@ struct Run {
 pub(super) struct Finder<'a, S> {
     simd: S,
     data: &'a [u8],
+    /// The same with zeros after it, so that a whole span can be read anywhere.
+    padded: Vec<u8>,
     depth: usize,
     hash_shift: u32,
     roots: Vec<u32>,
@@ -69,6 +75,7 @@ impl<'a, S: Simd> Finder<'a, S> {
         Self {
             simd,
             data,
+            padded: [data, &[0; SPAN]].concat(),
             depth,
             hash_shift: 64 - (2 * len).ilog2(),
             roots: vec![NOWHERE; 2 * len],
@@ -92,24 +99,31 @@ impl<'a, S: Simd> Finder<'a, S> {
         let Matches { counts, all } = matches;
         counts.clear();
         all.clear();
-        let (mut pos, mut next_look) = (0, 0);
+        let (mut pos, mut total, mut next_look) = (0, 0, 0);
+        let mut list = List { steps: [Step::default(); List::MOST + 1], count: 0, longest: 0 };
         while pos < self.data.len() {
             if pos >= next_look {
                 next_look = (!stop.is_due()).then_some(pos + (1 << 16))?;
             }
-            let mut list = List { before: all.len(), all, longest: MIN_MATCH - 1 };
+            (list.count, list.longest) = (0, MIN_MATCH - 1);
             self.find(pos, &mut list);
-            let before = list.before;
+            let count = list.count.min(List::MOST);
             if pos >= start {
-                counts.push((all.len() - before) as u8);
-            } else {
-                all.clear();
+                counts.push(count as u8);
+                // Copying a few too many is quicker than counting them out.
+                match count {
+                    ..=4 => all.extend_from_slice(&list.steps[..4]),
+                    _ => all.extend_from_slice(&list.steps[..List::MOST]),
+                }
+                total += count;
+                all.truncate(total);
             }
             pos += 1;
             // All the positions that are deep within this run have the same one match.
-            if let &[whole @ Step { len: WHOLE, .. }] = &all[before.min(all.len())..] {
-                let more = self.run.end + 1 - 2 * MAX_MATCH - pos;
-                all.resize(all.len() + more, whole);
+            if pos > start && list.steps[0].len == WHOLE && count > 0 {
+                let more = self.run.end + 1 - DEEP - pos;
+                total += more;
+                all.resize(total, list.steps[0]);
                 counts.resize(counts.len() + more, 1);
                 pos += more;
             }
@@ -118,7 +132,7 @@ impl<'a, S: Simd> Finder<'a, S> {
     }
 
     #[inline(always)]
-    fn find(&mut self, pos: usize, list: &mut List<'_>) {
+    fn find(&mut self, pos: usize, list: &mut List) {
         let max_len = MAX_MATCH.min(self.data.len() - pos);
         if max_len < MIN_MATCH {
             return;
@@ -130,29 +144,26 @@ impl<'a, S: Simd> Finder<'a, S> {
             if pos >= period && self.word_at(pos - period) == word {
                 list.offer(left.min(MAX_MATCH), period);
                 if left > MAX_MATCH {
-                    list.all[list.before].len =
-                        if left >= 2 * MAX_MATCH { WHOLE } else { MAX_MATCH as u16 };
+                    list.steps[0].len = if left >= DEEP { WHOLE } else { MAX_MATCH as u16 };
                     return;
                 }
+                let slot = self.hash(word << 40);
+                self.recent[slot] = pos as u32;
             } else {
                 self.offer_recent(pos, word, max_len, list);
                 self.offer_earlier_runs(pos, key, max_len, list);
             }
             key |= left.min(MAX_MATCH) as u64;
+        } else {
+            self.offer_recent(pos, word, max_len, list);
         }
-        self.offer_recent(pos, word, max_len, list);
         self.walk_tree(pos, key, max_len, list);
     }
 
     /// The eight bytes at `pos`, with zeros past the end.
     #[inline(always)]
     fn word_at(&self, pos: usize) -> u64 {
-        match self.data[pos..].first_chunk() {
-            Some(&bytes) => u64::from_le_bytes(bytes),
-            None => {
-                self.data[pos..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
-            }
-        }
+        u64::from_le_bytes(*bytes_at(&self.padded, pos))
     }
 
     #[inline(always)]
@@ -182,88 +193,86 @@ impl<'a, S: Simd> Finder<'a, S> {
         (distance.wrapping_sub(1) < WINDOW - 1).then_some(distance)
     }
 
-    /// How many bytes agree from `distance` back, given that the first `known` do.
+    /// How many bytes agree from `distance` back.
     #[inline(always)]
-    fn measure(&self, pos: usize, distance: usize, known: usize, max_len: usize) -> usize {
-        let from = pos + known;
-        match self.word_at(from) ^ self.word_at(from - distance) {
-            0 => known + common_len(self.simd, self.data, from - distance, from, max_len - known),
-            difference => max_len.min(known + difference.trailing_zeros() as usize / 8),
-        }
+    fn measure(&self, pos: usize, distance: usize, max_len: usize) -> usize {
+        let [old, new] = [pos - distance, pos].map(|at| bytes_at(&self.padded, at));
+        max_len.min(common_len_within(self.simd, old, new, 0))
     }
 
     #[inline(always)]
-    fn offer_recent(&mut self, pos: usize, word: u64, max_len: usize, list: &mut List<'_>) {
+    fn offer_recent(&mut self, pos: usize, word: u64, max_len: usize, list: &mut List) {
         let slot = self.hash(word << 40);
         if let Some(distance) =
             Self::distance(pos, std::mem::replace(&mut self.recent[slot], pos as u32))
         {
-            list.offer(self.measure(pos, distance, 0, max_len), distance);
+            list.offer(self.measure(pos, distance, max_len), distance);
         }
     }
 
     #[inline(always)]
-    fn offer_earlier_runs(&mut self, pos: usize, key: u64, max_len: usize, list: &mut List<'_>) {
+    fn offer_earlier_runs(&mut self, pos: usize, key: u64, max_len: usize, list: &mut List) {
         let slot = self.hash(key);
         let mut earlier = std::mem::replace(&mut self.run_heads[slot], pos as u32);
         self.run_links[pos % WINDOW] = earlier;
         for _ in 0..self.depth / 2 {
             let Some(distance) = Self::distance(pos, earlier) else { break };
             // A match that outlasts the run is the tree's to find.
-            list.offer(
-                self.measure(pos, distance, 0, max_len).min(self.run.end - pos - 1),
-                distance,
-            );
+            list.offer(self.measure(pos, distance, max_len).min(self.run.end - pos - 1), distance);
             earlier = self.run_links[earlier as usize % WINDOW];
         }
     }
 
     #[inline(always)]
-    fn walk_tree(&mut self, pos: usize, key: u64, max_len: usize, list: &mut List<'_>) {
+    fn walk_tree(&mut self, pos: usize, key: u64, max_len: usize, list: &mut List) {
         let slot = self.hash(key);
         let mut node = std::mem::replace(&mut self.roots[slot], pos as u32);
         // On each side: where the next node is to be hung, and how many bytes all below it share with `pos`.
-        let (mut hooks, mut shared) = ([2 * (pos % WINDOW), 2 * (pos % WINDOW) + 1], [0, 0]);
-        let mut rest = [NOWHERE; 2];
+        let (mut lesser, mut greater) = ((2 * (pos % WINDOW), 0), (2 * (pos % WINDOW) + 1, 0));
+        let (padded, tree) = (&self.padded[..], &mut self.children[..]);
+        let (new, mut rest) = (bytes_at(padded, pos), [NOWHERE; 2]);
         for _ in 0..self.depth {
             let Some(distance) = Self::distance(pos, node) else { break };
-            let len = self.measure(pos, distance, shared[0].min(shared[1]), max_len);
-            list.offer(len, distance);
             let own = node as usize % WINDOW;
+            let (children, old) = (tree[own], bytes_at(padded, pos - distance));
+            let len = common_len_within(self.simd, old, new, lesser.1.min(greater.1)).min(max_len);
+            list.offer(len, distance);
             if len == max_len {
                 // The two are as good as equal, so the new one takes the old one's place.
-                rest = self.children[own];
+                rest = children;
                 break;
             }
-            let side = usize::from(self.data[pos - distance + len] > self.data[pos + len]);
-            self.children.as_flattened_mut()[hooks[side]] = node;
-            (hooks[side], shared[side], node) =
-                (2 * own + 1 - side, len, self.children[own][1 - side]);
+            let is_greater = old[len] > new[len];
+            tree.as_flattened_mut()[select(is_greater, greater.0, lesser.0)] = node;
+            lesser = select(is_greater, lesser, (2 * own + 1, len));
+            greater = select(is_greater, (2 * own, len), greater);
+            node = select(is_greater, children[0], children[1]);
         }
-        for (hook, node) in hooks.into_iter().zip(rest) {
-            self.children.as_flattened_mut()[hook] = node;
+        for (hook, node) in [lesser.0, greater.0].into_iter().zip(rest) {
+            tree.as_flattened_mut()[hook] = node;
         }
     }
 }
 
 /// One position's matches as they are found.
-struct List<'a> {
-    all: &'a mut Vec<Step>,
-    /// Where they start in `all`.
-    before: usize,
+struct List {
+    /// The last takes those that are no longer than one before.
+    steps: [Step; Self::MOST + 1],
+    count: usize,
     longest: usize,
 }
 
-impl List<'_> {
+impl List {
     /// Our choice, which bounds the memory: after this many, a longer match replaces the last.
     const MOST: usize = 12;
 
+    /// No predictor can guess which matches are longer, so this has no branch.
     #[inline(always)]
     fn offer(&mut self, len: usize, distance: usize) {
-        if len > self.longest {
-            self.longest = len;
-            self.all.truncate(self.before + Self::MOST - 1);
-            self.all.push(Step { len: len as u16, distance: distance as u16 });
-        }
+        let is_longer = len > self.longest;
+        let place = select(is_longer, self.count.min(Self::MOST - 1), Self::MOST);
+        self.steps[place] = Step { len: len as u16, distance: distance as u16 };
+        self.count += usize::from(is_longer);
+        self.longest = self.longest.max(len);
     }
 }

@@ -34,18 +34,20 @@ pub(super) struct Patience {
     /// How many passes in a row may fail to shrink a block, and how many it may have in a round.
     failures: usize,
     passes: usize,
+    /// A pass fails if it saves less than one part in so many.
+    slight: usize,
 }
 
 impl Patience {
     /// `None` below effort 7, where the lazy parse is the last word.
     pub(super) fn of(effort: Effort) -> Option<Self> {
-        let [depth, tail, grain, rounds, failures, passes] = match effort.level() {
+        let [depth, tail, grain, rounds, failures, passes, slight] = match effort.level() {
             ..=6 => return None,
-            7 => [20, 16, 512, 1, 0, 1],
-            8 => [64, 32, 256, 2, 0, 3],
-            _ => [200, 64, 128, 2, 2, 7],
+            7 => [48, 16, 512, 1, 0, 3, 200],
+            8 => [64, 32, 256, 2, 0, 3, 4000],
+            _ => [200, 64, 128, 2, 2, 7, 4000],
         };
-        Some(Self { depth, tail, grain, rounds, failures, passes })
+        Some(Self { depth, tail, grain, rounds, failures, passes, slight })
     }
 }
 
@@ -124,7 +126,7 @@ impl Optimizer {
 }
 
 fn shortest(paths: &mut Paths, stretch: Stretch<'_>, prices: &Prices) -> (Vec<Step>, Histogram) {
-    with_simd!(Cpu::best(), _ => paths.shortest(stretch, prices))
+    with_simd!(Cpu::best(), simd => paths.shortest(simd, stretch, prices))
 }
 
 /// Where short matches are rare they are dear, and so stay rare, even if they would pay once they were
@@ -192,8 +194,7 @@ impl Block<'_> {
         for _ in (0..patience.passes).take_while(|_| !stop.is_due()) {
             let saved;
             (counts, saved) = self.try_prices(paths, &Prices::of_counts(&counts, 0.5), false);
-            // A gain this slight is not worth another pass.
-            if saved <= self.plan.bits / 4000 {
+            if saved <= self.plan.bits / patience.slight {
                 failures += 1;
                 if failures > patience.failures {
                     break;

@@ -7,6 +7,8 @@
 //! A cost has the length of its first step in its low bits, so one minimum finds both, and many lengths
 //! can be tried at once in a vector. Costs wrap around; only their differences nearby matter.
 
+use fearless_simd::{i32x8, prelude::*};
+
 use super::matches::{Step, WHOLE};
 use crate::deflate::alphabet::*;
 use crate::deflate::compress::Histogram;
@@ -17,8 +19,12 @@ const LEN_BITS: u32 = 9;
 const LEN_MASK: i32 = (1 << LEN_BITS) - 1;
 /// Prices are kept to this fraction of a bit.
 const STEPS_PER_BIT: f32 = 32.0;
-/// Our choice: fewer lengths than this are tried one at a time, as their costs have only just been stored.
-const FEW: usize = 8;
+/// The lengths that one vector tries.
+const LANES: usize = 8;
+/// The shortest length that is not in the first vector.
+const FAR: usize = MIN_MATCH + LANES;
+/// More than any way costs, and little enough to be summed.
+const NEVER: i32 = 1 << 29;
 
 /// What each step is taken to cost, extra bits included.
 pub(super) struct Prices {
@@ -48,6 +54,11 @@ impl Prices {
                 price(distance(symbol), distance_span(symbol).extra_bits)
             }),
         }
+    }
+
+    #[inline(always)]
+    fn of_distance(&self, distance: u16) -> i32 {
+        self.distance[distance_symbol(distance.into()) % 32]
     }
 
     /// Each symbol's information, if each had been counted `prior` more times. None is under one bit,
@@ -85,6 +96,7 @@ pub(super) struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// Takes the first `len` positions off the front.
+    #[inline(always)]
     pub(super) fn split_off(&mut self, len: usize) -> Self {
         let (data, counts, matches);
         (data, self.data) = self.data.split_at(len);
@@ -95,11 +107,11 @@ impl Stretch<'_> {
     }
 }
 
-/// Each position's cost to the end and its first step, kept so that they are allocated once.
+/// Each position's cost to the end and the length of its first step, kept so that they are allocated once.
 #[derive(Default)]
 pub(super) struct Paths {
     costs: Vec<i32>,
-    firsts: Vec<Step>,
+    firsts: Vec<u16>,
     /// Of a long match, only the shortest few lengths are tried, and this many of the longest.
     pub(super) tail: usize,
 }
@@ -107,55 +119,92 @@ pub(super) struct Paths {
 impl Paths {
     /// The steps of the cheapest parse of `stretch`, and their symbols' counts.
     #[inline(always)]
-    pub(super) fn shortest(
+    pub(super) fn shortest<S: Simd>(
         &mut self,
+        simd: S,
         stretch: Stretch<'_>,
         prices: &Prices,
     ) -> (Vec<Step>, Histogram) {
+        self.find_costs(simd, stretch, prices);
+        let (mut rest, mut firsts) = (stretch, &self.firsts[..stretch.data.len()]);
+        let (mut steps, mut counts) = (Vec::new(), Histogram::new());
+        while let Some(&len) = firsts.first() {
+            let passed = rest.split_off(len.into());
+            let own = &passed.matches[..if len > 1 { passed.counts[0].into() } else { 0 }];
+            let distances = own.iter().filter(|found| found.len >= len).map(|found| found.distance);
+            let distance = distances.min_by_key(|&distance| prices.of_distance(distance));
+            let step = Step { len, distance: distance.unwrap_or(0) };
+            count(&mut counts, step, passed.data[0]);
+            steps.push(step);
+            firsts = &firsts[len.into()..];
+        }
+        (steps, counts)
+    }
+
+    #[inline(always)]
+    fn find_costs<S: Simd>(&mut self, simd: S, stretch: Stretch<'_>, prices: &Prices) {
         let Stretch { data, counts, mut matches } = stretch;
         if self.firsts.len() < data.len() {
-            self.firsts.resize(data.len(), Step::default());
+            self.firsts.resize(data.len(), 0);
         }
-        self.costs.resize(self.firsts.len() + 1, 0);
-        let (costs, firsts) = (&mut self.costs[..=data.len()], &mut self.firsts[..data.len()]);
-        let (mut after, tail) = (costs[data.len()], self.tail);
+        self.costs.resize(self.firsts.len() + MAX_MATCH + 1, 0);
+        let (costs, firsts) = (&mut self.costs[..], &mut self.firsts[..data.len()]);
+        let (counts, tail) = (&counts[..data.len()], self.tail);
+        let (lanes, never) = (i32x8::from_fn(simd, |lane| lane as i32), i32x8::splat(simd, NEVER));
+        let near_prices = i32x8::from_slice(simd, &prices.length[MIN_MATCH..FAR]);
+        // The nearest costs stay in registers: a vector that loaded what was only just stored would stall.
+        let [mut after, mut second, mut third] = [costs[data.len()]; 3];
+        let mut near = i32x8::splat(simd, after);
         for pos in (0..data.len()).rev() {
             let own;
             (matches, own) = matches.split_at(matches.len() - usize::from(counts[pos]));
-            let (mut best, mut distance) = (prices.literal[usize::from(data[pos])], 0);
-            // The cheapest of the lengths tried so far, which every longer match can also have.
-            let (ahead, mut cheapest, mut next) = (&costs[pos..], i32::MAX / 2, MIN_MATCH);
-            for found in own {
-                let distance_price = prices.distance[distance_symbol(found.distance.into()) % 32];
-                if found.len == WHOLE && ahead.len() > 2 * MAX_MATCH {
-                    let total = ahead[MAX_MATCH].wrapping_sub(after)
-                        + prices.length[MAX_MATCH]
-                        + distance_price;
-                    (best, distance) = (best.min(total), found.distance);
-                    break;
+            near = i32x8::splat(simd, third).slide::<{ LANES - 1 }>(near);
+            let (ahead, left) = (&costs[pos..][..=MAX_MATCH], data.len() - pos);
+            let best = match *own {
+                [Step { len: WHOLE, distance }] if left >= MAX_MATCH => {
+                    let price = prices.length[MAX_MATCH] + prices.of_distance(distance);
+                    ahead[MAX_MATCH].wrapping_sub(after) + price
                 }
-                let end = usize::from(found.len).min(MAX_MATCH).min(ahead.len() - 1) + 1;
-                if end > next.max(FEW) + tail {
-                    cheapest = cheapest.min(least(ahead, after, &prices.length, next..FEW));
-                    next = end - tail;
+                _ => {
+                    // A match can have any shorter length too, so each gets the cheapest distance that reaches it.
+                    let (mut cheapest, mut near_distances, mut far) = (NEVER, never, never);
+                    for found in own.iter().rev() {
+                        cheapest = cheapest.min(prices.of_distance(found.distance));
+                        let len = usize::from(found.len).min(left).min(MAX_MATCH);
+                        let reaches = |first: usize| lanes.simd_le(len as i32 - first as i32);
+                        near_distances =
+                            reaches(MIN_MATCH).select(i32x8::splat(simd, cheapest), near_distances);
+                        if len < FAR {
+                            continue;
+                        }
+                        let totals = |first: usize| {
+                            i32x8::from_slice(simd, &ahead[first..first + LANES])
+                                + i32x8::from_slice(simd, &prices.length[first..first + LANES])
+                                + cheapest.wrapping_sub(third)
+                        };
+                        if len >= FAR + 2 * LANES {
+                            far = far.min(totals(len + 1 - LANES)).min(totals(len + 1 - 2 * LANES));
+                            let mut more = 3 * LANES;
+                            while more <= tail && more <= len {
+                                far = far.min(totals((len + 1 - more).max(FAR)));
+                                more += LANES;
+                            }
+                        } else {
+                            for first in [FAR, FAR + LANES] {
+                                far = far.min(reaches(first).select(totals(first), never));
+                            }
+                        }
+                    }
+                    let totals = far.min(near - third + near_prices + near_distances);
+                    // Until here nothing waited for the last two positions.
+                    (totals.reduce_min() + third.wrapping_sub(after))
+                        .min(prices.literal[usize::from(data[pos])])
                 }
-                cheapest = cheapest.min(least(ahead, after, &prices.length, next..end));
-                next = next.max(end);
-                let total = cheapest + distance_price;
-                distance = if total < best { found.distance } else { distance };
-                best = best.min(total);
-            }
+            };
+            (third, second) = (second, after);
             after = after.wrapping_add(best & !LEN_MASK);
-            (costs[pos], firsts[pos]) = (after, Step { len: (!best & LEN_MASK) as u16, distance });
+            (costs[pos], firsts[pos]) = (after, (!best & LEN_MASK) as u16);
         }
-
-        let (mut steps, mut counts, mut pos) = (Vec::new(), Histogram::new(), 0);
-        while let Some(&step) = firsts.get(pos) {
-            count(&mut counts, step, data[pos]);
-            steps.push(step);
-            pos += usize::from(step.len);
-        }
-        (steps, counts)
     }
 }
 
@@ -166,29 +215,4 @@ pub(super) fn count(counts: &mut Histogram, step: Step, byte: u8) {
         1 => counts.litlen[usize::from(byte)] += 1,
         len => counts.count_match(len.into(), step.distance.into()),
     }
-}
-
-/// The least, over `lengths`, of a length's price and how much more than `base` it costs from there on.
-#[inline(always)]
-fn least(ahead: &[i32], base: i32, prices: &[i32], lengths: std::ops::Range<usize>) -> i32 {
-    let total = |len: usize| ahead[len].wrapping_sub(base) + prices[len];
-    let (mut least, mut len) = (i32::MAX / 2, lengths.start);
-    while len < lengths.end && (len < FEW || lengths.end < len + FEW) {
-        least = least.min(total(len));
-        len += 1;
-    }
-    if len < lengths.end {
-        let mut lanes = [least; FEW];
-        // The last eight may overlap those before, which a minimum does not mind.
-        for start in (len..lengths.end).step_by(FEW) {
-            let start = start.min(lengths.end - FEW);
-            let (ahead, prices) = (&ahead[start..start + FEW], &prices[start..start + FEW]);
-            for lane in 0..FEW {
-                lanes[lane] =
-                    lanes[lane].min(ahead[lane].wrapping_sub(base).wrapping_add(prices[lane]));
-            }
-        }
-        least = lanes.into_iter().fold(least, i32::min);
-    }
-    least
 }
