@@ -1,5 +1,6 @@
 //! Finds what changed between two frames.
 
+use crate::base::cpu::{Cpu, with_simd};
 use crate::pixel::format::PixelFormat;
 use crate::pixel::image::Image;
 use crate::pixel::rect::Rect;
@@ -9,26 +10,39 @@ use crate::pixel::view::ImageView;
 pub(crate) fn changed_rect(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
     let pixel_bytes = new.format().bytes_per_pixel();
     let (mut left, mut right, mut rows) = (new.row_len(), 0, None);
-    for y in (0..new.height()).filter(|&y| old.row(y) != new.row(y)) {
+    for y in 0..new.height() {
         let (old, new) = (old.row(y), new.row(y));
         // Only the margins that are still thought unchanged need a closer look.
-        if old[..left] != new[..left] {
-            left = old.iter().zip(new).take_while(|(old, new)| old == new).count();
+        let (head, tail) = (old[..left] != new[..left], right > 0 && old[right..] != new[right..]);
+        if !(head || tail || (left < right && old[left..right] != new[left..right])) {
+            continue;
         }
-        if old[right..] != new[right..] {
-            right = new.len()
-                - old
-                    .iter()
-                    .rev()
-                    .zip(new.iter().rev())
-                    .take_while(|(old, new)| old == new)
-                    .count();
+        if head {
+            left = common_prefix(old, new);
+        }
+        if tail || right == 0 {
+            right = new.len() - common_suffix(old, new);
         }
         rows = Some((rows.map_or(y, |(top, _)| top), y));
     }
     let Some((top, bottom)) = rows else { return Rect::default() };
     let (x, end) = ((left / pixel_bytes) as u32, right.div_ceil(pixel_bytes) as u32);
     Rect { x, y: top, width: end - x, height: bottom - top + 1 }
+}
+
+/// How many bytes are compared at once, on the way to the first that differs.
+const STRIDE: usize = 32;
+
+fn common_prefix(old: &[u8], new: &[u8]) -> usize {
+    let strides = old.as_chunks::<STRIDE>().0.iter().zip(new.as_chunks::<STRIDE>().0);
+    let len = STRIDE * strides.take_while(|(old, new)| old == new).count();
+    len + old[len..].iter().zip(&new[len..]).take_while(|(old, new)| old == new).count()
+}
+
+fn common_suffix(old: &[u8], new: &[u8]) -> usize {
+    let strides = old.as_rchunks::<STRIDE>().1.iter().zip(new.as_rchunks::<STRIDE>().1);
+    let len = STRIDE * strides.rev().take_while(|(old, new)| old == new).count();
+    len + old.iter().zip(new).rev().skip(len).take_while(|(old, new)| old == new).count()
 }
 
 /// Whether so little has changed that leaving the rest transparent is likely to compress better. Among
@@ -114,6 +128,7 @@ pub(crate) fn pixels(row: &[u8]) -> &[[u8; 4]] {
 
 /// The smallest rectangle around the RGBA pixels that are all zeros in `new`, and not in `old`.
 pub(crate) fn vanishing(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
+    #[inline(always)]
     fn around<const N: usize>(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
         let vanishes = |(old, new): (&[u8; N], &[u8; N])| (*old != [0; N]) & (*new == [0; N]);
         let mut rect = Rect::default();
@@ -128,7 +143,10 @@ pub(crate) fn vanishing(old: ImageView<'_>, new: ImageView<'_>) -> Rect {
         }
         rect
     }
-    if new.format().is_16_bit() { around::<8>(old, new) } else { around::<4>(old, new) }
+    match new.format().is_16_bit() {
+        true => around::<8>(old, new),
+        false => with_simd!(Cpu::best(), _ => around::<4>(old, new)),
+    }
 }
 
 /// How many pixels of 8-bit RGBA differ, or how many halves of deeper ones.

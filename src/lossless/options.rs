@@ -59,8 +59,6 @@ pub struct OptimizeOptions {
     pub(crate) decoding: DecodeOptions,
     pub(crate) control: Control,
     pub(crate) threads: usize,
-    /// Whether the file is the draft of an edit, whose frames nobody has tuned.
-    pub(crate) is_for_edit: bool,
     pub(crate) quantizing: QuantizeOptions,
     pub(crate) max_bytes: Option<u64>,
     pub(crate) min_score: Option<f64>,
@@ -77,7 +75,6 @@ impl Default for OptimizeOptions {
             decoding: DecodeOptions::default(),
             control: Control::new(),
             threads: 1,
-            is_for_edit: false,
             quantizing: QuantizeOptions::default(),
             max_bytes: None,
             min_score: None,
@@ -221,7 +218,7 @@ impl OptimizeOptions {
 
     /// Whether every GIF frame is tried with its unchanged pixels in their own colours, as well as transparent.
     pub(crate) fn paints_thoroughly(&self) -> bool {
-        self.is_for_edit || self.effort > Effort::OPTIMIZING
+        self.effort.level() > 3
     }
 
     pub(crate) fn keeps(&self, what: Keep) -> bool {

@@ -96,9 +96,14 @@ struct Planner<'a, P: Painter> {
     held: u64,
 }
 
-/// How many states are carried on at each effort. The numbers are our choice.
-fn beam(effort: Effort) -> usize {
-    [1, 1, 1, 1, 1, 1, 1, 2, 3, 5][usize::from(effort.level())]
+/// The numbers of states to carry on that `effort` tries, the most last. Prices are rough, so carrying more does
+/// not always end in a smaller file. The numbers are our choice.
+pub(super) fn beams(effort: Effort) -> &'static [usize] {
+    &[2, 3, 5][..usize::from(effort.level().max(7) - 6)]
+}
+
+pub(super) fn widest_beam(effort: Effort) -> usize {
+    beams(effort).last().copied().unwrap_or(1)
 }
 
 /// The bytes that it takes to go on from so many `states` to a frame, all within `region`. The decoder's two
@@ -115,7 +120,7 @@ fn working_memory(header: &Header, region: Rect, states: usize) -> u64 {
 
 /// The most bytes that planning can take, beside the frames that it has planned.
 pub(super) fn most_working_memory(header: &Header, effort: Effort) -> u64 {
-    working_memory(header, Rect::sized(header.width, header.height), beam(effort))
+    working_memory(header, Rect::sized(header.width, header.height), widest_beam(effort))
 }
 
 /// Checks that there is room to plan the first frame.
@@ -137,6 +142,7 @@ fn merged<P: Painter>(first: Delay, second: Delay) -> Option<Delay> {
 pub(super) fn plan<P: Painter>(
     file: &[u8],
     painter: &mut P,
+    beam: usize,
     options: &OptimizeOptions,
 ) -> Result<Option<Vec<Planned<P::Painted>>>> {
     let mut decoder = Decoder::new(file, &options.decoding)?;
@@ -144,7 +150,7 @@ pub(super) fn plan<P: Painter>(
     check_memory(&header, &limits)?;
     let mut planner = Planner {
         painter,
-        beam: beam(options.effort),
+        beam,
         screen: Image::zeroed(header.width, header.height, header.format, None)?,
         states: Vec::new(),
         links: Vec::new(),

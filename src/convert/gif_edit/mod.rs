@@ -136,14 +136,13 @@ pub(super) fn edit_gif(
     out: &mut dyn Write,
 ) -> Result<Report> {
     let limits = stages.reading.decode.limits;
-    let (mut optimizer, allowance) = match asked {
+    let (optimizer, allowance) = match asked {
         Some(asked) => (asked.clone(), limits.max_memory()),
         None => (
             own_optimizer(stages.options, limits).unwrap_or_default(),
             MOST_HELD.min(limits.max_memory()),
         ),
     };
-    optimizer.is_for_edit = optimizer.effort >= Effort::OPTIMIZING;
     let Outcome { file, report } = Editor { frames, stages, optimizer, allowance }.run()?;
     io::copy(&mut file.stream_from(0), out)?;
     out.flush()?;
@@ -162,8 +161,8 @@ impl Editor<'_, '_> {
         let is_setback = |said: &Diagnostic| {
             matches!(said.kind(), DiagnosticKind::Memory | DiagnosticKind::Skipped)
         };
-        let may_gain =
-            self.optimizer.is_for_edit && !outcome.report.diagnostics.iter().any(is_setback);
+        let may_gain = self.optimizer.effort >= Effort::OPTIMIZING
+            && !outcome.report.diagnostics.iter().any(is_setback);
         if may_gain && (1..=input_len / MOST_GAIN_OF_EFFORT).contains(&excess) {
             self.optimizer.effort = Effort::MAX;
             return self.optimized(outcome);

@@ -123,6 +123,11 @@ impl<'a> Candidate<'a> {
         Self::new(document.global_palette().cloned(), Some(blocks.hints[0]), frames)
     }
 
+    /// The bytes of its frames' indices.
+    pub(super) fn memory(&self) -> u64 {
+        self.frames.iter().map(|frame| frame.indices.len() as u64).sum()
+    }
+
     pub(super) fn rough_len(&self) -> usize {
         table_len(self.global.as_ref()) + self.frames.iter().map(Draft::rough_len).sum::<usize>()
     }

@@ -59,8 +59,9 @@ pub(super) fn memory_for(
     options: &OptimizeOptions,
 ) -> u64 {
     let each = memory_per_thread(file_len, area(header.width, header.height, 1));
-    // The frames as they are stored, and as they are planned, in two ways.
-    3 * stored_pixels + FILE_COPIES * file_len + options.threads_within(each) as u64 * each
+    // The frames as they are stored, as they are planned, in two ways, and as any earlier plan has them.
+    let copies = 2 + planner::beams(options.effort).len().min(2) as u64;
+    copies * stored_pixels + FILE_COPIES * file_len + options.threads_within(each) as u64 * each
 }
 
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
@@ -93,20 +94,29 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
         && !waits
         && (options.effort > Effort::OPTIMIZING || misleads_readers || !is_tight_still(&document))
     {
-        let mut indexer = paint::Indexer::new(&mut encoders[0], options.paints_thoroughly());
-        let planned = planner::plan(file, &mut indexer, options);
-        if let Some(planned) = unless_over_limit(planned, &mut found.was_cut_down)?.flatten() {
+        let mut fresh: Option<Candidate<'_>> = None;
+        for &beam in planner::beams(options.effort) {
+            let options = &options.beside(fresh.as_ref().map_or(0, Candidate::memory));
+            let mut indexer = paint::Indexer::new(&mut encoders[0], options.paints_thoroughly());
+            let planned = planner::plan(file, &mut indexer, beam, options);
+            let Some(planned) = unless_over_limit(planned, &mut found.was_cut_down)?.flatten()
+            else {
+                break;
+            };
             let held = planned.iter().map(|frame| paint::Indexer::memory(&frame.painted)).sum();
             encoders.truncate(options.beside(held).threads_within(each));
-            if let Some(fresh) = tables::settle(planned, blocks.background, &mut encoders, options)
-            {
-                if misleads_readers {
-                    candidates.clear();
-                    found.obstacle = None;
-                }
-                candidates.push(fresh);
+            let settled = tables::settle(planned, blocks.background, &mut encoders, options);
+            fresh = fresh.into_iter().chain(settled).min_by_key(Candidate::rough_len);
+            // One picture is drawn in one way.
+            if document.frames().len() == 1 {
+                break;
             }
         }
+        if fresh.is_some() && misleads_readers {
+            candidates.clear();
+            found.obstacle = None;
+        }
+        candidates.extend(fresh);
     }
     options.control.stop.check()?;
     // The search gains a few percent at most, so a candidate that is further behind than that is given up.

@@ -129,10 +129,24 @@ fn index(under: ImageView<'_>, target: ImageView<'_>, is_thorough: bool) -> Opti
     {
         let (mut own, mut has_all) = (vec![0; indexed.sparse.len()], true);
         for (y, own) in (0..).zip(own.chunks_exact_mut(target.width() as usize)) {
-            for (own, &color) in own.iter_mut().zip(pixels(target.row(y))) {
+            let mut index_of = |color: [u8; 4]| {
                 let index = colors.index_or_add(color);
                 has_all &= index.is_some();
-                *own = index.or(blank)?;
+                index.or(blank)
+            };
+            let (spans, rest) = pixels(target.row(y)).as_chunks();
+            let (own_spans, own_rest) = own.as_chunks_mut::<SPAN>();
+            for (own, span) in own_spans.iter_mut().zip(spans) {
+                if differ(span, &[span[0]; SPAN]) {
+                    for lane in 0..SPAN {
+                        own[lane] = index_of(span[lane])?;
+                    }
+                } else {
+                    *own = [index_of(span[0])?; SPAN];
+                }
+            }
+            for (own, &color) in own_rest.iter_mut().zip(rest) {
+                *own = index_of(color)?;
             }
         }
         match blank {

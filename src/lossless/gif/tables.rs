@@ -23,6 +23,13 @@ type Places = HashMap<Color, usize>;
 /// An entry that only fills a table up. Its alpha keeps it from being taken for a colour or for transparent.
 const FILLER: Color = [0, 0, 0, 1];
 
+/// Our choice of how many indices to treat as one where they are all the same.
+const SPAN: usize = 32;
+
+fn is_flat(span: &[u8]) -> bool {
+    span.first_chunk() == Some(&[span[0]; SPAN])
+}
+
 /// A frame whose pixels are chosen, in indices of its own.
 struct Chosen {
     frame: Planned<Indexed>,
@@ -50,12 +57,8 @@ impl Chosen {
             .chain(choices.into_iter().flat_map(|(own, mixed)| [mixed, own.into()]));
         let price = |indices: Vec<u8>| {
             let mut is_used = [false; 256];
-            for span in indices.chunks(32) {
-                let distinct = if span.iter().fold(true, |all, &index| all & (index == span[0])) {
-                    &span[..1]
-                } else {
-                    span
-                };
+            for span in indices.chunks(SPAN) {
+                let distinct = if is_flat(span) { &span[..1] } else { span };
                 distinct.iter().for_each(|&index| is_used[usize::from(index)] = true);
             }
             let (used, codes) = (
@@ -148,7 +151,14 @@ impl Chosen {
             .zip(&indexed.colors)
             .for_each(|(index, color)| *index = index_of(color).unwrap_or(0));
         let mapped = |indices: &[u8]| {
-            indices.iter().map(|&index| map[usize::from(index)]).collect::<Vec<_>>()
+            let mut mapped = indices.to_vec();
+            for span in mapped.chunks_mut(SPAN) {
+                match is_flat(span) {
+                    true => span.fill(map[usize::from(span[0])]),
+                    false => span.iter_mut().for_each(|index| *index = map[usize::from(*index)]),
+                }
+            }
+            mapped
         };
 
         let mut best = (mapped(&self.indices), self.has_blank);

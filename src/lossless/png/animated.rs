@@ -253,11 +253,13 @@ fn best_plans(
     let most = if options.effort.level() < 8 { 1 } else { 2 };
     let mut plans: Vec<Plan> = Vec::new();
     for family in families.into_values() {
-        for (layout, head) in best_layouts(family, first, chunks, most, meters) {
+        for (layout, head) in best_layouts(family, first, chunks, most, true, meters) {
             let blank = blank_of(&layout, first.view());
             let mut packer =
                 Packer { layout: &layout, blank, meter: &mut meters[0], options, is_first: true };
-            let Some(planned) = plan(file, &mut packer, &options.beside(memory_of(&plans)))? else {
+            let (beam, options) =
+                (planner::widest_beam(options.effort), &options.beside(memory_of(&plans)));
+            let Some(planned) = plan(file, &mut packer, beam, options)? else {
                 return Ok(plans);
             };
             plans.push((layout, head, planned));

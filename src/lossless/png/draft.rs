@@ -24,7 +24,7 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    /// The input's own rows, unless they are among `others`, far behind them, or worse for readers.
+    /// The input's own rows, unless they are among `others`, behind them, or worse for readers.
     pub(super) fn as_stored(
         chunks: &Chunks<'_>,
         others: &[Self],
@@ -41,7 +41,12 @@ impl Draft {
         let mut meter = Compressor::new(options.effort);
         let trial_bits = frames.iter().map(|(_, rows)| meter.measure(rows, rows.len()).bits).sum();
         let draft = Self { head, frames, trial_bits, obstacle };
-        others.iter().all(|other| draft.rough_len() <= other.rough_len() * 9 / 8).then_some(draft)
+        // At the default effort, one more finalist is a large share of the time.
+        let eighths = if options.effort == Effort::OPTIMIZING { 8 } else { 9 };
+        others
+            .iter()
+            .all(|other| draft.rough_len() <= other.rough_len() * eighths / 8)
+            .then_some(draft)
     }
 
     pub(super) fn rough_len(&self) -> u64 {

@@ -21,6 +21,16 @@ pub(super) struct Trial {
     row_bits: Vec<u32>,
 }
 
+/// Our estimate of how much more the real parse gains on unfiltered rows, which have the most matches to choose
+/// among: one part in so many.
+const UNFILTERED_GAIN: u64 = 50;
+
+impl Trial {
+    pub(super) fn is_unfiltered(&self) -> bool {
+        self.filters.iter().all(|&filter| filter == Filter::None)
+    }
+}
+
 impl Plane {
     fn trial(&self, filters: Vec<Filter>, meter: &mut Compressor) -> Trial {
         let measure = meter.measure(&self.filtered(&filters), self.row_len + 1);
@@ -53,8 +63,9 @@ impl Plane {
             .collect()
     }
 
-    /// Those of `strategies` that a sample shows to be worth trying on the whole: the best, and then
-    /// whichever would add most to a mix.
+    /// Those of `strategies` that a sample shows to be worth trying on the whole: the best, then up
+    /// to `most` that would add to a mix, and then any that it cannot tell from the best. The first of them all
+    /// leaves the rows unfiltered.
     fn shortlist(
         &self,
         strategies: &[Strategy],
@@ -93,6 +104,16 @@ impl Plane {
                 }
                 _ => break,
             }
+        }
+        if let Some(best) = chosen.first().map(|&best| trials[best].bits).filter(|_| most > 1) {
+            let is_within = |place: usize, percent: u64| {
+                !chosen.contains(&place) && 100 * trials[place].bits < (100 + percent) * best
+            };
+            // Unfiltered rows match others from far above, which a sample lacks.
+            let unfiltered = is_within(0, 12).then_some(0);
+            let others = (1..trials.len()).filter(|&place| is_within(place, 3));
+            let runner_up = others.min_by_key(|&place| trials[place].bits);
+            chosen.extend(runner_up.into_iter().chain(unfiltered));
         }
         chosen.into_iter().map(|place| strategies[place]).collect()
     }
@@ -146,6 +167,9 @@ impl Plane {
             .take(if options.effort.level() > 8 { 2 } else { 1 })
             .filter_map(|trial| self.climb(trial, budget, &mut meters[0], options));
         trials.extend(climbed.collect::<Vec<_>>());
+        for trial in trials.iter_mut().filter(|trial| trial.is_unfiltered()) {
+            trial.bits -= trial.bits / UNFILTERED_GAIN;
+        }
         trials.sort_by_key(|trial| trial.bits);
         trials.dedup_by(|a, b| a.filters == b.filters);
         if options.effort > Effort::OPTIMIZING {

@@ -16,22 +16,63 @@ use crate::pixel::image::Image;
 pub(super) struct Heats {
     pub(super) layouts: usize,
     pub(super) finalists: usize,
+    /// By how many parts in a hundred a finalist may trail the leader. One further behind will not catch up.
+    lag: u64,
+    /// Whether two of a kind may go on. They nearly always finish in the order in which they started.
+    pub(super) takes_twins: bool,
 }
 
 impl Heats {
-    pub(super) const LEANEST: Self = Self { layouts: 1, finalists: 1 };
+    pub(super) const LEANEST: Self = Self { layouts: 1, finalists: 1, lag: 0, takes_twins: false };
 
     /// A small image can afford more, and needs them: a quick parse says less about it.
     pub(super) fn new(effort: Effort, header: &Header) -> Self {
         let is_small = area(header.width, header.height, header.format.bytes_per_pixel()) <= 10_000;
-        let (layouts, finalists) = match effort.level() {
-            ..=7 => (1, 1),
-            8 => (2, 2),
-            _ if is_small => (4, 8),
-            _ => (2, 3),
+        let (layouts, finalists, lag) = match effort.level() {
+            ..=3 => return Self::LEANEST,
+            // Their last heat takes no longer than the others.
+            4..=6 => (1, 2, 6),
+            7 if is_small => (2, 3, 3),
+            7 => (2, 2, 2),
+            8 if is_small => (3, 4, 6),
+            8 => (2, 2, 6),
+            _ if is_small => (4, 8, 6),
+            _ => (2, 3, 6),
         };
-        Self { layouts, finalists }
+        Self { layouts, finalists, lag, takes_twins: effort > Effort::OPTIMIZING }
     }
+
+    /// Those of `rivals`, each with its size, that go on to the last heat.
+    pub(super) fn finalists<T, K: PartialEq>(
+        &self,
+        rivals: Rivals<T>,
+        kind: impl Fn(&T) -> K,
+    ) -> Rivals<T> {
+        let (mut leaders, twins) = by_kind(rivals, self.lag, kind);
+        leaders.extend(twins.into_iter().filter(|_| self.takes_twins));
+        leaders.truncate(self.finalists);
+        leaders
+    }
+}
+
+/// Candidates, each with its size.
+type Rivals<T> = Vec<(u64, T)>;
+
+/// Of the `rivals` that trail the smallest by at most `lag` percent: the best of each kind, and then the others.
+/// Both lists have the smallest first.
+fn by_kind<T, K: PartialEq>(
+    mut rivals: Rivals<T>,
+    lag: u64,
+    kind: impl Fn(&T) -> K,
+) -> (Rivals<T>, Rivals<T>) {
+    rivals.sort_by_key(|rival| rival.0);
+    let (least, mut seen) = (rivals.first().map_or(0, |leader| leader.0), Vec::new());
+    rivals.into_iter().filter(|rival| 100 * rival.0 <= (100 + lag) * least).partition(|rival| {
+        let own = kind(&rival.1);
+        let is_new = !seen.contains(&own);
+        seen.push(own);
+        is_new
+    })
 }
 
 /// One for each thread, to measure with.
@@ -39,12 +80,13 @@ pub(super) fn meters(threads: usize, options: &OptimizeOptions) -> Vec<Compresso
     (0..threads).map(|_| Compressor::new(options.effort)).collect()
 }
 
-/// The best of `layouts` for `image` by a sample, each with its head.
+/// The best of `layouts` for `image` by a sample, each with its head. Twins differ only in the order of a palette.
 pub(super) fn best_layouts(
     layouts: Vec<Layout>,
     image: &Image,
     chunks: &Chunks<'_>,
     most: usize,
+    takes_twins: bool,
     meters: &mut [Compressor],
 ) -> Vec<(Layout, Head)> {
     let headed = layouts.into_iter().filter_map(|layout| Some((chunks.head(&layout)?, layout)));
@@ -53,18 +95,15 @@ pub(super) fn best_layouts(
         let sample = plane::sample_of(image.view());
         let scale = f64::from(image.height()) / f64::from(sample.height());
         let lens = parallel::map(meters, headed.iter(), |meter, (layout, head)| {
-            head.len()
-                + (layout.pack(sample.view()).rough_bits(meter) as f64 * scale / 8.0) as usize
+            head.len() as u64
+                + (layout.pack(sample.view()).rough_bits(meter) as f64 * scale / 8.0) as u64
         });
-        let least = lens.iter().copied().min().unwrap_or(0);
-        // One that is a few percent behind will not catch up.
-        let mut ranked: Vec<_> = lens
-            .into_iter()
-            .zip(headed)
-            .filter(|(len, _)| *len as f32 <= least as f32 * (1.0 + most as f32 * 0.02))
-            .collect();
-        ranked.sort_by_key(|entry| entry.0);
-        headed = ranked.into_iter().take(most).map(|entry| entry.1).collect();
+        let kind =
+            |(layout, _): &(Layout, Head)| (layout.color_type, layout.depth, layout.smoothing);
+        let (leaders, twins) =
+            by_kind(lens.into_iter().zip(headed).collect(), 2 * most as u64, kind);
+        let twins = twins.into_iter().filter(|_| takes_twins);
+        headed = leaders.into_iter().chain(twins).take(most).map(|rival| rival.1).collect();
     }
     headed
 }

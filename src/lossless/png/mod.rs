@@ -29,7 +29,7 @@ use crate::deflate::compress::Compressor;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 use crate::png::Document;
-use chunks::{Chunks, Head};
+use chunks::Chunks;
 use draft::Draft;
 use heats::{Heats, best_layouts, meters};
 use layout::Layout;
@@ -118,12 +118,17 @@ pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
             best = best.into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
         }
     }
+    // The winner goes on to the full effort. The lazy parser may instead do better with less.
+    let last_effort = match effort.level() {
+        level @ 3..=6 => Effort::new(level - 1)?,
+        _ => effort,
+    };
     if let Some((file, draft)) =
-        best.as_mut().filter(|_| first_effort < effort && !options.control.stop.is_due())
+        best.as_mut().filter(|_| last_effort != first_effort && !options.control.stop.is_due())
     {
         *file = std::cmp::min_by_key(
             std::mem::take(file),
-            draft.encode(&chunks, effort, options, &mut found.was_cut_down)?,
+            draft.encode(&chunks, last_effort, options, &mut found.was_cut_down)?,
             Vec::len,
         );
     }
@@ -140,28 +145,25 @@ fn still_drafts(
     meters: &mut [Compressor],
     options: &OptimizeOptions,
 ) -> Vec<Draft> {
-    let (placement, mut drafts) = (Placement::still(image.width(), image.height()), Vec::new());
-    let mut trials: Vec<(u64, Head, Rc<Plane>, filters::Trial)> = Vec::new();
-    for (layout, head) in best_layouts(layouts, &image, chunks, heats.layouts, meters) {
+    let placement = Placement::still(image.width(), image.height());
+    let mut finalists = Vec::new();
+    for (layout, head) in
+        best_layouts(layouts, &image, chunks, heats.layouts, heats.takes_twins, meters)
+    {
         let plane = Rc::new(layout.pack(image.view()));
         for trial in plane.search(meters, options) {
-            trials.push((head.len() as u64 + trial.bits / 8, head.clone(), plane.clone(), trial));
+            finalists
+                .push((head.len() as u64 + trial.bits / 8, (head.clone(), plane.clone(), trial)));
         }
-        trials.sort_by_key(|trial| trial.0);
-        trials.truncate(heats.finalists);
+        finalists =
+            heats.finalists(finalists, |(head, _, trial)| (head.clone(), trial.is_unfiltered()));
     }
     drop(image);
-    // A trial that is a few percent behind will not catch up.
-    let least = trials.first().map_or(0, |best| best.0);
-    for (_, head, plane, trial) in
-        trials.into_iter().filter(|trial| trial.0 as f32 <= least as f32 * 1.06)
-    {
-        drafts.push(Draft {
-            head,
-            frames: vec![(placement, plane.filtered(&trial.filters))],
-            trial_bits: trial.bits,
-            obstacle: None,
-        });
-    }
-    drafts
+    let draft = |(_, (head, plane, trial)): (_, (_, Rc<Plane>, filters::Trial))| Draft {
+        head,
+        frames: vec![(placement, plane.filtered(&trial.filters))],
+        trial_bits: trial.bits,
+        obstacle: None,
+    };
+    finalists.into_iter().map(draft).collect()
 }

@@ -118,7 +118,7 @@ pub(super) fn orders(colors: &[[u8; 4]], image: ImageView<'_>, effort: Effort) -
         let mut by_count = by_light;
         by_count.sort_by_key(|&color| (colors[color][3] == 255, Reverse(contacts.counts[color])));
         let commonest = (0..colors.len()).max_by_key(|&color| contacts.counts[color]).unwrap_or(0);
-        let by_contact = contacts.by_contact(usize::from(effort.level() - 4));
+        let by_contact = contacts.by_contact(if effort < Effort::OPTIMIZING { 1 } else { 3 });
         // Differences wrap around, so turning the order costs nothing.
         let mut turned = by_contact.clone();
         turned.rotate_left(by_contact.iter().position(|&color| color == commonest).unwrap_or(0));
