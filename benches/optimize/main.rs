@@ -116,13 +116,14 @@ impl Contest {
             tempfile::tempdir().expect("there is a temporary folder"),
             BTreeMap::<_, Vec<_>>::new(),
         );
+        let mut all = Vec::new();
         for file in
             files.iter().filter(|file| file.extension().is_some_and(|own| own == self.extension))
         {
-            let class = class_of(file);
-            self.ratios(file, table, folder.path())
-                .into_iter()
-                .for_each(|ratios| classes.entry(class.clone()).or_default().push(ratios));
+            if let Some(ratios) = self.ratios(file, table, folder.path()) {
+                classes.entry(class_of(file)).or_default().push(ratios);
+                all.push((ratios, file));
+            }
         }
         println!(
             "\n{}: our bytes over the fewest of the peers', and our CPU time over `{}`",
@@ -137,6 +138,19 @@ impl Contest {
                 println!("  SKIPPED: no file has the sizes {:?}; give --peer-sizes", self.recorded)
             }
             (_, [bytes, time]) => println!("  {:<12} {bytes:.4} {time:6.2}x", "mean"),
+        }
+        for (column, what) in ["bytes", "time"].into_iter().enumerate() {
+            let behind = all.iter().filter(|(ratios, _)| ratios[column] > 1.01).count();
+            if let Some((ratios, file)) =
+                all.iter().max_by(|a, b| a.0[column].total_cmp(&b.0[column]))
+            {
+                println!(
+                    "  worst {what:<6} {:.4} {}; {behind} of {} over 1.01",
+                    ratios[column],
+                    file.display(),
+                    all.len()
+                );
+            }
         }
     }
 }

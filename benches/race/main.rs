@@ -82,10 +82,10 @@ fn main() -> ExitCode {
     let origin = folder.map_or("generated".into(), |folder| folder.display().to_string());
     println!("Corpus: {origin}. Best of {rounds}, {} heap.", if is_cold { "cold" } else { "warm" });
     for race in races {
-        let classes = race.run(&corpus, rounds, shows_files);
-        table::print(&race, &classes);
+        let heats = race.run(&corpus, rounds, shows_files);
+        table::print(&race, &heats);
         if let Some(path) = chart.as_ref().filter(|_| race.name == "png-encode") {
-            chart::draw(&race, &classes, path).expect("the chart can be written");
+            chart::draw(&race, &race::by_class(&heats), path).expect("the chart can be written");
         }
     }
     ExitCode::SUCCESS

@@ -41,6 +41,9 @@ pub struct Score {
 /// A class's name, and each contestant's score in it.
 pub type Class<'a> = (&'a str, Vec<Score>);
 
+/// A file, and each contestant's score on it.
+pub type Heat<'a> = (&'a File, Vec<Score>);
+
 pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;
     (values.map(f64::ln).sum::<f64>() / count).exp()
@@ -70,8 +73,8 @@ fn time(mut jobs: Vec<Job<'_>>, rounds: usize) -> Vec<Score> {
 
 impl Race {
     /// With `shows_files`, also prints each file's times and sizes.
-    pub fn run<'a>(&self, corpus: &'a [File], rounds: usize, shows_files: bool) -> Vec<Class<'a>> {
-        let mut by_class = BTreeMap::<_, Vec<_>>::new();
+    pub fn run<'a>(&self, corpus: &'a [File], rounds: usize, shows_files: bool) -> Vec<Heat<'a>> {
+        let mut heats = Vec::new();
         for file in corpus {
             let scores = time((self.prepare)(&file.bytes), rounds);
             if scores.is_empty() {
@@ -82,11 +85,16 @@ impl Race {
                     |score: &Score| format!("{:10.1} µs {:9}", score.seconds * 1e6, score.bytes);
                 println!("{:24.24}{}", file.name, scores.iter().map(cell).collect::<String>());
             }
-            by_class.entry(&file.class[..]).or_default().push(scores);
+            heats.push((file, scores));
         }
-        let mean = |files: Vec<Vec<Score>>| {
-            mean_scores(&files.iter().map(Vec::as_slice).collect::<Vec<_>>())
-        };
-        by_class.into_iter().map(|(class, files)| (class, mean(files))).collect()
+        heats
     }
+}
+
+pub fn by_class<'a>(heats: &[Heat<'a>]) -> Vec<Class<'a>> {
+    let mut classes = BTreeMap::<_, Vec<_>>::new();
+    for (file, scores) in heats {
+        classes.entry(&file.class[..]).or_default().push(&scores[..]);
+    }
+    classes.into_iter().map(|(class, files)| (class, mean_scores(&files))).collect()
 }

@@ -73,6 +73,7 @@ fn every_back_end_and_number_of_threads_writes_the_same_bytes() {
         assert!(
             first == convert("sse4.2", 2)
                 && first == convert("avx2", 7)
+                && first == convert("avx512", 3)
                 && (output == "gif" || oracle::png_pixels(&first) == raw)
         );
     }

@@ -283,6 +283,38 @@ fn the_bytes_do_not_depend_on_the_threads_and_more_effort_is_no_larger() {
     }
 }
 
+/// The files of `wild` that have fewer than `most` bytes, each with the fewest that any peer leaves of it.
+fn wild_files(most: usize) -> Option<Vec<(String, Vec<u8>, usize)>> {
+    let folder = shared("wild")?;
+    let table = std::fs::read_to_string(folder.join("peer-sizes.tsv")).unwrap();
+    let entry = |line: &str| {
+        let cells: Vec<_> = line.split('\t').collect();
+        let least = cells[1..5].iter().filter_map(|cell| cell.parse().ok()).min().unwrap();
+        (cells[0].to_owned(), std::fs::read(folder.join(cells[0])).unwrap(), least)
+    };
+    Some(table.lines().skip(1).map(entry).filter(|(_, file, _)| file.len() < most).collect())
+}
+
+#[test]
+fn no_file_as_projects_ship_them_is_much_larger_than_the_peers_make_it() {
+    let Some(files) = wild_files(25_000) else { return };
+    assert!(files.len() > 150);
+    for (name, file, least) in files {
+        let len = smallest(&file, &at(7).with_strip(Strip::All)).len();
+        assert!(100 * len <= 103 * least, "{name}: {len} bytes for {least}");
+    }
+}
+
+#[test]
+fn each_effort_is_about_no_larger_than_the_last_on_files_as_projects_ship_them() {
+    let Some(files) = wild_files(2_000) else { return };
+    assert!(files.len() > 40);
+    for (name, file, _) in files {
+        let lens = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|effort| smallest(&file, &at(effort)).len());
+        assert!(lens.is_sorted_by(|last, next| 1000 * next <= 1005 * last), "{name}: {lens:?}");
+    }
+}
+
 #[test]
 fn a_gif_that_ends_within_its_last_frames_data_keeps_that_frame() {
     let whole = Gif::new(1, 1).image([0, 0, 1, 1], &[1]).image([0, 0, 1, 1], &[2]).end();
