@@ -95,10 +95,17 @@ pub(crate) fn is_stereo_width(width: u32) -> bool {
 }
 
 /// Whether it is a floating-point number as the extensions write them, which is as Rust does but for
-/// the names of infinity and NaN.
+/// the names of infinity and NaN. Parsing it would add 14 kB to the codecs in WebAssembly.
 fn is_float(text: &[u8]) -> bool {
-    text.iter().all(|byte| b"0123456789+-.eE".contains(byte))
-        && str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok())
+    let is_number = |part: &[u8], most_points: usize| {
+        let part = part.strip_prefix(b"+").or(part.strip_prefix(b"-")).unwrap_or(part);
+        let digits = part.iter().filter(|byte| byte.is_ascii_digit()).count();
+        let points = part.iter().filter(|&&byte| byte == b'.').count();
+        digits > 0 && points <= most_points && digits + points == part.len()
+    };
+    let mut parts = text.splitn(2, |byte| b"eE".contains(byte));
+    parts.next().is_some_and(|mantissa| is_number(mantissa, 1))
+        && parts.all(|exponent| is_number(exponent, 0))
 }
 
 /// An `sCAL` chunk is a unit, and a pixel's width and height, which are above zero.
@@ -177,5 +184,17 @@ pub(super) fn departure(content: &Content, all: &Metadata) -> Option<&'static st
             _ => None,
         },
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_float_is_what_rust_parses() {
+        for number in 0..7usize.pow(6) {
+            let letters = (0..6).map(|place| number / 7usize.pow(place) % 7);
+            let text: String = letters.filter_map(|at| "1+-.eE".chars().nth(at)).collect();
+            assert_eq!(super::is_float(text.as_bytes()), text.parse::<f64>().is_ok(), "{text}");
+        }
     }
 }

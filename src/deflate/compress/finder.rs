@@ -97,21 +97,20 @@ impl Finder<'_> {
     /// has no branch.
     #[inline(always)]
     pub(super) fn probe(&mut self, pos: usize) -> Match {
-        let (word, reach) = (self.word_at(pos), pos.min(WINDOW));
-        let [long, short] = self.insert(pos).map(
-            #[inline(always)]
-            |earlier| {
-                // Any candidate that is out of reach becomes the farthest that is not.
-                let distance = usize::from((pos as u16).wrapping_sub(earlier).wrapping_sub(1))
-                    .min(reach - 1)
-                    + 1;
-                Match {
-                    len: (word ^ self.word_at(pos - distance)).trailing_zeros() as usize / 8,
-                    distance,
-                }
-            },
-        );
+        let word = self.word_at(pos);
+        // A build for size would not inline `array::map`.
+        let [long, short] = self.insert(pos);
+        let (long, short) = (self.candidate(pos, word, long), self.candidate(pos, word, short));
         std::hint::select_unpredictable(long.len > short.len, long, short)
+    }
+
+    /// The match of `word`, which is at `pos`, with an `earlier` position from a table.
+    #[inline(always)]
+    fn candidate(&self, pos: usize, word: u64, earlier: u16) -> Match {
+        // Any candidate that is out of reach becomes the farthest that is not.
+        let behind = usize::from((pos as u16).wrapping_sub(earlier).wrapping_sub(1));
+        let distance = behind.min(pos.min(WINDOW) - 1) + 1;
+        Match { len: (word ^ self.word_at(pos - distance)).trailing_zeros() as usize / 8, distance }
     }
 
     /// The match at `distance`, measured in full.
