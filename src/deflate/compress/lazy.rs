@@ -42,7 +42,7 @@ impl<S: Simd> Parser<'_, S> {
         while pos < limit {
             let probed = self.finder.probe(pos);
             if !self.costs.might_pay(&data[pos..], probed) {
-                pos += 1 + ((pos - anchor) >> self.search.skip_shift);
+                pos += 1 + (pos - anchor) * self.search.haste / 128;
                 continue;
             }
             let mut best = self.improve(pos, probed, 0);
