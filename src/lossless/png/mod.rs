@@ -38,6 +38,8 @@ use plane::Plane;
 
 /// The copies of a file that are held while one is put together from its streams and another is kept.
 const FILE_COPIES: u64 = 3;
+/// Our choice: in a file of fewer bytes, luck can outweigh effort, so the highest efforts try those below them too.
+const SMALL_FILE: usize = 8 << 10;
 
 /// About the most that the search takes, beside the planner's working memory.
 pub(super) fn memory_for(
@@ -62,6 +64,17 @@ pub(super) fn memory_for(
 }
 
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
+    let mut found = search_once(file, options)?;
+    let is_small = found.rewritten.as_ref().is_some_and(|own| own.len() < SMALL_FILE);
+    if is_small && options.effort > Effort::OPTIMIZING && !options.control.stop.is_due() {
+        let lower = options.clone().with_effort(Effort::new(options.effort.level() - 1)?);
+        let len = |found: &Found| found.rewritten.as_ref().map_or(usize::MAX, Vec::len);
+        found = std::cmp::min_by_key(found, search(file, &lower)?, len);
+    }
+    Ok(found)
+}
+
+fn search_once(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
     options.check_frames(header)?;

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::{data, iccp, png_with, turned};
 use crate::Folder;
+use crate::support::Random;
 use crate::support::build::{Png, chunk_names, chunks, zlib};
 
 /// Chunks whose types say that they are unsafe to copy, and that hold for the same pixels however stored.
@@ -163,9 +164,10 @@ fn stored(rows: &[u8]) -> Vec<u8> {
 
 #[test]
 fn keeping_all_keeps_every_value_of_a_label_mask() {
-    let rows: Vec<u8> = (0..40)
-        .flat_map(|y| [0].into_iter().chain((0..40).map(move |x| [0, 3, 7][x * y % 3])))
-        .collect();
+    // With no pattern to match, the labels are smallest when they are packed.
+    let mut random = Random(1);
+    let mut label = |at: usize| if at.is_multiple_of(41) { 0 } else { [0, 3, 7][random.below(3)] };
+    let rows: Vec<u8> = (0..41 * 40).map(&mut label).collect();
     let grey = Png::new(40, 40, 8, 0);
     let indexed = Png::new(40, 40, 8, 3).chunk(b"PLTE", &(0..24).collect::<Vec<_>>());
     for head in [grey, indexed] {
