@@ -45,7 +45,6 @@ pub(crate) struct FramedInflater {
     part: Part,
     /// The bytes of the header or trailer so far, and how many they are.
     field: (u32, usize),
-    declared_window: usize,
     /// `None` if it is not to be verified.
     adler: Option<Adler32>,
 }
@@ -62,7 +61,6 @@ impl FramedInflater {
             framing,
             part: Part::Header,
             field: (0, 0),
-            declared_window: 0,
             adler: (verify && framing == Framing::Zlib).then(Adler32::new),
         };
         new.reset();
@@ -73,13 +71,13 @@ impl FramedInflater {
     pub(crate) fn reset(&mut self) {
         self.inflater.reset();
         self.part = if self.framing == Framing::Zlib { Part::Header } else { Part::Blocks };
-        (self.field, self.declared_window) = ((0, 0), usize::MAX);
+        self.field = (0, 0);
         self.adler = self.adler.map(|_| Adler32::new());
     }
 
     /// Whether a match has reached back further than the header said any would.
     pub(crate) fn has_left_its_window(&self) -> bool {
-        self.inflater.has_reached_past(self.declared_window)
+        self.inflater.has_left_its_window()
     }
 
     /// As [`Inflater::inflate`].
@@ -90,7 +88,7 @@ impl FramedInflater {
                     let Some(field) = self.read_field(input, 2) else { return Status::NeedInput };
                     match parse_header((field as u16).to_be_bytes()) {
                         Ok(window) => {
-                            self.declared_window = window;
+                            self.inflater.window = window;
                             Part::Blocks
                         }
                         Err(fault) => Part::Stopped(Status::Failed(fault)),

@@ -26,7 +26,7 @@ pub(super) struct Exit {
     pub(super) pos: usize,
     /// The length of a match whose distance is still unread.
     pub(super) length: Option<usize>,
-    /// The bitwise OR of every distance less one.
+    /// The bitwise OR of every distance less one, or 0 if none could be outside the window.
     pub(super) reach: usize,
 }
 
@@ -64,27 +64,32 @@ impl Register<'_> {
     }
 }
 
-/// Inflates into `out` from `pos` for as long as nothing is unusual, which may be not at all.
+/// Inflates into `out` from `pos` for as long as nothing is unusual, which may be not at all. `window` is
+/// how far back the stream has said that it reaches.
 pub(super) fn run(
     cpu: Cpu,
     tables: &Tables,
     reader: &mut BitReader<'_>,
     out: &mut [u8],
     pos: usize,
+    window: usize,
 ) -> Exit {
+    // Watching the distances takes a register that the loop cannot spare, and hardly any stream needs it.
+    if window < WINDOW.min(out.len()) {
+        return with_simd!(cpu, simd => run_within::<_, true>(simd, tables, reader, out, u32::MAX, pos));
+    }
     let Some(last_start) = out.len().checked_sub(FRAME) else {
-        return with_simd!(cpu, simd => run_within(simd, tables, reader, out, u32::MAX, pos));
+        return with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, out, u32::MAX, pos));
     };
     let start = pos.saturating_sub(WINDOW).min(last_start);
     let frame = bytes_at_mut::<FRAME>(out, start);
-    let exit =
-        with_simd!(cpu, simd => run_within(simd, tables, reader, frame, 0xFFFF, pos - start));
+    let exit = with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, frame, 0xFFFF, pos - start));
     Exit { pos: start + exit.pos, ..exit }
 }
 
 /// `mask` changes no position. It only shows the compiler how large one can be.
 #[inline(always)]
-fn run_within<S: Simd>(
+fn run_within<S: Simd, const WATCHES: bool>(
     simd: S,
     tables: &Tables,
     reader: &mut BitReader<'_>,
@@ -152,7 +157,7 @@ fn run_within<S: Simd>(
             break;
         }
         register.skip(distance);
-        reach |= offset;
+        reach |= if WATCHES { offset } else { 0 };
         // Looking up before copying lets the two wait for memory together.
         entry = register.look_up(&tables.litlen, LITLEN_BITS);
         copy_match(simd, out, (pos - offset - 1) & mask, pos, offset + 1, len);

@@ -11,7 +11,7 @@ mod tables;
 
 use std::fmt;
 
-use super::alphabet::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK};
+use super::alphabet::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK, WINDOW};
 use crate::base::bits::{BitBuffer, BitReader, low_bits};
 use crate::base::cpu::Cpu;
 pub(crate) use fast::OUTPUT_MARGIN;
@@ -90,7 +90,9 @@ pub(crate) struct Inflater {
     is_final_block: bool,
     header: DynamicHeader,
     tables: Box<Tables>,
-    /// The bitwise OR of every distance less one, which shows the window that the data needs.
+    /// How far back the stream has said that it reaches, which is a power of two.
+    pub(crate) window: usize,
+    /// The bitwise OR of every distance less one, as far as that shows whether the stream keeps its word.
     reach: usize,
     total_in: u64,
     /// `None` leaves everything to the careful loop.
@@ -105,6 +107,7 @@ impl Inflater {
             is_final_block: false,
             header: DynamicHeader::new(),
             tables: Tables::new(),
+            window: WINDOW,
             reach: 0,
             total_in: 0,
             cpu: Some(Cpu::best()),
@@ -114,12 +117,12 @@ impl Inflater {
     /// Gets ready for another stream.
     pub(crate) fn reset(&mut self) {
         (self.state, self.held, self.reach) = (State::BlockStart, BitBuffer::default(), 0);
-        self.total_in = 0;
+        (self.window, self.total_in) = (WINDOW, 0);
     }
 
-    /// Whether a match has reached back further than `window`, a power of two.
-    pub(crate) fn has_reached_past(&self, window: usize) -> bool {
-        self.reach >= window
+    /// Whether a match has reached back further than the window.
+    pub(crate) fn has_left_its_window(&self) -> bool {
+        self.reach >= self.window
     }
 
     /// Takes from the front of `input` and writes to `out` from `*pos` on, moving both along.
@@ -181,7 +184,7 @@ impl Inflater {
             }
             State::Symbols => {
                 if let Some(cpu) = self.cpu {
-                    let exit = fast::run(cpu, &self.tables, reader, out, *pos);
+                    let exit = fast::run(cpu, &self.tables, reader, out, *pos, self.window);
                     *pos = exit.pos;
                     self.reach |= exit.reach;
                     if let Some(len) = exit.length {
@@ -307,13 +310,29 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::base::testing::{compressible, seeded};
+    use crate::base::effort::Effort;
+    use crate::base::testing::{compressible, noise, seeded};
+    use crate::deflate::Framing;
 
     fn inflate_with(cpu: Option<Cpu>, mut input: &[u8], room: usize) -> (Status, Vec<u8>, usize) {
         let (mut out, mut pos) = (vec![0; room], 0);
         let status = Inflater { cpu, ..Inflater::new() }.inflate(&mut input, &mut out, &mut pos);
         out.truncate(pos);
         (status, out, input.len())
+    }
+
+    #[test]
+    fn a_match_from_outside_a_small_window_is_noticed_in_mid_stream() {
+        for len in [3_000, 200_000] {
+            let mut data: Vec<u8> = noise(1).take(len).map(|random| random as u8 % 64).collect();
+            data.copy_within(len / 2 - 1000..len / 2 - 900, len / 2);
+            let stream = crate::deflate::compress(&data, Framing::Raw, Effort::OPTIMIZING);
+            for (window, is_left) in [(512, true), (WINDOW, false)] {
+                let mut inflater = Inflater { window, ..Inflater::new() };
+                let status = inflater.inflate(&mut &stream[..], &mut vec![0; len], &mut 0);
+                assert_eq!((status, inflater.has_left_its_window()), (Status::Done, is_left));
+            }
+        }
     }
 
     proptest! {
