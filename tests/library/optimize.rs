@@ -306,11 +306,15 @@ fn no_file_as_projects_ship_them_is_much_larger_than_the_peers_make_it() {
 }
 
 #[test]
-fn each_effort_is_about_no_larger_than_the_last_on_files_as_projects_ship_them() {
+fn each_effort_is_final_and_about_no_larger_than_the_last_on_files_as_projects_ship_them() {
     let Some(files) = wild_files(2_000) else { return };
     assert!(files.len() > 40);
     for (name, file, _) in files {
-        let lens = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|effort| smallest(&file, &at(effort)).len());
+        let lens = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|effort| {
+            let result = smallest(&file, &at(effort));
+            assert!(effort > 7 || smallest(&result, &at(effort)) == result, "{name} at {effort}");
+            result.len()
+        });
         assert!(lens.is_sorted_by(|last, next| 1000 * next <= 1005 * last), "{name}: {lens:?}");
     }
 }

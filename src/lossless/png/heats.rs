@@ -25,9 +25,10 @@ pub(super) struct Heats {
 impl Heats {
     pub(super) const LEANEST: Self = Self { layouts: 1, finalists: 1, lag: 0, takes_twins: false };
 
-    /// A small image can afford more, and needs them: a quick parse says less about it.
+    /// A small image can afford more, and needs them: a quick parse says less about it. How it is stored must
+    /// have no say, or a result could gain from being optimised again.
     pub(super) fn new(effort: Effort, header: &Header) -> Self {
-        let is_small = area(header.width, header.height, header.format.bytes_per_pixel()) <= 10_000;
+        let is_small = area(header.width, header.height, 1) <= 64 * 64;
         let (layouts, finalists, lag) = match effort.level() {
             ..=3 => return Self::LEANEST,
             // Their last heat takes no longer than the others.

@@ -38,7 +38,7 @@ use plane::Plane;
 
 /// The copies of a file that are held while one is put together from its streams and another is kept.
 const FILE_COPIES: u64 = 3;
-/// Our choice: in a file of fewer bytes, luck can outweigh effort, so the highest efforts try those below them too.
+/// Our choice: in a file of fewer bytes, luck can outweigh effort, so an effort tries the one below it too.
 const SMALL_FILE: usize = 8 << 10;
 
 /// About the most that the search takes, beside the planner's working memory.
@@ -64,17 +64,26 @@ pub(super) fn memory_for(
 }
 
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
-    let mut found = search_once(file, options)?;
-    let is_small = found.rewritten.as_ref().is_some_and(|own| own.len() < SMALL_FILE);
-    if is_small && options.effort > Effort::OPTIMIZING && !options.control.stop.is_due() {
-        let lower = options.clone().with_effort(Effort::new(options.effort.level() - 1)?);
-        let len = |found: &Found| found.rewritten.as_ref().map_or(usize::MAX, Vec::len);
-        found = std::cmp::min_by_key(found, search(file, &lower)?, len);
-    }
-    Ok(found)
+    search_down(file, options, true)
 }
 
-fn search_once(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
+/// With the input's own rows among the finalists, if it `takes_own`. Those change from one run to the next, so only
+/// the effort that was asked for does.
+fn search_down(file: &[u8], options: &OptimizeOptions, takes_own: bool) -> Result<Found> {
+    let found = search_once(file, options, takes_own)?;
+    let len = |found: &Found| found.rewritten.as_ref().map_or(usize::MAX, Vec::len);
+    // The optimal parse, which begins at the default effort, is far ahead of the lazy one.
+    let has_rival = matches!(options.effort.level(), 2..=6 | 8..);
+    if !has_rival || len(&found) >= SMALL_FILE || options.control.stop.is_due() {
+        return Ok(found);
+    }
+    let lower = options.clone().with_effort(Effort::new(options.effort.level() - 1)?);
+    let rival = search_down(file, &lower, false)?;
+    // The rival's rows have not met this effort's Deflate yet.
+    Ok(if len(&rival) < len(&found) { Found { may_gain_again: true, ..rival } } else { found })
+}
+
+fn search_once(file: &[u8], options: &OptimizeOptions, takes_own: bool) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
     options.check_frames(header)?;
@@ -114,7 +123,8 @@ fn search_once(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
         still_drafts(image, layouts, &chunks, &heats, &mut meters, &searching)
     };
     // The input's own rows take the place of no other finalist, unless there is to be only one.
-    let own = (!options.control.stop.is_due()).then(|| Draft::as_stored(&chunks, &drafts, options));
+    let own = (takes_own && !options.control.stop.is_due())
+        .then(|| Draft::as_stored(&chunks, &drafts, options));
     drafts.extend(own.flatten());
     drafts.sort_by_key(Draft::rough_len);
     drafts.truncate(if heats.finalists == 1 { 1 } else { usize::MAX });
