@@ -20,7 +20,7 @@ const ROUNDS: usize = 4;
 /// Our choices of the allowance. After resizing, it is this share of the error that the input's colours would
 /// leave. With fewer colours, it is the error of the plainest palette, but at most so many times that of the best.
 const SHARE_OF_OLD_ERROR: f32 = 0.7;
-const MOST_OVER_LEAST_ERROR: f32 = 2.1;
+const MOST_OVER_LEAST_ERROR: f32 = 2.7;
 /// Our choice of the share of a clip that one colour must cover to be a flat background.
 const BACKGROUND_SHARE: f32 = 0.25;
 /// Our choice of how many answers are remembered.
