@@ -110,6 +110,10 @@ macro_rules! with_widest_simd {
 }
 pub(crate) use with_widest_simd;
 
+/// Tells the compiler which way a branch seldom goes.
+#[cold]
+pub(crate) fn rarely() {}
+
 /// The `N` bytes at `at`, for the price of one bounds check.
 #[inline(always)]
 pub(crate) fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {

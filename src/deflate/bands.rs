@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::alphabet::WINDOW;
-use super::compress::Compressor;
+use super::compress::{Compressor, Grid};
 use super::cutter::Cutter;
 use super::framing::{Framing, Sum};
 use crate::base::pipeline::{Pipeline, Worker};
@@ -31,6 +31,7 @@ pub(crate) struct Band {
     data: Arc<Vec<u8>>,
     range: Range<usize>,
     framing: Framing,
+    grid: Option<Grid>,
     is_last: bool,
     /// Its blocks are added to this.
     piece: Vec<u8>,
@@ -42,7 +43,8 @@ impl Worker for Compressor {
 
     fn work(&mut self, mut band: Band) -> (Band, Sum) {
         let (Range { start, end }, history) = (band.range.clone(), band.range.start.min(WINDOW));
-        self.compress(&band.data[start - history..end], history, band.is_last, &mut band.piece);
+        let data = (&band.data[start - history..end], band.grid);
+        self.compress(data, history, band.is_last, &mut band.piece);
         let sum = band.framing.sum(&band.data[start..end]);
         (band, sum)
     }
@@ -57,6 +59,10 @@ pub(crate) struct Bands {
     pipeline: Pipeline<Compressor>,
     pub(super) framing: Framing,
     cutter: Cutter,
+    /// If the stream is rows that are all of one length.
+    pub(crate) grid: Option<Grid>,
+    /// How much of the stream has been sent off.
+    sent: u64,
     /// Whether a header has gone out and its last band has not.
     is_open: bool,
     /// Of the bands that have come back.
@@ -79,6 +85,8 @@ impl Bands {
             cutter: Cutter::new(compressor.effort()),
             pipeline: Pipeline::new(compressor, threads),
             framing,
+            grid: None,
+            sent: 0,
             is_open: false,
             sum: None,
             data: Vec::new(),
@@ -151,9 +159,17 @@ impl Bands {
             if !std::mem::replace(&mut self.is_open, !is_last) {
                 self.framing.push_header(self.pipeline.worker.effort(), &mut piece);
             }
-            if let Some(done) =
-                self.pipeline.push(Band { data, range, framing: self.framing, is_last, piece })
-            {
+            let grid =
+                self.grid.map(|grid| grid.starting_at(self.sent - range.start.min(WINDOW) as u64));
+            self.sent = if is_last { 0 } else { self.sent + range.len() as u64 };
+            if let Some(done) = self.pipeline.push(Band {
+                data,
+                range,
+                framing: self.framing,
+                grid,
+                is_last,
+                piece,
+            }) {
                 result = result.and_then(|()| self.take_back(done, &mut emit));
             }
         }

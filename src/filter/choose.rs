@@ -46,20 +46,17 @@ impl RowFilterer {
     /// Writes the filter's number and then the residuals to `out`, which is one longer than `row`.
     pub(crate) fn filter(&self, above: &[u8], row: &[u8], out: &mut [u8]) {
         with_widest_simd!(self.cpu, simd => {
-            let looks = !matches!(self.strategy, Strategy::Fixed(_));
-            if looks && row.len() >= WORTH_A_GLANCE && row == above {
-                out.fill(0);
-                out[0] = Filter::Up as u8;
-                return;
-            }
             let filter = match self.strategy {
                 Strategy::Fixed(filter) => filter,
                 Strategy::Smallest if row.len() < WORTH_A_GLANCE => Filter::Paeth,
+                _ if row == above => {
+                    out.fill(0);
+                    return out[0] = Filter::Up as u8;
+                }
                 Strategy::Smallest => cheapest(costs(simd, self.bpp, GLANCE_STEP, above, row)),
-                Strategy::Cheapest { .. } if row.len() < WORTH_A_GLANCE && row == above => Filter::Up,
-                Strategy::Cheapest { .. }
-                    if self.bpp >= 3 && jumps_among_few_colors(row, self.bpp) => Filter::None,
-                Strategy::Cheapest { step } => cheapest(costs(simd, self.bpp, step, above, row)),
+                Strategy::Cheapest { step } if self.bpp < 3 => cheapest(costs(simd, self.bpp, step, above, row)),
+                Strategy::Cheapest { .. } if jumps_among_few_colors(simd, row, self.bpp) => Filter::None,
+                Strategy::Cheapest { step } => cheapest(for_matching(costs(simd, self.bpp, step, above, row))),
             };
             out[0] = filter as u8;
             filter_row(simd, filter, self.bpp, above, row, &mut out[1..]);
@@ -70,6 +67,12 @@ impl RowFilterer {
     pub(crate) fn costs(&self, above: &[u8], row: &[u8]) -> [u64; 5] {
         with_simd!(self.cpu, simd => costs(simd, self.bpp, 1, above, row))
     }
+}
+
+/// Average and Paeth treat a pixel's channels differently, by rounding or by choosing, so that fewer pixels have the
+/// same residuals. Our choice is to charge them 3% more for the matches that this loses.
+fn for_matching([none, sub, up, average, paeth]: [u64; 5]) -> [u64; 5] {
+    [none, sub, up, average + average / 32, paeth + paeth / 32]
 }
 
 /// Of equals, the one that is quickest to undo.

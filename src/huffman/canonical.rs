@@ -3,7 +3,10 @@
 //! Deflate sends a codeword's top bit first into a stream that is read from the bottom, so every
 //! codeword here is stored reversed, ready to be written or to index a table.
 
+use fearless_simd::{prelude::*, u8x64};
+
 use super::{MAX_CODE_LEN, MAX_SYMBOLS};
+use crate::base::cpu::{Cpu, with_simd};
 
 /// How a set of lengths fills the space of codewords.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,9 +18,9 @@ pub(crate) enum Fullness {
     Overfull,
 }
 
-/// The `len` low bits of `code`, last first.
+/// The 16 bits of `code`, last first.
 #[inline(always)]
-fn reverse(code: u32, len: usize) -> u16 {
+fn reverse(code: u32) -> u16 {
     static REVERSED: [u8; 256] = {
         let mut bytes = [0; 256];
         let mut byte = 0;
@@ -27,35 +30,21 @@ fn reverse(code: u32, len: usize) -> u16 {
         }
         bytes
     };
-    let [low, high, ..] = code.to_le_bytes().map(|byte| u32::from(REVERSED[usize::from(byte)]));
-    ((low << 8 | high) >> (16 - len)) as u16
-}
-
-fn count_by_length(lengths: &[u8]) -> [u16; MAX_CODE_LEN + 1] {
-    let mut counts = [0; MAX_CODE_LEN + 1];
-    for &len in lengths {
-        counts[usize::from(len) & MAX_CODE_LEN] += 1;
-    }
-    counts
+    u16::from_be_bytes([REVERSED[code as usize % 256], REVERSED[(code as usize >> 8) % 256]])
 }
 
 /// Each symbol's codeword, for an encoder.
 pub(crate) fn codewords<const N: usize>(lengths: &[u8; N]) -> [u16; N] {
-    let counts = count_by_length(lengths);
-    let mut next = [0u32; MAX_CODE_LEN + 1];
-    for len in 1..MAX_CODE_LEN {
-        next[len + 1] = (next[len] + u32::from(counts[len])) << 1;
+    let (code, mut words) = (CanonicalCode::new(lengths), [0; N]);
+    for &(symbol, word) in code.in_order() {
+        words[usize::from(symbol)] = word;
     }
-    lengths.map(|len| {
-        let len = usize::from(len) & MAX_CODE_LEN;
-        next[len] += 1;
-        reverse(next[len] - 1, len)
-    })
+    words
 }
 
-/// A code listed in the order of its codewords, for a decoder.
+/// A code listed in the order of its codewords.
 pub(crate) struct CanonicalCode {
-    /// Symbol and codeword. Unused symbols come first.
+    /// Symbol and codeword.
     words: [(u16, u16); MAX_SYMBOLS],
     /// Where the words of each length start.
     starts: [u16; MAX_CODE_LEN + 2],
@@ -63,45 +52,38 @@ pub(crate) struct CanonicalCode {
 }
 
 impl CanonicalCode {
-    #[inline(always)]
     pub(crate) fn new(lengths: &[u8]) -> Self {
-        // A counting sort. Neighbouring symbols tend to have one length, and would each wait for the last to
-        // update its counter, so the list is cut into parts with counters of their own, taken in turn.
-        const PARTS: usize = 4;
-        let mut padded = [0; MAX_SYMBOLS];
+        with_simd!(Cpu::best(), simd => Self::new_with(simd, lengths))
+    }
+
+    /// The symbols of each length are found by comparing vectors, which costs nothing for those that are unused.
+    #[inline(always)]
+    pub(crate) fn new_with<S: Simd>(simd: S, lengths: &[u8]) -> Self {
+        let mut padded = [0; MAX_SYMBOLS.next_multiple_of(64)];
         padded[..lengths.len()].copy_from_slice(lengths);
-        let part_len = lengths.len().div_ceil(PARTS).min(MAX_SYMBOLS / PARTS);
-        let length_of = |symbol: usize| usize::from(padded[symbol]) & MAX_CODE_LEN;
-        let mut next = [[0u16; MAX_CODE_LEN + 1]; PARTS];
-        for place in 0..part_len {
-            for (part, counts) in next.iter_mut().enumerate() {
-                counts[length_of(part * part_len + place)] += 1;
+        let vectors = &padded.as_chunks().0[..lengths.len().div_ceil(64)];
+        let mut longest = u8x64::splat(simd, 0);
+        for vector in vectors {
+            longest = longest.max(u8x64::load_array_ref(simd, vector));
+        }
+        let longest = usize::from(longest.reduce_max()).min(MAX_CODE_LEN);
+        let (mut words, mut starts) = ([(0, 0); MAX_SYMBOLS], [0; MAX_CODE_LEN + 2]);
+        // The next codeword, at the top of 16 bits.
+        let (mut code, mut count) = (0u32, 0);
+        for len in 1..=longest {
+            for (first, vector) in (0..).step_by(64).zip(vectors) {
+                let mut symbols =
+                    u8x64::load_array_ref(simd, vector).simd_eq(len as u8).to_bitmask();
+                while symbols != 0 {
+                    words[count] = (first + symbols.trailing_zeros() as u16, reverse(code));
+                    (code, count, symbols) =
+                        (code + (1 << 16 >> len), count + 1, symbols & (symbols - 1));
+                }
             }
+            starts[len + 1] = count as u16;
         }
-        let mut starts = [0; MAX_CODE_LEN + 2];
-        for len in 0..=MAX_CODE_LEN {
-            starts[len + 1] = next
-                .iter_mut()
-                .fold(starts[len], |start, part| start + std::mem::replace(&mut part[len], start));
-        }
-        let mut words = [(0, 0); MAX_SYMBOLS];
-        for place in 0..part_len {
-            for (part, next) in next.iter_mut().enumerate() {
-                let symbol = part * part_len + place;
-                let slot = &mut next[length_of(symbol)];
-                words[usize::from(*slot)].0 = symbol as u16;
-                *slot += 1;
-            }
-        }
-        let mut code = 0u32;
-        for len in 1..=MAX_CODE_LEN {
-            code <<= 1;
-            for word in &mut words[starts[len].into()..starts[len + 1].into()] {
-                word.1 = reverse(code, len);
-                code += 1;
-            }
-        }
-        let fullness = match code.cmp(&(1 << MAX_CODE_LEN)) {
+        starts[longest + 1..].fill(count as u16);
+        let fullness = match code.cmp(&(1 << 16)) {
             std::cmp::Ordering::Less => Fullness::Incomplete,
             std::cmp::Ordering::Equal => Fullness::Complete,
             std::cmp::Ordering::Greater => Fullness::Overfull,
@@ -117,6 +99,10 @@ impl CanonicalCode {
     #[inline(always)]
     pub(crate) fn of_length(&self, len: usize) -> &[(u16, u16)] {
         &self.words[self.starts[len].into()..self.starts[len + 1].into()]
+    }
+
+    fn in_order(&self) -> &[(u16, u16)] {
+        &self.words[..self.longer_than(0)]
     }
 
     /// How many codewords are longer than `len` bits.

@@ -18,17 +18,7 @@ fn weight(leaf: Leaf) -> u64 {
 /// symbols drafted in if need be, because some decoders refuse any other.
 pub(crate) fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
     let mut leaves = [0; MAX_SYMBOLS];
-    let mut used = 0;
-    for (symbol, &count) in counts.iter().enumerate() {
-        leaves[used] = u64::from(count) << 16 | symbol as u64;
-        used += usize::from(count > 0);
-    }
-    for symbol in (0..counts.len()).filter(|&symbol| counts[symbol] == 0).take(2 - used.min(2)) {
-        leaves[used] = symbol as u64;
-        used += 1;
-    }
-    let leaves = &mut leaves[..used];
-    leaves.sort_unstable();
+    let leaves = sorted_leaves(counts, &mut leaves);
 
     let mut depths = [0; MAX_SYMBOLS];
     huffman(leaves, &mut depths);
@@ -40,6 +30,38 @@ pub(crate) fn code_lengths(counts: &[u32], limit: usize, lengths: &mut [u8]) {
     for (&leaf, depth) in leaves.iter().zip(depths) {
         lengths[leaf as u16 as usize] = depth;
     }
+}
+
+/// The symbols that get codewords, lightest first. In a small block most counts are small, so those are sorted by
+/// counting them.
+fn sorted_leaves<'a>(counts: &[u32], leaves: &'a mut [Leaf; MAX_SYMBOLS]) -> &'a [Leaf] {
+    const SMALL: usize = 31;
+    // The two halves take turns, with counters of their own, so that each waits less for its last update.
+    let mut padded = [0; MAX_SYMBOLS];
+    padded[..counts.len()].copy_from_slice(counts);
+    let half = counts.len().div_ceil(2).min(MAX_SYMBOLS / 2);
+    let class = |symbol: usize| (padded[symbol] as usize).min(SMALL);
+    let mut next = [[0u16; 2]; SMALL + 1];
+    for symbol in 0..half {
+        next[class(symbol)][0] += 1;
+        next[class(half + symbol)][1] += 1;
+    }
+    next.as_flattened_mut()
+        .iter_mut()
+        .fold(0, |start, count| start + std::mem::replace(count, start));
+    let (unused, small) = (usize::from(next[1][0]), usize::from(next[SMALL][0]));
+    for first in 0..half {
+        for (part, symbol) in [first, half + first].into_iter().enumerate() {
+            let place = &mut next[class(symbol)][part];
+            leaves[usize::from(*place)] = u64::from(padded[symbol]) << 16 | symbol as u64;
+            *place += 1;
+        }
+    }
+    leaves[small..2 * half].sort_unstable();
+    // The first unused symbols are drafted in, if there are too few others.
+    let drafted = 2usize.saturating_sub(2 * half - unused);
+    leaves.copy_within(..drafted, unused - drafted);
+    &leaves[unused - drafted..2 * half]
 }
 
 /// Joins the two lightest trees until one is left. Joined trees come out in rising weight, so two

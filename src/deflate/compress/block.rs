@@ -103,63 +103,96 @@ pub(super) fn block_flags(block_type: u32, is_final: bool) -> u64 {
 struct Codes<'a> {
     litlen_words: [u16; 288],
     litlen_lengths: &'a [u8; 288],
-    distance_words: [u16; 32],
-    distance_lengths: &'a [u8; 32],
+    /// For each match length less the shortest: its codeword and extra bits, above eight bits that hold their number.
+    lengths: [u32; 256],
+    distances: [DistanceCode; 32],
 }
 
-/// The number of extra bits of each length symbol. Less the shortest match, a length's low bits are
-/// its extra bits.
-static LENGTH_EXTRA_BITS: [u8; 32] = {
-    let mut bits = [0; 32];
-    let mut slot = 0;
-    while slot < LITLEN_SYMBOLS - FIRST_LENGTH {
-        bits[slot] = length_span(slot).extra_bits as u8;
-        slot += 1;
-    }
-    bits
-};
+#[derive(Clone, Copy)]
+struct DistanceCode {
+    /// The codeword, less the symbol's first distance where the extra bits go. Adding a distance there gives them.
+    base: u32,
+    codeword_len: u8,
+    total_len: u8,
+}
 
 impl<'a> Codes<'a> {
-    fn new(litlen_lengths: &'a [u8; 288], distance_lengths: &'a [u8; 32]) -> Self {
+    fn new(litlen_lengths: &'a [u8; 288], distance_lengths: &[u8; 32]) -> Self {
         let (litlen_words, distance_words) =
             (codewords(litlen_lengths), codewords(distance_lengths));
-        Self { litlen_words, litlen_lengths, distance_words, distance_lengths }
+        let mut lengths = [0; 256];
+        for symbol in FIRST_LENGTH..LITLEN_SYMBOLS {
+            let (span, len) =
+                (length_span(symbol - FIRST_LENGTH), u32::from(litlen_lengths[symbol]));
+            let first = u32::from(litlen_words[symbol]) << 8 | (len + span.extra_bits);
+            if len > 0 {
+                for (extra, entry) in
+                    (0..1 << span.extra_bits).zip(&mut lengths[span.base as usize - MIN_MATCH..])
+                {
+                    *entry = first | extra << (8 + len);
+                }
+            }
+        }
+        let distances = std::array::from_fn(|symbol| {
+            let (span, len) = (distance_span(symbol), distance_lengths[symbol]);
+            DistanceCode {
+                base: u32::from(distance_words[symbol]).wrapping_sub(span.base << len),
+                codeword_len: len,
+                total_len: len + span.extra_bits as u8,
+            }
+        });
+        Self { litlen_words, litlen_lengths, lengths, distances }
     }
 
     #[inline(always)]
-    fn add_litlen(&self, writer: &mut BitWriter<'_>, symbol: usize) {
-        writer.add(self.litlen_words[symbol].into(), self.litlen_lengths[symbol].into());
+    fn litlen(&self, symbol: usize) -> (u64, u32) {
+        (self.litlen_words[symbol].into(), self.litlen_lengths[symbol].into())
+    }
+
+    /// Writes the first `count` of four literals. Masking the others is quicker than a loop that ends early.
+    #[inline(always)]
+    fn put_literals(&self, writer: &mut BitWriter<'_>, four: &[u8; 4], count: usize) {
+        let (a, b) = (self.litlen(four[0].into()), self.litlen(four[1].into()));
+        let (c, d) = (self.litlen(four[2].into()), self.litlen(four[3].into()));
+        let bits = a.0 | b.0 << a.1 | (c.0 | d.0 << c.1) << (a.1 + b.1);
+        let ends = u32::from_le_bytes([a.1 as u8, b.1 as u8, c.1 as u8, d.1 as u8])
+            .wrapping_mul(0x0101_0101);
+        match count {
+            4.. => writer.put(bits, a.1 + b.1 + c.1 + d.1),
+            _ => {
+                let len = (ends << 8) >> (8 * count) & 63;
+                writer.put(bits & crate::base::bits::low_bits(len), len)
+            }
+        }
     }
 
     #[inline(always)]
     fn write_symbols(&self, writer: &mut BitWriter<'_>, parsed: &Parsed<'_>) {
-        let mut pos = 0;
+        let mut data = parsed.data;
         for sequence in parsed.sequences {
-            let (fours, rest) = parsed.data[pos..][..sequence.literals as usize].as_chunks::<4>();
-            for four in fours {
-                for &byte in four {
-                    self.add_litlen(writer, byte.into());
+            let (literals, after) = data.split_at(sequence.literals as usize);
+            if !literals.is_empty() {
+                let (fours, rest) = literals.as_chunks::<4>();
+                for four in fours {
+                    self.put_literals(writer, four, 4);
                 }
-                writer.flush();
+                match data[4 * fours.len()..].first_chunk() {
+                    Some(four) => self.put_literals(writer, four, rest.len()),
+                    None => rest.iter().for_each(|&byte| self.put_literals(writer, &[byte; 4], 1)),
+                }
             }
-            for &byte in rest {
-                self.add_litlen(writer, byte.into());
-            }
-            writer.flush();
             let (len, distance) = (usize::from(sequence.len), usize::from(sequence.distance));
-            pos += sequence.literals as usize + len;
+            data = &after[len..];
             if len == 0 {
                 continue;
             }
-            let symbol = length_symbol(len);
-            self.add_litlen(writer, symbol);
-            let extra_bits = LENGTH_EXTRA_BITS[(symbol - FIRST_LENGTH) % 32];
-            writer.add((len - MIN_MATCH) as u64 % (1 << extra_bits), extra_bits.into());
-            let symbol = distance_symbol(distance) % 32;
-            writer.add(self.distance_words[symbol].into(), self.distance_lengths[symbol].into());
-            let extra_bits = (symbol as u32 / 2).saturating_sub(1);
-            writer.put((distance - 1) as u64 % (1 << extra_bits), extra_bits);
+            let length = self.lengths[(len - MIN_MATCH) % 256];
+            writer.add((length >> 8).into(), length & 255);
+            let code = self.distances[distance_symbol(distance) % 32];
+            let bits = code.base.wrapping_add((distance as u32) << code.codeword_len);
+            writer.put(bits.into(), code.total_len.into());
         }
-        self.add_litlen(writer, END_OF_BLOCK);
+        let (bits, len) = self.litlen(END_OF_BLOCK);
+        writer.add(bits, len);
     }
 }

@@ -6,10 +6,13 @@
 
 use super::finder::{LOOKAHEAD, Match};
 use super::histogram::{Histogram, log2};
+use crate::base::cpu::{Cpu, with_simd};
 use crate::deflate::alphabet::*;
 
 /// Costs are in eighths of a bit.
 pub(super) const BIT: i32 = 8;
+/// The greedy parser lets a match seem to lose this much, since each makes the next one cheaper.
+pub(super) const LENIENCE: i32 = BIT / 2;
 
 pub(super) struct Costs {
     literal: [u8; 256],
@@ -19,12 +22,29 @@ pub(super) struct Costs {
     distance: [u8; 32],
 }
 
+/// The cost of a codeword that was seen `count` times, and is taken to have been seen `prior` times more.
+#[inline(always)]
+fn cost_of(count: u32, prior: f32, log_total: f32) -> u8 {
+    let bits = (log_total - log2(count as i32 as f32 + prior)).clamp(1.0, 14.0);
+    // Adding 2^23 leaves the whole number in the low bits. Unlike a cast, the compiler does that in vectors.
+    (bits * BIT as f32 - 0.5 + 8_388_608.0).to_bits() as u8
+}
+
+/// Rougher costs, in tables that are small enough for a vector's shuffle.
+pub(super) struct Rates {
+    /// A literal, by its size as a residual, up to 15 for all that are larger.
+    pub(super) literal: [u8; 16],
+    /// A match of one pixel, by the base-two logarithm of its distance.
+    pub(super) distance: [u8; 16],
+}
+
 impl Costs {
     /// Costs for the start of `data`, from a sample of its bytes.
     pub(super) fn guess(data: &[u8]) -> Self {
         let mut counts = Histogram::new();
         // Bytes in a run will not be literals, so they are left out.
-        for triple in data[..data.len().min(4096)].windows(3) {
+        let sample = &data[..data.len().min(4096)];
+        for triple in sample.windows(3).step_by((sample.len() / 256) | 1) {
             counts.litlen[usize::from(triple[2])] +=
                 u32::from(triple[0] != triple[2] || triple[1] != triple[2]);
         }
@@ -33,6 +53,11 @@ impl Costs {
 
     /// Costs for data that goes on as the counted data did.
     pub(super) fn from_counts(counts: &Histogram) -> Self {
+        with_simd!(Cpu::best(), _ => Self::priced(counts))
+    }
+
+    #[inline(always)]
+    fn priced(counts: &Histogram) -> Self {
         let literals: u32 = counts.litlen[..END_OF_BLOCK].iter().sum();
         let matches: u32 = counts.distance.iter().sum();
         // A symbol that is priced out is never counted, and would stay priced out. So matches are
@@ -41,33 +66,33 @@ impl Costs {
         let distance_prior = 1.0 + matches as f32 / 128.0;
         let log_litlen = log2((literals + matches) as f32 + 16.0 * length_prior);
         let log_distance = log2(matches as f32 + 30.0 * distance_prior);
-        let cost = |log_total: f32, count: u32, prior: f32, extra_bits: u32| {
-            let bits = (log_total - log2(count as f32 + prior)).clamp(1.0, 14.0);
-            ((bits + extra_bits as f32) * BIT as f32) as u8
-        };
-
-        let mut length = [u8::MAX; MAX_MATCH + 1];
-        for slot in 0..LITLEN_SYMBOLS - FIRST_LENGTH {
-            let Span { base, extra_bits } = length_span(slot);
-            let count = counts.litlen[FIRST_LENGTH + slot];
-            length[base as usize..][..1 << extra_bits].fill(cost(
-                log_litlen,
-                count,
-                length_prior,
-                extra_bits,
-            ));
+        let mut costs =
+            Self { literal: [0; 256], length: [u8::MAX; MAX_MATCH + 1], distance: [0; 32] };
+        for (cost, &count) in costs.literal.iter_mut().zip(&counts.litlen) {
+            *cost = cost_of(count, 0.5, log_litlen);
         }
-        Self {
-            literal: std::array::from_fn(|byte| cost(log_litlen, counts.litlen[byte], 0.5, 0)),
-            length,
-            distance: std::array::from_fn(|symbol| {
-                cost(
-                    log_distance,
-                    counts.distance[symbol],
-                    distance_prior,
-                    distance_span(symbol).extra_bits,
-                )
-            }),
+        for (slot, &count) in counts.litlen[FIRST_LENGTH..LITLEN_SYMBOLS].iter().enumerate() {
+            let Span { base, extra_bits } = length_span(slot);
+            let cost = cost_of(count, length_prior, log_litlen) + BIT as u8 * extra_bits as u8;
+            costs.length[base as usize..][..1 << extra_bits].fill(cost);
+        }
+        for (symbol, (cost, &count)) in costs.distance.iter_mut().zip(&counts.distance).enumerate()
+        {
+            *cost = cost_of(count, distance_prior, log_distance)
+                + BIT as u8 * distance_span(symbol).extra_bits as u8;
+        }
+        costs
+    }
+
+    /// For pixels of `bpp` bytes.
+    pub(super) fn rates(&self, bpp: usize) -> Rates {
+        let of_size = |size: usize| self.literal[size].midpoint(self.literal[(256 - size) % 256]);
+        let of_log = |log: usize| {
+            self.of_match(Match { len: bpp, distance: (3 << log >> 1).min(WINDOW) }) - LENIENCE
+        };
+        Rates {
+            literal: std::array::from_fn(|size| of_size(if size < 15 { size } else { 20 })),
+            distance: std::array::from_fn(|log| of_log(log).min(255) as u8),
         }
     }
 
@@ -78,7 +103,12 @@ impl Costs {
 
     #[inline(always)]
     pub(super) fn of_match(&self, Match { len, distance }: Match) -> i32 {
-        i32::from(self.length[len]) + i32::from(self.distance[distance_symbol(distance) % 32])
+        i32::from(self.length[len]) + self.of_distance(distance)
+    }
+
+    #[inline(always)]
+    pub(super) fn of_distance(&self, distance: usize) -> i32 {
+        self.distance[distance_symbol(distance) % 32].into()
     }
 
     /// A first look, without a branch, at a probe of the start of `bytes`: its first three literals

@@ -11,6 +11,7 @@ pub(super) struct Header {
     /// Precode symbols, each with the value of its extra bits.
     items: [(u8, u8); LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
     item_count: usize,
+    all_item_bits: usize,
     precode: [u8; PRECODE_ORDER.len()],
 }
 
@@ -44,6 +45,7 @@ impl Header {
             distance_count: used(distance),
             items: [(0, 0); LITLEN_SYMBOLS + DISTANCE_SYMBOLS],
             item_count: 0,
+            all_item_bits: 0,
             precode: [0; PRECODE_ORDER.len()],
         };
         let mut lengths = [0; LITLEN_SYMBOLS + DISTANCE_SYMBOLS];
@@ -59,6 +61,11 @@ impl Header {
             counts[usize::from(symbol)] += 1;
         }
         code_lengths(&counts, MAX_PRECODE_LEN, &mut header.precode);
+        header.all_item_bits = counts
+            .iter()
+            .zip(header.item_bits())
+            .map(|(&count, bits)| (count * bits) as usize)
+            .sum();
         header
     }
 
@@ -78,6 +85,7 @@ impl Header {
     }
 
     /// Adds `left` lengths that are all `len`, in the longest repeats that fit.
+    #[inline(always)]
     fn add_run(&mut self, len: u8, mut left: u32) {
         if len > 0 {
             self.push(len.into(), 0);
@@ -141,13 +149,10 @@ impl Header {
     }
 
     pub(super) fn bits(&self) -> usize {
-        let item_bits = |&(symbol, _): &(u8, u8)| {
-            usize::from(self.precode[usize::from(symbol)])
-                + repeat_span(symbol.into()).extra_bits as usize
-        };
-        5 + 5 + 4 + 3 * self.precode_count() + self.items().iter().map(item_bits).sum::<usize>()
+        5 + 5 + 4 + 3 * self.precode_count() + self.all_item_bits
     }
 
+    #[inline(always)]
     pub(super) fn write(&self, writer: &mut BitWriter<'_>) {
         writer.add((self.litlen_count - FIRST_LENGTH) as u64, 5);
         writer.add(self.distance_count as u64 - 1, 5);
@@ -156,10 +161,16 @@ impl Header {
             writer.put(self.precode[symbol].into(), 3);
         }
         let words = codewords(&self.precode);
-        for &(symbol, extra) in self.items() {
-            let symbol = usize::from(symbol);
-            writer.add(words[symbol].into(), self.precode[symbol].into());
-            writer.put(extra.into(), repeat_span(symbol).extra_bits);
+        let item_bits = self.item_bits();
+        for four in self.items().chunks(4) {
+            for &(symbol, extra) in four {
+                let symbol = usize::from(symbol);
+                writer.add(
+                    u64::from(words[symbol]) | u64::from(extra) << self.precode[symbol],
+                    item_bits[symbol],
+                );
+            }
+            writer.flush();
         }
     }
 }

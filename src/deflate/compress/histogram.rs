@@ -1,6 +1,7 @@
 //! How often each symbol occurs in a stretch of data, and what that says about its size.
 
 use super::Sequence;
+use crate::base::cpu::{Cpu, bytes_at_mut, with_simd};
 use crate::deflate::alphabet::*;
 
 /// Our estimate of a dynamic header: a fixed part, and a part for each symbol in use.
@@ -22,24 +23,33 @@ impl Histogram {
     /// Counts the symbols of `sequences`, which parse the start of `data`.
     #[inline(always)]
     pub(super) fn count(&mut self, mut data: &[u8], sequences: &[Sequence]) {
+        // Literals are gathered first, a vector at a time, so that counting them is one long loop and not many that
+        // end without warning.
+        const VECTOR: usize = 32;
+        let (mut gathered, mut waiting) = ([0; 1024 + VECTOR], 0);
         for sequence in sequences {
             let (literals, len) = (sequence.literals as usize, usize::from(sequence.len));
-            // Most runs of literals are short, and adding zero is quicker than a loop that ends early.
-            let mut counted = 0;
-            if let Some(first) = data.first_chunk::<4>() {
-                for (place, &byte) in first.iter().enumerate() {
-                    self.litlen[usize::from(byte)] += u32::from(place < literals);
+            match data.first_chunk::<VECTOR>() {
+                Some(vector) if literals <= VECTOR => {
+                    *bytes_at_mut(&mut gathered, waiting) = *vector;
+                    waiting += literals;
                 }
-                counted = literals.min(first.len());
+                _ => self.count_literals(&data[..literals]),
             }
-            for &byte in &data[counted..literals] {
-                self.litlen[usize::from(byte)] += 1;
+            if waiting + VECTOR > gathered.len() {
+                self.count_literals(&gathered[..std::mem::take(&mut waiting)]);
             }
             if len > 0 {
                 self.count_match(len, sequence.distance.into());
             }
             data = &data[literals + len..];
         }
+        self.count_literals(&gathered[..waiting]);
+    }
+
+    #[inline(always)]
+    fn count_literals(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.litlen[usize::from(byte)] += 1);
     }
 
     #[inline(always)]
@@ -68,9 +78,9 @@ impl Histogram {
     /// The entropy, and the header times `weight`. Extra bits are left out: no choice of blocks changes them.
     pub(super) fn estimated_bits(&self, weight: f32) -> f32 {
         let per_symbol = weight * HEADER_BITS_PER_SYMBOL;
-        weight * HEADER_BITS
-            + code_bits(&self.litlen, per_symbol)
-            + code_bits(&self.distance, per_symbol)
+        with_simd!(Cpu::best(), _ => {
+            weight * HEADER_BITS + code_bits(&self.litlen, per_symbol) + code_bits(&self.distance, per_symbol)
+        })
     }
 
     /// The exact bits of these symbols, extra bits included, under codes of the given lengths.
@@ -89,6 +99,7 @@ impl Histogram {
 }
 
 /// What one code's symbols and its share of the header take.
+#[inline(always)]
 fn code_bits(counts: &[u32], header_bits_per_symbol: f32) -> f32 {
     let total = counts.iter().sum::<u32>().max(1) as f32;
     let log_total = log2(total);

@@ -8,9 +8,8 @@ use fearless_simd::Simd;
 use super::Sequence;
 use super::costs::{BIT, Costs};
 use super::finder::{Finder, LOOKAHEAD, Match};
-use super::histogram::Histogram;
 use super::search::Search;
-use crate::deflate::alphabet::MAX_MATCH;
+use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
 
 /// Our estimate of what one more byte in a match saves.
 const BYTE_WORTH: i32 = 2 * BIT;
@@ -23,17 +22,14 @@ pub(super) struct Parser<'a, S> {
     pub(super) finder: Finder<'a>,
     pub(super) search: Search,
     pub(super) costs: &'a Costs,
+    /// How far back the row above is, or `usize::MAX` if the data is not rows.
+    pub(super) stride: usize,
 }
 
 impl<S: Simd> Parser<'_, S> {
-    /// Parses one chunk from `start` into `sequences` and `counts`, and returns where it ends.
+    /// Parses one chunk from `start` into `sequences`, and returns where it ends.
     #[inline(always)]
-    pub(super) fn parse(
-        &mut self,
-        start: usize,
-        sequences: &mut Vec<Sequence>,
-        counts: &mut Histogram,
-    ) -> usize {
+    pub(super) fn parse(&mut self, start: usize, sequences: &mut Vec<Sequence>) -> usize {
         let (data, first) = (self.data, sequences.len());
         let searchable = (data.len() + 1).saturating_sub(LOOKAHEAD);
         // The literals that wait for a match start at `anchor`. The first byte has nothing to match.
@@ -45,7 +41,7 @@ impl<S: Simd> Parser<'_, S> {
                 pos += 1 + (pos - anchor) * self.search.haste / 128;
                 continue;
             }
-            let mut best = self.improve(pos, probed, 0);
+            let mut best = self.or_above(pos, self.improve(pos, probed, 0));
             if !self.costs.pays(&data[pos..], best) {
                 pos += 1;
                 continue;
@@ -70,7 +66,6 @@ impl<S: Simd> Parser<'_, S> {
         }
         let end = if pos >= searchable { data.len() } else { pos };
         sequences.push(Sequence { literals: (end - anchor) as u32, len: 0, distance: 0 });
-        counts.count(&data[start..], &sequences[first..]);
         end
     }
 
@@ -85,17 +80,31 @@ impl<S: Simd> Parser<'_, S> {
         // Whether these eight bytes repeat every three or every four.
         let is_run = (word ^ word >> 24) << 24 == 0 || word as u32 == (word >> 32) as u32;
         let depth = if is_run { self.search.run_depth } else { self.search.depth } >> halvings;
-        let is_better = |new: Match, old: Match| {
-            (new.len - old.len) as i32 * BYTE_WORTH
-                > self.costs.of_match(new) - self.costs.of_match(old)
-        };
+        let nearest = self.finder.measure(self.simd, pos, probed.distance);
         self.finder.follow(
             self.simd,
             pos,
-            self.finder.measure(self.simd, pos, probed.distance),
+            nearest,
             depth,
-            is_better,
+            #[inline(always)]
+            |new, old| self.is_better(new, old),
         )
+    }
+
+    #[inline(always)]
+    fn is_better(&self, new: Match, old: Match) -> bool {
+        (new.len - old.len) as i32 * BYTE_WORTH
+            > self.costs.of_match(new) - self.costs.of_match(old)
+    }
+
+    /// A chain of common bytes may not reach as far as the row above, which is the likeliest to go on matching.
+    #[inline(always)]
+    fn or_above(&self, pos: usize, best: Match) -> Match {
+        if !(LOOKAHEAD..MAX_MATCH).contains(&best.len) || self.stride > pos.min(WINDOW) {
+            return best;
+        }
+        let above = self.finder.measure(self.simd, pos, self.stride);
+        if above.len > best.len && self.is_better(above, best) { above } else { best }
     }
 
     /// Even a long match is worth doubting where a run starts: after one literal, the run is a match at

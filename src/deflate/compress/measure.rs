@@ -19,7 +19,7 @@ impl Compressor {
     /// About how many bits the lazy parser would make of `data`.
     pub(crate) fn estimate(&mut self, data: &[u8]) -> usize {
         let mut bits = 0;
-        self.parse(Search::lazy_trial(), data, 0, &mut |parsed, counts| {
+        self.parse(Search::lazy_trial(), (data, None), 0, &mut |parsed, counts| {
             bits += Plan::new(counts, parsed.len, false).bits
         });
         bits
@@ -36,7 +36,7 @@ impl Compressor {
             let (history, end) = (start.min(WINDOW), data.len().min(start + BAND));
             self.parse(
                 Search::trial(),
-                &data[start - history..end],
+                (&data[start - history..end], None),
                 history,
                 &mut |parsed, counts| {
                     let plan = Plan::new(counts, parsed.len, false);

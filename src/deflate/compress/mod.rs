@@ -5,11 +5,14 @@
 //!
 //! Within a band, the parser turns a chunk of a few thousand symbols at a time into [`Sequence`]s.
 //! A chunk joins the block before it unless a code of its own would pay for its header, and the
-//! block's statistics then price the next chunk's matches. From effort 7 on, `optimal` takes over from there.
+//! block's statistics then price the next chunk's matches. That parser is `lazy`, or at the lowest efforts
+//! on an image `greedy`. From effort 7 on, `optimal` takes over from there.
 
 mod block;
 mod costs;
 mod finder;
+mod greedy;
+mod grid;
 mod header;
 pub(crate) mod histogram;
 mod lazy;
@@ -18,6 +21,7 @@ mod literals;
 mod measure;
 mod optimal;
 mod runs;
+mod scout;
 mod search;
 mod tune;
 
@@ -30,12 +34,15 @@ use block::Plan;
 pub(crate) use block::block_bits;
 use costs::Costs;
 use finder::Tables;
+use greedy::GreedyParser;
+pub(crate) use grid::Grid;
 pub(crate) use histogram::Histogram;
 #[cfg(feature = "optimize")]
 pub(crate) use histogram::log2;
 use lazy::Parser;
 use optimal::{Optimizer, Patience};
 use runs::RunCoder;
+use scout::Scout;
 use search::Search;
 
 /// Some literals, which stay in the input, and then a match unless `len` is 0.
@@ -62,6 +69,8 @@ pub(crate) struct Compressor {
     optimizer: Optimizer,
     /// If it is there, it does all the work.
     runs: Option<RunCoder>,
+    /// If it is there, it and the greedy parser take any band whose grid suits them.
+    scout: Option<Scout>,
     /// Once this is due, the quick parse has to do.
     pub(crate) stop: Stop,
 }
@@ -74,22 +83,27 @@ impl Compressor {
             sequences: Vec::new(),
             optimizer: Optimizer::default(),
             runs: None,
+            scout: None,
             stop: Stop::default(),
         }
     }
 
-    /// For a PNG's rows, where the least effort that compresses looks for nothing but runs.
+    /// For a PNG's rows, where the lowest efforts have quicker ways: effort 1 looks for nothing but runs, and efforts 2
+    /// and 3 for nothing but repeated pixels.
     pub(crate) fn for_rows(effort: Effort) -> Self {
-        Self { runs: (effort.level() == 1).then(RunCoder::default), ..Self::new(effort) }
+        let level = effort.level();
+        Self {
+            runs: (level == 1).then(RunCoder::default),
+            scout: matches!(level, 2 | 3).then(|| Scout::new(level == 2)),
+            ..Self::new(effort)
+        }
     }
 
     /// One with the same settings, and tables of its own.
     pub(super) fn like_it(&self) -> Self {
-        Self {
-            runs: self.runs.as_ref().map(|_| RunCoder::default()),
-            stop: self.stop.clone(),
-            ..Self::new(self.effort)
-        }
+        let is_for_rows = self.runs.is_some() || self.scout.is_some();
+        let new = if is_for_rows { Self::for_rows } else { Self::new };
+        Self { stop: self.stop.clone(), ..new(self.effort) }
     }
 
     pub(crate) fn effort(&self) -> Effort {
@@ -97,7 +111,13 @@ impl Compressor {
     }
 
     /// Appends to `out` the blocks of the band `data[start..]`. `is_last` ends the stream with them.
-    pub(crate) fn compress(&mut self, data: &[u8], start: usize, is_last: bool, out: &mut Vec<u8>) {
+    pub(crate) fn compress(
+        &mut self,
+        (data, grid): (&[u8], Option<Grid>),
+        start: usize,
+        is_last: bool,
+        out: &mut Vec<u8>,
+    ) {
         if self.stop.is_abandoned() {
             return;
         }
@@ -112,7 +132,7 @@ impl Compressor {
             Patience::of(self.effort).filter(|_| start < data.len() && !self.stop.is_due());
         let optimized = patience.and_then(|patience| {
             let mut seeds = Vec::new();
-            self.parse(search, data, start, &mut |parsed, counts| {
+            self.parse(search, (data, grid), start, &mut |parsed, counts| {
                 seeds.push((parsed.len, counts.clone()))
             });
             self.optimizer.compress(
@@ -124,7 +144,7 @@ impl Compressor {
             )
         });
         if optimized.is_none() && !self.stop.is_abandoned() {
-            self.parse(search, data, start, &mut |parsed, counts| {
+            self.parse(search, (data, grid), start, &mut |parsed, counts| {
                 let is_final = is_last && parsed.len == parsed.data.len();
                 block::write(&mut sink, &Plan::new(counts, parsed.len, false), parsed, is_final);
             });
@@ -136,16 +156,22 @@ impl Compressor {
         sink.align();
     }
 
-    /// Parses the band lazily, and hands `take` each block and its counts.
+    /// Parses the band, and hands `take` each block and its counts.
     fn parse(
         &mut self,
         search: Search,
-        data: &[u8],
+        (data, grid): (&[u8], Option<Grid>),
         start: usize,
         take: &mut dyn FnMut(&Parsed<'_>, &Histogram),
     ) {
-        self.tables.reset(data.len());
-        self.tables.finder(data, search.chained_bytes).insert_all(0..start);
+        let mut scouting = self.scout.as_mut().zip(grid.filter(|grid| grid.suits_the_scout()));
+        let stride = grid.map_or(usize::MAX, |grid| grid.stride);
+        if let Some((scout, _)) = &mut scouting {
+            scout.reset(data.len());
+        } else {
+            self.tables.reset(data.len());
+            self.tables.finder(data, search.chained_bytes).insert_all(0..start);
+        }
         self.sequences.clear();
         let mut costs = Costs::guess(&data[start..]);
         let mut block = Histogram::new();
@@ -153,11 +179,19 @@ impl Compressor {
         while pos < data.len() {
             let (chunk_start, block_sequences) = (pos, self.sequences.len());
             let mut chunk = Histogram::new();
-            pos = with_simd!(Cpu::best(), simd => {
-                let finder = self.tables.finder(data, search.chained_bytes);
-                Parser { simd, data, finder, search, costs: &costs }
-                    .parse(pos, &mut self.sequences, &mut chunk)
-            });
+            pos = match &mut scouting {
+                Some((scout, grid)) => with_simd!(Cpu::best(), simd => {
+                    let (sequences, first) = (&mut self.sequences, block_sequences);
+                    GreedyParser { simd, data, grid: *grid, costs: &costs, sequences, first, anchor: pos }
+                        .parse(scout, search.chunk)
+                }),
+                None => with_simd!(Cpu::best(), simd => {
+                    let finder = self.tables.finder(data, search.chained_bytes);
+                    Parser { simd, data, finder, search, costs: &costs, stride }.parse(pos, &mut self.sequences)
+                }),
+            };
+            let sequences = &self.sequences[block_sequences..];
+            with_simd!(Cpu::best(), _ => chunk.count(&data[chunk_start..], sequences));
             if chunk_start > block_start && block.is_better_apart_from(&chunk) {
                 let parsed = Parsed {
                     data: &data[block_start..],

@@ -37,7 +37,7 @@ const fn search(
 /// One for each effort from 1 to 6. The columns are the fields of [`Search`], in order.
 static SEARCHES: [Search; 6] = [
     search(8, [0, 0], 0, 64, 1, 16384),
-    search(8, [1, 0], 0, 8, 4, 8192),
+    search(8, [1, 0], 0, 8, 4, 6144),
     search(8, [4, 1], 16, 4, 8, 4096),
     search(8, [16, 2], 32, 3, 16, 4096),
     search(7, [32, 8], 64, 2, 32, 3072),

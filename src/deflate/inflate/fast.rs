@@ -13,7 +13,7 @@ use fearless_simd::Simd;
 use super::copy::{MATCH_ROOM, copy_match};
 use super::tables::*;
 use crate::base::bits::{BitReader, low_bits};
-use crate::base::cpu::{Cpu, bytes_at_mut, with_simd};
+use crate::base::cpu::{Cpu, bytes_at_mut, rarely, with_simd};
 use crate::deflate::alphabet::WINDOW;
 
 /// One turn writes the literals of two entries, and then a match.
@@ -167,7 +167,3 @@ fn run_within<S: Simd, const WATCHES: bool>(
     reader.pos = reader.input.len() - register.input.len();
     Exit { pos, length, reach }
 }
-
-/// Tells the compiler which way a branch seldom goes.
-#[cold]
-fn rarely() {}

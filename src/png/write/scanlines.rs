@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::deflate::Framing;
 use crate::deflate::bands::{Bands, Drain};
-use crate::deflate::compress::Compressor;
+use crate::deflate::compress::{Compressor, Grid};
 use crate::filter::{Filter, RowFilterer, Strategy};
 use crate::pixel::view::ImageView;
 use crate::png::adam7::passes;
@@ -183,6 +183,7 @@ impl Scanlines {
             best_strategy(filterer, self.bands.compressor(), count, with_above)
         }));
 
+        self.bands.grid = (!self.packer.ihdr.is_interlaced).then(|| Grid::new(len, filterer.bpp));
         for (y, out) in self.bands.append(count * (len + 1)).chunks_exact_mut(len + 1).enumerate() {
             let [above, row] = with_above(y);
             filterer.filter(above, row, out);
