@@ -76,6 +76,9 @@ pub mod optimize;
 pub mod options;
 mod pixel;
 pub mod png;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod python_support;
 pub mod quantize;
 #[cfg(feature = "optimize")]
 pub mod raw;

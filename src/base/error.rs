@@ -57,7 +57,7 @@ struct Details {
     remedy: Option<String>,
     /// The remedy in terms of the command's flags, where that differs.
     flag_remedy: Option<String>,
-    decoding_command: Option<String>,
+    ffmpeg_command: Option<String>,
     /// Whether the input may be raw pixels of a layout that the caller does not know.
     is_about_layout: bool,
     io: Option<io::Error>,
@@ -73,7 +73,7 @@ impl Error {
             cause: cause.into(),
             remedy: None,
             flag_remedy: None,
-            decoding_command: None,
+            ffmpeg_command: None,
             is_about_layout: false,
             io: None,
         }))
@@ -108,8 +108,8 @@ impl Error {
         self
     }
 
-    pub(crate) fn with_decoding_command(mut self, command: String) -> Self {
-        self.0.decoding_command = Some(command);
+    pub(crate) fn with_ffmpeg_command(mut self, command: String) -> Self {
+        self.0.ffmpeg_command = Some(command);
         self
     }
 
@@ -162,8 +162,8 @@ impl Error {
     }
 
     /// If the input is a video, a shell command that decodes it to standard output, as Y4M with the BT.601 matrix.
-    pub fn decoding_command(&self) -> Option<&str> {
-        self.0.decoding_command.as_deref()
+    pub fn ffmpeg_command(&self) -> Option<&str> {
+        self.0.ffmpeg_command.as_deref()
     }
 
     /// The reader's or writer's own report, for [`ErrorKind::Io`].
@@ -190,7 +190,7 @@ impl Error {
             cause: self.0.cause.clone(),
             remedy: self.0.remedy.clone(),
             flag_remedy: self.0.flag_remedy.clone(),
-            decoding_command: self.0.decoding_command.clone(),
+            ffmpeg_command: self.0.ffmpeg_command.clone(),
             io: self.0.io.as_ref().map(|error| error.kind().into()),
             ..*self.0
         }))

@@ -4,6 +4,9 @@ use std::io::{self, Write};
 
 use super::error::{Error, ErrorKind, Result};
 
+/// The most bytes that one allocation can have, whatever the limits say. With 32 bits, as in WebAssembly, it is 2 GiB.
+const ADDRESSABLE: u64 = isize::MAX as u64;
+
 /// Ceilings that keep a small hostile file from using much memory or time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -71,7 +74,7 @@ impl Limits {
 
     /// The bytes that are left to claim.
     pub(crate) fn max_memory(&self) -> u64 {
-        self.max_memory.min(isize::MAX as u64).saturating_sub(self.held)
+        self.max_memory.min(ADDRESSABLE).saturating_sub(self.held)
     }
 
     /// How many of `wanted` threads have room to claim `each` bytes. It is at least one.
@@ -81,13 +84,16 @@ impl Limits {
     }
 
     pub(crate) fn max_metadata(&self) -> u64 {
-        self.max_metadata.min(self.max_memory).min(isize::MAX as u64)
+        self.max_metadata.min(self.max_memory).min(ADDRESSABLE)
     }
 
     /// Passes `bytes` through as a `usize` if `what` may have that much memory.
     pub(crate) fn check_memory(&self, bytes: u64, what: &str) -> Result<usize> {
         if bytes > self.max_memory() {
             let (bytes, limit) = (bytes.saturating_add(self.held), self.max_memory);
+            if bytes > ADDRESSABLE {
+                return Err(beyond_addresses(what));
+            }
             let cause = format!("{what} needs {bytes} bytes of memory, over the limit of {limit}");
             return Err(over_limit(cause, "with_max_memory", "--max-memory"));
         }
@@ -96,6 +102,9 @@ impl Limits {
 
     /// The refusal for something whose full size is not known.
     pub(crate) fn out_of_memory(&self, what: &str) -> Error {
+        if self.max_memory > ADDRESSABLE {
+            return beyond_addresses(what);
+        }
         let cause = format!("{what} needs more memory than the limit of {} bytes", self.max_memory);
         over_limit(cause, "with_max_memory", "--max-memory")
     }
@@ -119,6 +128,12 @@ impl Limits {
         }
         Ok(())
     }
+}
+
+/// No higher limit would help.
+fn beyond_addresses(what: &str) -> Error {
+    let cause = format!("{what} needs more memory than a {}-bit program can have", usize::BITS);
+    Error::new(ErrorKind::Limit, cause).remedy("use a smaller image")
 }
 
 fn over_limit(cause: String, setter: &str, flag: &str) -> Error {

@@ -6,7 +6,7 @@
 //! assert_eq!(pixwring::cli::run(["pixwring", "inspect", "no-such-file.png"]), 3);
 //! ```
 
-mod access;
+pub(crate) mod access;
 mod batch;
 mod compare;
 mod compress;
@@ -18,7 +18,7 @@ mod inspect;
 mod interrupt;
 mod manuals;
 mod optimize;
-mod output_file;
+pub(crate) mod output_file;
 mod panics;
 mod paths;
 mod progress;
@@ -35,7 +35,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::options::foreign::advice_on;
 use crate::options::reading::GuardArgs;
 use defaults::MAX_MEMORY;
-pub use output_file::write_whole;
 use terminal::Terminal;
 
 /// Reads, writes, compares and explains GIF and PNG.

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use pixwring::{Diagnostic, DiagnosticKind, Result};
+use pixwring::Result;
 use tempfile::TempPath;
 
 use crate::cli::access::Access;
@@ -54,6 +54,28 @@ impl Pending {
         let _held = unlist(&temporary);
         temporary.persist(path).map_err(|failure| write_error(failure.error, &self.name))
     }
+
+    /// As `commit`, but returns the warnings. With `syncs`, a file that replaces another is on the disk first.
+    fn settle(mut self, syncs: bool, times: Option<&fs::Metadata>) -> Result<Vec<String>> {
+        if let Some((temporary, target)) = &self.rename
+            && (syncs || times.is_some())
+        {
+            let settle = |file: File| {
+                if let Some(times) = times {
+                    file.set_times(
+                        fs::FileTimes::new()
+                            .set_modified(times.modified()?)
+                            .set_accessed(times.accessed()?),
+                    )?;
+                }
+                if syncs && target.exists() { file.sync_all() } else { Ok(()) }
+            };
+            let file = File::options().write(true).open(temporary);
+            file.and_then(settle).map_err(|error| write_error(error, &self.name))?;
+        }
+        let warnings = std::mem::take(&mut self.warnings);
+        self.commit().map(|()| warnings)
+    }
 }
 
 impl Drop for Pending {
@@ -87,39 +109,20 @@ pub(crate) fn create(path: &Path, access: &Access) -> Result<(Writer, Pending)> 
     Ok((Writer { inner: BufWriter::with_capacity(128 << 10, inner), name }, pending))
 }
 
-/// Has `write` fill the file at `path` as the command would: it appears whole or not at all, and only for those who
-/// may read the files that it is `made_from`. Also returns warnings of permissions that could not be kept.
+/// Has `write` fill the file at `path`, and commits it. `is_only_copy` says that it replaces what it is made from.
 ///
-/// ```
-/// # let folder = tempfile::tempdir()?;
-/// let path = folder.path().join("out.txt");
-/// pixwring::cli::write_whole(&path, &[], |out| Ok(out.write_all(b"first")?))?;
-/// let failure = pixwring::cli::write_whole(&path, &[], |out| {
-///     out.write_all(b"second")?;
-///     pixwring::decode(b"no image")
-/// });
-/// assert!(failure.is_err() && std::fs::read(path)? == b"first");
-/// # Ok::<(), pixwring::Error>(())
-/// ```
-pub fn write_whole<T>(
+/// Also returns warnings of the permissions and attributes that could not be kept.
+pub(crate) fn fill<T>(
     path: &Path,
-    made_from: &[PathBuf],
+    access: &Access,
+    is_only_copy: bool,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
-) -> Result<(T, Vec<Diagnostic>)> {
-    let (mut writer, mut pending) = create(path, &Access::of_inputs(made_from))?;
+) -> Result<(T, Vec<String>)> {
+    let (mut writer, pending) = create(path, access)?;
     let written = write(&mut writer)?;
     writer.flush()?;
     drop(writer);
-    // A file that is rewritten in place has no other copy, so the new one must be on the disk first.
-    if let Some((temporary, _)) = &pending.rename
-        && made_from.iter().any(|input| input == path)
-    {
-        let file = File::options().write(true).open(temporary);
-        file.and_then(|file| file.sync_all()).map_err(|error| write_error(error, &pending.name))?;
-    }
-    let warning = |text| Diagnostic::warning(DiagnosticKind::Output, text);
-    let warnings = std::mem::take(&mut pending.warnings).into_iter().map(warning).collect();
-    pending.commit().map(|()| (written, warnings))
+    pending.settle(is_only_copy, None).map(|warnings| (written, warnings))
 }
 
 /// Writes a small file, which still has to be committed.
@@ -140,26 +143,7 @@ pub(crate) fn replace(
     access: &Access,
     times: Option<&fs::Metadata>,
 ) -> Result<Vec<String>> {
-    let mut pending = stage(path, bytes, access)?;
-    if let Some((temporary, target)) = &pending.rename {
-        let settle = |file: File| {
-            if let Some(times) = times {
-                file.set_times(
-                    fs::FileTimes::new()
-                        .set_modified(times.modified()?)
-                        .set_accessed(times.accessed()?),
-                )?;
-            }
-            if target.exists() { file.sync_all() } else { Ok(()) }
-        };
-        File::options()
-            .write(true)
-            .open(temporary)
-            .and_then(settle)
-            .map_err(|error| write_error(error, &pending.name))?;
-    }
-    let warnings = std::mem::take(&mut pending.warnings);
-    pending.commit().map(|()| warnings)
+    stage(path, bytes, access)?.settle(true, times)
 }
 
 fn open(path: &Path, access: &Access, pending: &mut Pending) -> io::Result<Box<dyn Write>> {

@@ -17,12 +17,12 @@
 //! # Ok::<(), pixwring::Error>(())
 //! ```
 
+mod arrays;
 mod frames;
 mod gif_copy;
 mod gif_edit;
 mod growth;
 pub(crate) mod optimizing;
-mod pictures;
 pub(crate) mod pipeline;
 mod search;
 mod spool;
@@ -40,8 +40,8 @@ pub use crate::encode::report::Report;
 use crate::input::file::{Input, InputOptions};
 pub use crate::input::palette::{PaletteType, read_palette, write_palette};
 pub use crate::metadata::selection::Strip;
+pub use arrays::{Array, read_array, read_array_into, read_arrays};
 use optimizing::optimizer_for;
-pub use pictures::{Picture, read_picture, read_picture_into, read_pictures};
 use pipeline::Destination;
 
 /// Writes one input, or several as the frames of one animation, to `out`.

@@ -65,11 +65,11 @@ impl Input {
 
     /// A file that is in memory.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self::from_shared(name, bytes)
+        Self::from_shared_bytes(name, bytes)
     }
 
     /// A file in memory that something else owns, such as another language's buffer. It is not copied.
-    pub fn from_shared(name: &str, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+    pub fn from_shared_bytes(name: &str, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
         Self::from_store(name, Store::Memory(Shared::new(bytes)))
     }
 
@@ -347,11 +347,6 @@ impl InputOptions {
     #[must_use]
     pub fn with_delays(self, delays: Vec<Delay>) -> Self {
         Self { delays, ..self }
-    }
-
-    /// The delays that [`with_delays`](Self::with_delays) set.
-    pub fn delays(&self) -> &[Delay] {
-        &self.delays
     }
 
     /// Sets how the colours of Y4M and raw YUV are converted. The default is BT.601, with a note if the video is so

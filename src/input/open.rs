@@ -138,7 +138,7 @@ pub(crate) fn refuse(name: &str, head: &[u8], wanted: &str) -> Error {
         .flag_remedy(format!(
             "pipe its frames in: {ffmpeg} | pixwring convert - --matrix 601 -o out.gif"
         ))
-        .with_decoding_command(ffmpeg)
+        .with_ffmpeg_command(ffmpeg)
 }
 
 fn open_unnamed(

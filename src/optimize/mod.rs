@@ -67,20 +67,6 @@ pub fn optimize(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
     Ok(result)
 }
 
-/// All the bytes of `input`, for [`optimize`]. Fails if they are over the memory limit of `options`.
-///
-/// ```
-/// use pixwring::optimize::{OptimizeOptions, read_file};
-/// use pixwring::{ErrorKind, Input, Limits};
-///
-/// let options = OptimizeOptions::default().with_limits(Limits::default().with_max_memory(1000));
-/// let endless = Input::from_reader("zeros", std::io::repeat(0));
-/// assert_eq!(read_file(endless, &options).unwrap_err().kind(), ErrorKind::Limit);
-/// ```
-pub fn read_file(mut input: Input, options: &OptimizeOptions) -> Result<Vec<u8>> {
-    input.read_all(&options.governed().decoding).map_err(|error| error.in_file(input.name()))
-}
-
 fn without_loss(file: &[u8], options: &OptimizeOptions) -> Result<Optimized> {
     let mut result = lossless::optimize(file, options)?;
     if result.outcome == Outcome::Signed {

@@ -27,10 +27,12 @@ use crate::base::error::{Error, Result};
 ///
 /// A value is written as it is for the flag, and a flag that takes none takes `true` or `false`. Every job also
 /// takes `threads`. The flags that only say where results go have no counterpart, and `palette` names a file to
-/// read, unless it lists colours as in `#000000,#ff800080`. The defaults are the library's: one thread, and its [`Limits`](crate::Limits).
+/// read, unless it lists colours as in `#000000,#ff800080`. The defaults are the library's: one thread, and its
+/// [`Limits`](crate::Limits).
 #[derive(Clone, Debug, Default)]
 pub struct NamedOptions {
     pairs: Vec<(String, String)>,
+    control: Control,
 }
 
 /// What some [`NamedOptions`] come to for one job.
@@ -67,24 +69,27 @@ impl NamedOptions {
         self
     }
 
+    /// Sets what watches the job and can end it.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
+    }
+
     /// The options of [`convert`](crate::convert::convert). The output is PNG unless `to` says otherwise.
     pub fn for_convert(&self) -> Result<Settings<OutputOptions>> {
         let (Threaded::<ConvertArgs> { own, threads }, mut said) =
             (self.parse()?, Default::default());
         let options = own.output_options(own.to.unwrap_or(OutputType::Png), &mut said)?;
-        Ok(Settings::new(own.input_options()?, options.with_threads(threads), said))
+        let options = options.with_threads(threads).with_control(self.control.clone());
+        Ok(Settings::new(own.input_options()?, options, said))
     }
 
-    /// The options of [`optimize`](crate::optimize::optimize). A `time_limit` counts from now, and is lost if the options are given another [`Control`].
+    /// The options of [`optimize`](crate::optimize::optimize). A `time_limit` counts from now. It becomes the deadline of
+    /// the job's [`Control`], so give yours [here](Self::with_control), and not to the result.
     pub fn for_optimize(&self) -> Result<Settings<OptimizeOptions>> {
-        self.for_optimize_under(Control::new())
-    }
-
-    /// As [`for_optimize`](Self::for_optimize), with a `control` to which any `time_limit` is added.
-    pub fn for_optimize_under(&self, control: Control) -> Result<Settings<OptimizeOptions>> {
         let (Threaded::<OptimizeArgs> { own, threads }, mut said) =
             (self.parse()?, Default::default());
-        let options = own.options(control, &mut said)?.with_threads(threads);
+        let options = own.options(self.control.clone(), &mut said)?.with_threads(threads);
         Ok(Settings::new(Default::default(), options, said))
     }
 
@@ -93,7 +98,7 @@ impl NamedOptions {
         let Threaded::<CompareArgs> { own, threads } = self.parse()?;
         Ok(Settings::new(
             own.reading.options()?,
-            own.options().with_threads(threads),
+            own.options().with_threads(threads).with_control(self.control.clone()),
             Default::default(),
         ))
     }
@@ -101,19 +106,32 @@ impl NamedOptions {
     /// The options of [`diff`](crate::diff::diff).
     pub fn for_diff(&self) -> Result<Settings<DiffOptions>> {
         let Threaded::<DiffArgs> { own, .. } = self.parse()?;
-        Ok(Settings::new(own.reading.options()?, own.options()?, Default::default()))
+        let reading = own.reading.options()?;
+        Ok(Settings::new(
+            reading,
+            own.options()?.with_control(self.control.clone()),
+            Default::default(),
+        ))
     }
 
     /// The options of [`guess`](crate::guess::guess).
     pub fn for_guess(&self) -> Result<Settings<GuessOptions>> {
         let Threaded::<GuessArgs> { own, .. } = self.parse()?;
-        Ok(Settings::new(Default::default(), own.options(), Default::default()))
+        Ok(Settings::new(
+            Default::default(),
+            own.options().with_control(self.control.clone()),
+            Default::default(),
+        ))
     }
 
     /// The options of [`inspect`](crate::inspect::inspect).
     pub fn for_inspect(&self) -> Result<Settings<InspectOptions>> {
         let Threaded::<InspectArgs> { own, .. } = self.parse()?;
-        Ok(Settings::new(Default::default(), own.options(), Default::default()))
+        Ok(Settings::new(
+            Default::default(),
+            own.options().with_control(self.control.clone()),
+            Default::default(),
+        ))
     }
 
     /// The options of [`trace`](crate::trace::trace). A list that starts with `@` names no file here.
@@ -121,7 +139,7 @@ impl NamedOptions {
         let Threaded::<TraceArgs> { own, .. } = self.parse()?;
         Ok(Settings::new(
             Default::default(),
-            own.options(|list| Ok(list.into()))?,
+            own.options(|list| Ok(list.into()))?.with_control(self.control.clone()),
             Default::default(),
         ))
     }

@@ -32,8 +32,8 @@ pub(crate) struct OptimizeArgs {
     time_limit: Option<Duration>,
     #[command(flatten)]
     lossy: LossyArgs,
-    /// Use only these colours: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
-    #[arg(long, value_name = "FILE")]
+    /// Use only these colours: such as '#000000,#ff8000', or a file of colours, .gpl, .pal, RGB triples, PNG or GIF
+    #[arg(long, value_name = "FILE|LIST")]
     palette: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) guards: GuardArgs,

@@ -84,8 +84,8 @@ pub(crate) struct ReadArgs {
     /// Raw colours are multiplied by their alpha: in the input with --raw, and otherwise in the output
     #[arg(long)]
     pub(super) premultiplied: bool,
-    /// The colours of raw indices, or else those that the output must use: a list of colours, .gpl, .pal, RGB triples, PNG or GIF
-    #[arg(long, value_name = "FILE")]
+    /// The colours of raw indices, or else those that the output must use: such as '#000000,#ff8000', or a file of colours, .gpl, .pal, RGB triples, PNG or GIF
+    #[arg(long, value_name = "FILE|LIST")]
     pub(crate) palette: Option<PathBuf>,
     /// The raw index that is transparent
     #[arg(long, value_name = "N", requires_all = ["palette", "raw"])]

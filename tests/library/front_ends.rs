@@ -2,7 +2,7 @@
 
 use pixwring::compare::compare;
 use pixwring::convert::{
-    OutputOptions, OutputType, Picture, convert, read_picture, read_picture_into, read_pictures,
+    Array, OutputOptions, OutputType, convert, read_array, read_array_into, read_arrays,
 };
 use pixwring::diff::diff;
 use pixwring::inspect::inspect;
@@ -192,7 +192,7 @@ fn an_array_in_either_order_of_colours_gives_the_file_that_its_raw_pixels_do() {
         let shared = array(pixels.clone(), "|u1", &[48, 64, 3]).with_bgr(is_bgr);
         assert_eq!(
             converted(Input::from_array("array", shared), &[]).unwrap(),
-            converted(Input::from_shared("raw", pixels.clone()), &[("raw", raw)]).unwrap()
+            converted(Input::from_shared_bytes("raw", pixels.clone()), &[("raw", raw)]).unwrap()
         );
     }
 }
@@ -223,22 +223,22 @@ fn a_palette_may_be_listed_in_its_option() {
 fn a_picture_is_the_same_from_memory_from_a_pipe_and_in_a_buffer() {
     let (reading, options) = (&Default::default(), &OutputOptions::new(OutputType::Npy));
     for name in ["photo.png", "art.png", "deep.png", "bounce.gif"] {
-        let (picture, said) = read_picture(input(name), reading, options).unwrap();
+        let (picture, said) = read_array(input(name), reading, options).unwrap();
         assert_eq!(said.len(), usize::from(name == "bounce.gif"));
         let mut buffer = vec![0; picture.samples.len()];
         let pipe = Input::from_reader(name, std::io::Cursor::new(fixture(name)));
-        let (other, _) = read_picture_into(pipe, reading, options, |_| Ok(&mut buffer)).unwrap();
+        let (other, _) = read_array_into(pipe, reading, options, |_| Ok(&mut buffer)).unwrap();
         assert_eq!(
             (other.shape, other.dtype, buffer),
             (picture.shape, picture.dtype, picture.samples)
         );
     }
     let mut all = Vec::new();
-    let each = |picture: Picture| {
+    let each = |picture: Array| {
         all.extend(picture.samples);
         Ok(())
     };
-    assert!(read_pictures(input("bounce.apng"), reading, options, each).unwrap().is_empty());
+    assert!(read_arrays(input("bounce.apng"), reading, options, each).unwrap().is_empty());
     assert_eq!(all, fixture("bounce-64x48.rgba"));
 }
 
@@ -246,9 +246,20 @@ fn a_picture_is_the_same_from_memory_from_a_pipe_and_in_a_buffer() {
 fn a_check_cancels_a_job_from_within() {
     for is_wanted in [false, true] {
         let control = Control::new().with_cancel_check(move || is_wanted);
-        let options = named(&[("effort", "1")]).for_optimize_under(control).unwrap().options;
-        let failure = optimize(&fixture("art.png"), &options).err().map(|error| error.kind());
-        assert_eq!(failure, is_wanted.then_some(ErrorKind::Cancelled));
+        let none = named(&[]).with_control(control);
+        let limited =
+            none.clone().with("effort", 1).with("time_limit", "60m").for_optimize().unwrap();
+        let (converting, inspecting) = (none.for_convert().unwrap(), none.for_inspect().unwrap());
+        for failure in [
+            optimize(&fixture("art.png"), &limited.options).err(),
+            convert([input("art.png")], &converting.reading, &converting.options, Vec::new()).err(),
+            inspect(input("art.png"), &inspecting.options).err(),
+        ] {
+            assert_eq!(
+                failure.map(|error| error.kind()),
+                is_wanted.then_some(ErrorKind::Cancelled)
+            );
+        }
     }
 }
 

@@ -80,11 +80,11 @@ fn an_error_gives_its_facts_as_data() {
     };
     let cut = failure("cut.png", &fixture("photo.png")[..100]);
     assert_eq!(
-        (cut.file(), cut.kind().name(), cut.decoding_command()),
+        (cut.file(), cut.kind().name(), cut.ffmpeg_command()),
         (Some("cut.png"), "truncated", None)
     );
     let video = failure("my clip.mp4", b"\0\0\0\x18ftypisom\0\0\x02\0isomiso2");
-    assert!(video.decoding_command().unwrap().starts_with("ffmpeg -i 'my clip.mp4' "));
+    assert!(video.ffmpeg_command().unwrap().starts_with("ffmpeg -i 'my clip.mp4' "));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use pixwring::convert::{Picture, read_pictures};
+use pixwring::convert::{Array, read_arrays};
 use pixwring::{Control, Delay, Diagnostic, Metadata};
 use pyo3::prelude::*;
 
@@ -21,7 +21,7 @@ use crate::reading::{Parts, in_order};
 use crate::sources::Source;
 
 enum Answer {
-    Frame(Picture),
+    Frame(Array),
     End(Outcome<Vec<Diagnostic>>),
 }
 
@@ -63,7 +63,7 @@ impl Frames {
                 || asked.recv().map_err(|_| io::Error::other("no more frames are wanted").into());
             let outcome = guarded(|| {
                 wait()?;
-                let said = read_pictures(input, &settings.reading, &options, |picture| {
+                let said = read_arrays(input, &settings.reading, &options, |picture| {
                     _ = answer.send(Answer::Frame(in_order(picture, is_bgr)));
                     wait()
                 })?;

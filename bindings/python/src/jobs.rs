@@ -4,7 +4,7 @@ use std::slice;
 
 use pixwring::report::html::ComparisonPage;
 use pixwring::report::json;
-use pixwring::{Delay, Effort, Image, png};
+use pixwring::{Delay, Effort, Image, png, python_support};
 use pyo3::prelude::*;
 
 use crate::call::{Call, warnings};
@@ -37,9 +37,9 @@ pub(crate) fn optimize(
         target.map(|target| target.open(slice::from_ref(&source), &call.callbacks)).transpose()?;
     call.run(py, |control| {
         let (settings, name) =
-            (named(&options).for_optimize_under(control)?, input.name().to_owned());
+            (named(&options).with_control(control).for_optimize()?, input.name().to_owned());
         let in_file = |error: pixwring::Error| error.in_file(&name);
-        let file = pixwring::optimize::read_file(input, &settings.options)?;
+        let file = python_support::read_file(input, &settings.options)?;
         let mut result = pixwring::optimize::optimize(&file, &settings.options).map_err(in_file)?;
         result.diagnostics.splice(..0, settings.diagnostics);
         if let Some(output) = output.filter(|_| !is_in_place || result.bytes != file) {

@@ -7,15 +7,12 @@
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
-use std::io::{self, Write};
-use std::mem::MaybeUninit;
 use std::slice;
 
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
 use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 /// The bytes of a Python object, from its lowest item to its highest.
 pub(crate) struct Lent {
@@ -113,71 +110,5 @@ impl Samples {
             0 => Ok(()),
             _ => Err(PyErr::fetch(this.py())),
         }
-    }
-}
-
-/// A `bytes` object that is written without the GIL. Filling a vector and copying that would hold the file twice, and slow
-/// the quickest encoder by 2%.
-pub(crate) struct Draft {
-    /// Nobody else has seen it, and only its first `len` bytes are initialised.
-    object: Option<Py<PyAny>>,
-    address: usize,
-    capacity: usize,
-    len: usize,
-    /// What follows those bytes, once the object is full.
-    rest: Vec<u8>,
-}
-
-impl Draft {
-    /// `capacity` should be enough. What is not written to costs no memory.
-    pub(crate) fn new(py: Python<'_>, capacity: usize) -> Self {
-        /// Our choices: a small file is quicker to copy, and a huge array is seldom a huge file.
-        const CAPACITIES: [usize; 2] = [128 << 10, 256 << 20];
-        let mut draft = Self { object: None, address: 0, capacity: 0, len: 0, rest: Vec::new() };
-        if capacity < CAPACITIES[0] {
-            draft.rest.reserve(1024);
-            return draft;
-        }
-        let capacity = capacity.min(CAPACITIES[1]);
-        // SAFETY: the GIL is held. With no source, Python returns a new object for its caller to fill, or else null.
-        let made = unsafe {
-            let object = ffi::PyBytes_FromStringAndSize(std::ptr::null(), capacity as isize);
-            Bound::from_owned_ptr_or_err(py, object)
-                .map(|made| (made, ffi::PyBytes_AsString(object)))
-        };
-        if let Ok((object, start)) = made {
-            (draft.object, draft.capacity) = (Some(object.unbind()), capacity);
-            draft.address = start.expose_provenance();
-        }
-        draft
-    }
-
-    pub(crate) fn finish(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let Some(object) = self.object else { return Ok(PyBytes::new(py, &self.rest).into_any()) };
-        // The stable ABI has no call that shortens `bytes`. A `BytesIO` that holds the only reference does so in place.
-        let file = py.import("io")?.call_method1("BytesIO", (object,))?;
-        file.call_method1("truncate", (self.len,))?;
-        file.call_method1("seek", (self.len,))?;
-        file.call_method1("write", (self.rest,))?;
-        file.call_method0("getvalue")
-    }
-}
-
-impl Write for Draft {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.len == self.capacity {
-            return self.rest.write(bytes);
-        }
-        let start = std::ptr::with_exposed_provenance_mut::<MaybeUninit<u8>>(self.address);
-        // SAFETY: `object` keeps so many bytes alive at that address, and nothing else can reach them.
-        let room = unsafe { &mut slice::from_raw_parts_mut(start, self.capacity)[self.len..] };
-        let count = bytes.len().min(room.len());
-        room[..count].write_copy_of_slice(&bytes[..count]);
-        self.len += count;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! Options, which arrive as names and text and are parsed by the crate.
 
-use pixwring::Delay;
 use pixwring::convert::OutputOptions;
 use pixwring::options::{NamedOptions, Settings};
+use pixwring::{Delay, python_support};
 use pyo3::prelude::*;
 
 use crate::call::Call;
@@ -29,7 +29,10 @@ impl Conversion {
     fn new(py: Python<'_>, options: Pairs) -> PyResult<Self> {
         let settings = Call::new(None).run(py, |_| named(&options).for_convert())?;
         let is_raw = options.iter().any(|(name, _)| name == "raw");
-        Ok(Self { is_for_a_picture: !is_raw && settings.reading.delays().is_empty(), settings })
+        Ok(Self {
+            is_for_a_picture: !is_raw && python_support::delays(&settings.reading).is_empty(),
+            settings,
+        })
     }
 }
 

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use pixwring::raw::SharedArray;
 use pixwring::{Delay, Input, Palette};
 use pyo3::exceptions::PyValueError;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyIterator, PyString};
 
@@ -28,21 +27,13 @@ impl Source<'_> {
         self.0 == "frames"
     }
 
-    /// The bytes of its samples if it is an array, and otherwise 0.
-    pub(crate) fn array_bytes(&self) -> PyResult<usize> {
-        if self.0 != "array" {
-            return Ok(0);
-        }
-        self.2.get_item(0)?.getattr(intern!(self.2.py(), "nbytes"))?.extract()
-    }
-
     /// Frames that have no delay of their own are shown for `delay`.
     pub(crate) fn open(&self, callbacks: &Callbacks, delay: Delay) -> PyResult<Input> {
         let Self(kind, name, thing) = self;
         let (name, callbacks) = (&name.to_string_lossy(), callbacks.clone());
         Ok(match kind.to_str()? {
             "path" => Input::from_path(thing.extract::<PathBuf>()?),
-            "bytes" => Input::from_shared(name, Lent::contiguous(thing)?),
+            "bytes" => Input::from_shared_bytes(name, Lent::contiguous(thing)?),
             "file" => {
                 Input::from_reader(name, FileMethod { method: thing.clone().unbind(), callbacks })
             }

@@ -4,12 +4,12 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use pixwring::report::json;
-use pixwring::{Delay, Diagnostic, Input};
+use pixwring::{Delay, Diagnostic, Input, python_support};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::call::{Call, Callbacks, Canceller, warnings};
 use crate::files::FileMethod;
-use crate::memory::Draft;
 use crate::options::Conversion;
 use crate::sources::Source;
 
@@ -44,7 +44,7 @@ impl Output {
         write: impl FnOnce(&mut dyn Write) -> pixwring::Result<T>,
     ) -> pixwring::Result<(T, Vec<Diagnostic>)> {
         match self {
-            Self::Path(path, made_from) => pixwring::cli::write_whole(&path, &made_from, write),
+            Self::Path(path, made_from) => python_support::write_file(&path, &made_from, write),
             Self::File(file) => {
                 let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
                 let written = write(&mut out)?;
@@ -68,7 +68,7 @@ pub(crate) fn convert<'py>(
     let (call, settings) = (Call::cancellable(progress, canceller), &conversion.settings);
     let (mut reading, mut delay) = (settings.reading.clone(), Delay::ZERO);
     // One delay for all would override those that some frames bring along.
-    if let ([source], &[usual]) = (&sources[..], reading.delays())
+    if let ([source], &[usual]) = (&sources[..], python_support::delays(&reading))
         && source.is_frames()
     {
         (reading, delay) = (reading.with_delays(Vec::new()), usual);
@@ -82,9 +82,9 @@ pub(crate) fn convert<'py>(
         Ok(report)
     };
     let Some(target) = target else {
-        let mut file = Draft::new(py, sources.first().map_or(Ok(0), Source::array_bytes)?);
+        let mut file = Vec::new();
         let report = call.run(py, |control| run(inputs, control, &mut file))?;
-        return Ok((file.finish(py)?, warnings(&report.diagnostics)));
+        return Ok((PyBytes::new(py, &file).into_any(), warnings(&report.diagnostics)));
     };
     let names: Vec<_> = inputs.iter().map(|input| input.name().to_owned()).collect();
     let output = target.open(&sources, &call.callbacks)?;

@@ -145,7 +145,7 @@ fn write_frames(
 /// The error for a video ends in an example of this command. Puts in the one that was really given.
 fn with_own_arguments(failure: Failure, inputs: &[PathBuf], words: &[OsString]) -> Failure {
     let (Failure::Library(error), [video]) = (&failure, inputs) else { return failure };
-    let Some(ffmpeg) = error.decoding_command() else { return failure };
+    let Some(ffmpeg) = error.ffmpeg_command() else { return failure };
     let piped = |word: &OsString| {
         if word == video { "-".into() } else { word.to_string_lossy().into_owned() }
     };

@@ -15,7 +15,7 @@ fn start() {
 /// Does a `job`, whose name is followed by a space and a word if it has a variant, as in `trace lzw`.
 #[wasm_bindgen]
 pub fn run(job: &str, inputs: Vec<shared::Input>, options: Vec<String>, reply: &Reply) {
-    let mut named = NamedOptions::default();
+    let mut named = NamedOptions::default().with_control(control(reply));
     for (name, value) in shared::pairs(&options) {
         named = named.with(name, value);
     }
@@ -50,7 +50,7 @@ impl Call<'_> {
     fn convert(&self) -> Result<String> {
         let Settings { reading, options, .. } = self.heed(self.named.for_convert()?);
         let inputs = self.inputs.iter().map(open).collect::<Result<Vec<_>>>()?;
-        let (options, mut file) = (options.with_control(self.control()), Vec::new());
+        let mut file = Vec::new();
         let report = pixwring::convert::convert(inputs, &reading, &options, &mut file)?;
         self.reply.file(&file);
         let names: Vec<_> = self.inputs.iter().map(shared::Input::name).collect();
@@ -58,7 +58,7 @@ impl Call<'_> {
     }
 
     fn optimize(&self) -> Result<String> {
-        let options = self.heed(self.named.for_optimize()?).options.with_control(self.control());
+        let options = self.heed(self.named.for_optimize()?).options;
         let (name, file) = (self.name(), self.inputs[0].bytes());
         let result =
             pixwring::optimize::optimize(&file, &options).map_err(|error| error.in_file(&name))?;
@@ -68,14 +68,13 @@ impl Call<'_> {
 
     fn compare(&self) -> Result<String> {
         let Settings { reading, options, .. } = self.heed(self.named.for_compare()?);
-        let options = options.with_control(self.control());
         let found = pixwring::compare::compare(open(&self.inputs[0])?, &reading, &options)?;
         Ok(json::comparison(&self.name(), &found))
     }
 
     fn inspect(&self, is_verbose: bool) -> Result<String> {
         let options = self.heed(self.named.for_inspect()?).options;
-        let options = options.with_control(self.control()).with_heat_map(self.draws);
+        let options = options.with_heat_map(self.draws);
         let found = pixwring::inspect::inspect(open(&self.inputs[0])?, &options)?;
         self.send(found.heat_map.as_ref())?;
         if let Some(scale) = found.heat_map_scale {
@@ -86,7 +85,7 @@ impl Call<'_> {
 
     fn diff(&self) -> Result<String> {
         let Settings { reading, options, .. } = self.heed(self.named.for_diff()?);
-        let options = options.with_control(self.control()).with_picture(self.draws);
+        let options = options.with_picture(self.draws);
         let [old, new] = [&self.inputs[0], &self.inputs[1]];
         let found = pixwring::diff::diff([open(old)?, open(new)?], &reading, &options)?;
         self.send(found.picture.as_ref())?;
@@ -95,7 +94,7 @@ impl Call<'_> {
 
     fn guess(&self) -> Result<String> {
         let options = self.heed(self.named.for_guess()?).options;
-        let options = options.with_control(self.control()).with_sheet(self.draws);
+        let options = options.with_sheet(self.draws);
         let found = pixwring::guess::guess(open(&self.inputs[0])?, &options)?;
         self.send(found.sheet.as_ref())?;
         Ok(json::guesses(&self.name(), &found))
@@ -103,7 +102,7 @@ impl Call<'_> {
 
     fn trace(&self, coder: &str) -> Result<String> {
         let coder = coder.parse()?;
-        let options = self.heed(self.named.for_trace()?).options.with_control(self.control());
+        let options = self.heed(self.named.for_trace()?).options;
         Ok(json::trace(coder, &options, &pixwring::trace::trace(coder, &options)?))
     }
 
@@ -120,16 +119,6 @@ impl Call<'_> {
         settings
     }
 
-    fn control(&self) -> Control {
-        let (control, reply) = (Control::new(), self.reply.clone());
-        control.clone().with_progress(move |at| {
-            let frames = at.frames.map(|frames| frames as f64);
-            if !reply.progress(at.stage.name(), at.fraction, at.frame as f64, frames, at.method) {
-                control.cancel();
-            }
-        })
-    }
-
     /// Hands over the picture that a job drew, as a PNG.
     fn send(&self, picture: Option<&Image>) -> Result<()> {
         if let Some(picture) = picture {
@@ -137,6 +126,16 @@ impl Call<'_> {
         }
         Ok(())
     }
+}
+
+fn control(reply: &Reply) -> Control {
+    let (control, reply) = (Control::new(), reply.clone());
+    control.clone().with_progress(move |at| {
+        let frames = at.frames.map(|frames| frames as f64);
+        if !reply.progress(at.stage.name(), at.fraction, at.frame as f64, frames, at.method) {
+            control.cancel();
+        }
+    })
 }
 
 fn open(input: &shared::Input) -> Result<Input> {

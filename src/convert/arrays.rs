@@ -25,17 +25,15 @@ use crate::encode::options::{OutputOptions, OutputPixels, OutputType};
 use crate::encode::writing::Writing;
 use crate::input::file::{Input, InputOptions};
 use crate::metadata::selection::Strip;
-use crate::pixel::convert::swap_red_and_blue;
-use crate::pixel::format::PixelFormat;
 use crate::pixel::metadata::{Content, Metadata};
 use crate::pixel::palette::Palette;
 use crate::png::chunk::SIGNATURE;
 use crate::png::read::{Reader, Scope};
 
-/// One composed frame, as an array in C order.
+/// One composed frame, as an array in C order. [`read_array`] gives one.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Picture {
+pub struct Array {
     /// The height, the width and the number of channels.
     pub shape: [usize; 3],
     /// NumPy's code for a sample: `|u1`, or `<u2` for 16 bits, unless a pixel format asks for another.
@@ -50,36 +48,27 @@ pub struct Picture {
     pub metadata: Metadata,
 }
 
-impl Picture {
-    /// Turns the `samples` of a picture like this one from RGB into BGR or back, with or without alpha.
-    pub fn swap_red_and_blue(&self, samples: &mut [u8]) {
-        let channels = self.shape[2];
-        let format = PixelFormat::with(channels > 2, channels == 4, self.dtype != "|u1");
-        swap_red_and_blue(samples, format);
-    }
-}
-
-/// Reads the first frame of an input, or the one that `options` name, and says what was amiss. An animation's other
-/// frames count as a loss.
+/// Converts to memory, with no file in between. It gives the first frame of an input, or the one that `options` name,
+/// and any warnings and notes. An animation's other frames count as a loss.
 ///
-/// The edits and the pixel format of `options` apply as they do to [`OutputType::Npy`], but by default a GIF or an APNG
-/// gives RGBA, as from a [`Decoder`](crate::Decoder).
+/// The edits and the pixel format of `options` apply as they do to [`OutputType::Npy`], whichever type the options were
+/// made for. By default a GIF or an APNG gives RGBA, as from a [`Decoder`](crate::Decoder).
 ///
 /// ```
 /// use pixwring::Input;
-/// use pixwring::convert::{OutputOptions, OutputType, read_picture};
+/// use pixwring::convert::{OutputOptions, OutputType, read_array};
 ///
 /// let (input, options) = (Input::from_path("fixtures/photo.png"), OutputOptions::new(OutputType::Npy));
-/// let (photo, said) = read_picture(input, &Default::default(), &options)?;
+/// let (photo, said) = read_array(input, &Default::default(), &options)?;
 /// assert_eq!((photo.shape, photo.dtype, said.len()), ([48, 64, 3], "|u1", 0));
 /// assert_eq!(photo.samples, std::fs::read("fixtures/photo-64x48.rgb")?);
 /// # Ok::<(), pixwring::Error>(())
 /// ```
-pub fn read_picture(
+pub fn read_array(
     mut input: Input,
     reading: &InputOptions,
     options: &OutputOptions,
-) -> Result<(Picture, Vec<Diagnostic>)> {
+) -> Result<(Array, Vec<Diagnostic>)> {
     let decoded = decode_still_png(&mut input, reading, options);
     match decoded.map_err(|error| error.in_file(input.name()))? {
         Some(decoded) => Ok(decoded),
@@ -87,14 +76,25 @@ pub fn read_picture(
     }
 }
 
-/// As [`read_picture`], into the buffer that `place` gives once it has seen the shape and the dtype. The buffer must
+/// As [`read_array`], into the buffer that `place` gives once it has seen the shape and the dtype. The buffer must
 /// have exactly the right length.
-pub fn read_picture_into<'a>(
+///
+/// ```
+/// use pixwring::Input;
+/// use pixwring::convert::{OutputOptions, OutputType, read_array_into};
+///
+/// let (input, options) = (Input::from_path("fixtures/photo.png"), OutputOptions::new(OutputType::Npy));
+/// let mut batch = vec![[0; 48 * 64 * 3]; 2];
+/// read_array_into(input, &Default::default(), &options, |_| Ok(&mut batch[1]))?;
+/// assert_eq!(batch[1][..], std::fs::read("fixtures/photo-64x48.rgb")?);
+/// # Ok::<(), pixwring::Error>(())
+/// ```
+pub fn read_array_into<'a>(
     input: Input,
     reading: &InputOptions,
     options: &OutputOptions,
-    place: impl FnOnce(&Picture) -> Result<&'a mut [u8]>,
-) -> Result<(Picture, Vec<Diagnostic>)> {
+    place: impl FnOnce(&Array) -> Result<&'a mut [u8]>,
+) -> Result<(Array, Vec<Diagnostic>)> {
     read_first(input, reading, options, |writing| {
         let (picture, len) = describe(writing)?;
         let mut buffer = place(&picture)?;
@@ -107,13 +107,13 @@ pub fn read_picture_into<'a>(
     })
 }
 
-/// As [`read_picture`], for every frame. Each is read only once `each` has returned from the one before, and an
+/// As [`read_array`], for every frame. Each is read only once `each` has returned from the one before, and an
 /// error from `each` ends the job.
-pub fn read_pictures(
+pub fn read_arrays(
     input: Input,
     reading: &InputOptions,
     options: &OutputOptions,
-    mut each: impl FnMut(Picture) -> Result<()>,
+    mut each: impl FnMut(Array) -> Result<()>,
 ) -> Result<Vec<Diagnostic>> {
     run(input, reading, options, |writing| {
         while writing.next_frame()?.is_some() {
@@ -127,14 +127,14 @@ fn read_first(
     input: Input,
     reading: &InputOptions,
     options: &OutputOptions,
-    take: impl FnOnce(&mut Writing<'_>) -> Result<Picture>,
-) -> Result<(Picture, Vec<Diagnostic>)> {
+    take: impl FnOnce(&mut Writing<'_>) -> Result<Array>,
+) -> Result<(Array, Vec<Diagnostic>)> {
     let (mut first, mut has_more, name) = (None, false, input.name().to_owned());
     let mut said = run(input, reading, options, |writing| {
         if writing.next_frame()?.is_some() {
             let picture = take(writing)?;
             has_more = writing.next_frame()?.is_some();
-            first = Some(Picture { metadata: portable(writing.source().metadata()), ..picture });
+            first = Some(Array { metadata: portable(writing.source().metadata()), ..picture });
         }
         if has_more { writing.stop_early() } else { Ok(()) }
     })?;
@@ -165,10 +165,10 @@ fn run(
 }
 
 /// The current frame without its samples, and the bytes that those take.
-fn describe(writing: &Writing<'_>) -> Result<(Picture, u64)> {
+fn describe(writing: &Writing<'_>) -> Result<(Array, u64)> {
     let (header, source) = (&writing.plan().header, writing.source());
     let format = writing.plan().raw_format.expect("an array has a raw format");
-    let picture = Picture {
+    let picture = Array {
         shape: [header.height as usize, header.width as usize, format.pixels.channels()],
         dtype: code_of(format)?,
         samples: Vec::new(),
@@ -179,15 +179,15 @@ fn describe(writing: &Writing<'_>) -> Result<(Picture, u64)> {
     Ok((picture, area(header.width, header.height, format.bits_per_pixel() as usize / 8)))
 }
 
-fn take(writing: &mut Writing<'_>, picture: Picture, out: &mut dyn Write) -> Result<Picture> {
+fn take(writing: &mut Writing<'_>, picture: Array, out: &mut dyn Write) -> Result<Array> {
     writing.write_frame(out)?;
-    Ok(Picture { palette: writing.palette().cloned(), ..picture })
+    Ok(Array { palette: writing.palette().cloned(), ..picture })
 }
 
-fn take_whole(writing: &mut Writing<'_>) -> Result<Picture> {
+fn take_whole(writing: &mut Writing<'_>) -> Result<Array> {
     let ((picture, len), mut samples) = (describe(writing)?, Vec::new());
     reserve(&mut samples, writing.plan().limits.check_memory(len, "the picture")?)?;
-    take(writing, picture, &mut samples).map(|picture| Picture { samples, ..picture })
+    take(writing, picture, &mut samples).map(|picture| Array { samples, ..picture })
 }
 
 fn portable(metadata: &Metadata) -> Metadata {
@@ -203,7 +203,7 @@ fn decode_still_png(
     input: &mut Input,
     reading: &InputOptions,
     options: &OutputOptions,
-) -> Result<Option<(Picture, Vec<Diagnostic>)>> {
+) -> Result<Option<(Array, Vec<Diagnostic>)>> {
     let is_as_it_is = !matches!(options.pixels, OutputPixels::Format(_))
         && (reading.raw.is_none() && reading.range.is_none())
         && (options.edits == Edits::default() && options.frame.is_none())
@@ -249,7 +249,7 @@ fn decode_still_png(
         let swap = |sample: &mut [u8; 2]| *sample = u16::from_be_bytes(*sample).to_le_bytes();
         samples.as_chunks_mut().0.iter_mut().for_each(swap);
     }
-    let picture = Picture {
+    let picture = Array {
         shape: [shape[0] as usize, shape[1] as usize, format.channels()],
         dtype: if format.is_16_bit() { "<u2" } else { "|u1" },
         samples,
