@@ -24,6 +24,15 @@ export function part(options: CallOptions | undefined): Parted {
   return { control: { signal, onProgress, onDiagnostic }, named };
 }
 
+function texts(byKeyword: object): string[] {
+  const entries: unknown[][] = byKeyword instanceof Map ? [...byKeyword] : Object.entries(byKeyword);
+  return entries.map(([keyword, text]) => {
+    // The crate would end the keyword there.
+    if (String(keyword).includes("=")) throw wrongArgument("a keyword in text has an =", "leave that out");
+    return `${String(keyword)}=${String(text)}`;
+  });
+}
+
 /** The words that the command would be given for an option. It takes each word as if the flag were repeated. */
 function words(name: string, value: unknown): string[] {
   if (value === undefined || value === null) return [];
@@ -37,7 +46,7 @@ function words(name: string, value: unknown): string[] {
   if (name === "strip" && typeof value === "boolean") return [value ? "all" : "none"];
   if (Array.isArray(value)) return value.flatMap((item) => words(name, item));
   if (["string", "number", "bigint", "boolean"].includes(typeof value)) return [`${value as string}`];
-  if (name === "text") return Object.entries(value).map(([key, text]) => `${key}=${String(text)}`);
+  if (name === "text") return texts(value);
   throw wrongArgument(`${name} cannot be of type ${typeof value}`, "give a number, a string, true or false");
 }
 

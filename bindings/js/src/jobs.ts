@@ -13,7 +13,7 @@ import type {
   TraceOptions,
 } from "./options.js";
 import { isPicture, pictureInput } from "./pictures.js";
-import type { Picture } from "./pictures.js";
+import type { Frame, Picture } from "./pictures.js";
 import type { Input, Results } from "./protocol.js";
 import type {
   Comparison,
@@ -60,13 +60,21 @@ export async function converted(inputs: Input[], parted: Parted): Promise<Conver
   return { ...found, data: file! };
 }
 
-/** Converts and edits a file, or joins several as the frames of an animation. The output is a PNG by default. */
+/**
+ * Converts and edits a file, or joins several as the frames of an animation. The output is a PNG by default. If all
+ * are pictures, each is shown for its `delayMs`, as in `encode`.
+ */
 export async function convert(
-  sources: Source | Picture | readonly (Source | Picture)[],
+  sources: Source | Picture | readonly (Source | Frame)[],
   options?: ConvertOptions,
 ): Promise<Conversion> {
   const parted = part(options);
-  return converted(await open([sources].flat(), parted), parted);
+  const inputs = await open([sources].flat(), parted);
+  const delays = inputs.flatMap((input) => (input.kind === "picture" ? [input.delayMs] : []));
+  if (inputs.length > 1 && delays.length === inputs.length && parted.named.fps == null) {
+    parted.named.delay ??= delays.map((delay) => delay.toFixed(3));
+  }
+  return converted(inputs, parted);
 }
 
 /** Makes a PNG, APNG or GIF smaller, with no loss unless an option asks for one. If it cannot, `data` is the input. */

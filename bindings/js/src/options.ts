@@ -23,7 +23,7 @@ export interface LimitOptions {
   strict?: boolean;
   /** Recovers what exists of a truncated or corrupt file. */
   lenient?: boolean;
-  /** The memory that one file may claim. The default is 2 GiB. */
+  /** The memory that one file may claim. The default is 512 MiB. */
   maxMemory?: Size;
   /** The pixels in a canvas. The default is 2^30. */
   maxPixels?: Size;
@@ -142,7 +142,7 @@ export interface EncodeOptions extends CallOptions, ReadOptions, EditOptions, Lo
   /** Fails rather than lose colours, depth, alpha or timing. */
   exact?: boolean;
   /** Adds text, such as `{ Title: "Sunrise" }`. */
-  text?: Readonly<Record<string, string>> | string | readonly string[];
+  text?: Readonly<Record<string, string>> | ReadonlyMap<string, string> | string | readonly string[];
   /** Records the pixels per inch in a PNG. */
   dpi?: number;
 }

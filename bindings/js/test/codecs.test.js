@@ -203,6 +203,7 @@ test("a bad file is a typed error with its place, and the next call works", asyn
     [corrupt, {}, "corrupt"],
     [Buffer.from("no image at all"), {}, "unsupported"],
     [file, { maxPixels: 100 }, "limit"],
+    [file, { maxPixels: "3k" }, "limit"],
     [file, { maxMemory: "1kB" }, "limit"],
     [file, { maxMemory: "1.5 KiB", frame: 0 }, "limit"],
   ]) {
@@ -215,6 +216,7 @@ test("a bad file is a typed error with its place, and the next call works", asyn
     }
     assert.equal((await decode(file)).width, 64);
   }
+  assert.equal((await decode(file, { maxPixels: "3Ki", maxMemory: "100M" })).height, 48);
   assert.equal((await decode(file.subarray(0, 2000), { lenient: true })).height, 48);
   await assert.rejects(decode(new Uint8Array()), PixwringError);
 });
@@ -251,6 +253,7 @@ test("wrong arguments say what to give", async () => {
     [() => encode(photo(), { effort: 10 }), /effort cannot be "10"/],
     [() => encode(photo(), { to: "jpeg" }), /to cannot be "jpeg"/],
     [() => encode(photo(), { palette: "a.gpl" }), /not a list of colours/],
+    [() => encode(photo(), { text: { "a=b": "c" } }), /keyword in text has an =/],
     [() => encode(bounce(), { fps: 0 }), /a rate above 0/],
     [() => encode(bounce(), { fps: 5, delay: 5 }), /cannot be used with/],
   ]) {

@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { compare, convert, decode, diff, encode, guess, inspect, optimize, trace } from "pixwring";
 import {
   assertSameBytes,
+  bounce,
   command,
   fixture,
   fixturePath,
@@ -116,7 +117,27 @@ test("text is added from an object, and stripped again", async () => {
     (await inspect(png)).metadata.texts.map(({ keyword, text }) => [keyword, text]);
   const png = await encode(photo(), { text: { Title: "a=b, ☃" } });
   assert.deepEqual(await texts(png), [["Title", "a=b, ☃"]]);
+  assertSameBytes(await encode(photo(), { text: new Map([["Title", "a=b, ☃"]]) }), png);
   assert.deepEqual(await texts((await optimize(png, { strip: true })).data), []);
+});
+
+test("pictures that are joined keep their delays, unless an option sets them", async () => {
+  const clip = bounce().map((frame, index) => ({ ...frame, delayMs: index ? 50 : 500 }));
+  const duration = async (options) => (await inspect((await convert(clip, options)).data)).duration_ms;
+  assert.equal(await duration({ to: "gif" }), 850);
+  assert.equal(await duration({ frames: "0-1" }), 550);
+  assert.equal(await duration({ fps: 10 }), 800);
+  assert.equal(await duration({ delay: 20 }), 160);
+  assert.equal((await decode((await convert(clip, { frame: 3 })).data)).width, 64);
+  assert.equal((await decode((await convert(clip, { sheet: 4 })).data)).width, 256);
+});
+
+test("a need that 32 bits cannot meet is not put down to maxMemory", async () => {
+  const options = { to: "gif", width: 30000, height: 30000, maxMemory: "8GB" };
+  await assert.rejects(convert(photo(), options), {
+    kind: "limit",
+    message: /32-bit program.*smaller image$/,
+  });
 });
 
 test("what WebAssembly cannot do is refused or reported", async () => {

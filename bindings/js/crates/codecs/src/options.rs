@@ -126,13 +126,14 @@ impl Writing {
     }
 }
 
-/// A whole number, or a number with a unit, such as `1.5GB` or `2MiB`.
+/// A whole number, or a number with a unit, such as `1.5GB`, `2MiB` or `100M`.
 fn size(text: &str) -> Option<u64> {
     let Some(at) = text.find(|letter: char| letter.is_ascii_alphabetic()) else {
         return text.parse().ok();
     };
-    let units = [["kB", "KiB"], ["MB", "MiB"], ["GB", "GiB"], ["TB", "TiB"]].concat();
-    let place = units.iter().position(|unit| unit.eq_ignore_ascii_case(&text[at..]))?;
+    let prefix = text[at..].strip_suffix(['B', 'b']).unwrap_or(&text[at..]);
+    let units = ["k", "Ki", "M", "Mi", "G", "Gi", "T", "Ti"];
+    let place = units.iter().position(|unit| unit.eq_ignore_ascii_case(prefix))?;
     let unit = [1000u64, 1024][place % 2].pow(1 + place as u32 / 2);
     Some(u64::from(thousandths(text[..at].trim())?).checked_mul(unit)? / 1000)
 }
