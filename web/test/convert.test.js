@@ -232,6 +232,12 @@ describe("convert and shrink", needs("chromium", "pixwring", "ffmpeg"), () => {
     await tab.button("Use what is left of it").click();
     assert.equal((await decode(await tab.download("Download cut-small.png"))).height, 48);
 
+    const notes = Array.from({ length: 400 }, (_, at) => crc32(Buffer.from(`${at}`)).toString(36)).join("");
+    await tab.open(named("noted.png", await encode(await decode(fixture("art.png")), { text: { notes } })));
+    await tab.choose("Size");
+    await tab.field("At most, in kB").fill("1");
+    await says("fits in 1000 bytes", "Allow more");
+
     await tab.open(named("photo-64x48.rgb"));
     await tab.button("Open it as raw pixels").click();
     await tab.button("64 × 48 rgb24").waitFor();

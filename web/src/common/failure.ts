@@ -31,7 +31,9 @@ export function explain(error: unknown): Failure {
   if (error instanceof PageError) return error.failure;
   if (error instanceof PixwringError) {
     const place = error.offset ? `at byte ${count(error.offset)}, ` : "";
-    const advice = ADVICE[error.kind] ?? sentence(error.remedy ?? "change the settings, and try again");
+    // A size that cannot be met is a limit too, but one that the user has set.
+    const usual = error.cause.includes(" fits in ") ? undefined : ADVICE[error.kind];
+    const advice = usual ?? sentence(error.remedy ?? "change the settings, and try again");
     return { kind: error.kind, what: sentence(place + error.cause), advice };
   }
   if (error instanceof RangeError)
