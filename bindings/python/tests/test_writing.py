@@ -213,3 +213,27 @@ def test_a_palette_s_file_is_read_at_every_call():
         Path("colors.hex").write_text(f"{color}\n")
         file = pixwring.encode(GRAY, palette="colors.hex")
         assert pixwring.read(file)[0, 0].tobytes().hex() == color[1:]
+
+
+def test_an_option_may_be_an_iterator_beside_a_palette():
+    clip = [np.full((2, 2, 3), level, np.uint8) for level in (0, 255)]
+    palette = ["black", "white"]
+    file = pixwring.encode(clip, "gif", delay_ms=iter([40, 60]), palette=palette)
+    assert [frame.delay_ms for frame in pixwring.frames(file)] == [40, 60]
+    out = io.BytesIO()
+    with pixwring.Writer(out, to="gif", delay_ms=iter([40, 60]), palette=palette) as writer:
+        for picture in clip:
+            writer.append(picture)
+    assert out.getvalue() == file
+
+
+def test_a_list_of_frames_may_differ_in_size_as_a_list_of_arrays_may():
+    arrays = [np.zeros((4, 4), np.uint8), np.full((2, 4), 255, np.uint8)]
+    file = pixwring.encode(list(map(pixwring.Frame, arrays)), fps=2, fit="contain")
+    assert file == pixwring.encode(arrays, fps=2, fit="contain")
+
+
+@pytest.mark.parametrize(("fields", "words"), [({"text": {"a": 1}}, "str"), ({"dpi": 300}, "pair")])
+def test_metadata_of_a_wrong_type_says_what_to_give(fields, words):
+    with pytest.raises(pixwring.ArgumentError, match=words):
+        pixwring.encode(np.zeros((2, 2), np.uint8), metadata=pixwring.Metadata(**fields))

@@ -70,6 +70,7 @@ def _text(value: Any, separator: str) -> str:
 
 def conversion(to: str, options: dict[str, Any]) -> _native.Conversion:
     """The parsed options of a conversion. Parsing takes longer than an icon does, so it is kept."""
+    _list_iterators(options)
     try:
         return _remembered(to, **options)
     except TypeError as error:
@@ -77,6 +78,13 @@ def conversion(to: str, options: dict[str, Any]) -> _native.Conversion:
             raise
     # One of them is a list or the like, and cannot be a key.
     return _parsed(to, **options)
+
+
+def _list_iterators(options: dict[str, Any]) -> None:
+    """Options may be parsed twice, and an iterator can be read only once."""
+    for name, value in options.items():
+        if hasattr(value, "__next__"):
+            options[name] = list(value)
 
 
 def _parsed(to: str, /, **options: Any) -> _native.Conversion:
@@ -118,4 +126,7 @@ def listed(colors: bytes) -> str:
 
 
 def with_palette(options: dict[str, Any], palette: Palette | None) -> dict[str, Any]:
-    return options if palette is None else {**options, "palette": listed(colors_of(palette))}
+    if palette is None:
+        return options
+    _list_iterators(options)
+    return {**options, "palette": listed(colors_of(palette))}

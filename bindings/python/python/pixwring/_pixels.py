@@ -118,6 +118,7 @@ def _is_mixed(frames: object) -> bool:
     def form(one: object) -> object:
         if is_image(one):
             return one.size, one.mode, one.has_transparency_data
+        one = one.pixels if isinstance(one, Frame) else one
         return (one.shape, one.dtype) if isinstance(one, np.ndarray) else None
 
     return isinstance(frames, list | tuple) and len(set(map(form, frames))) > 1

@@ -65,6 +65,10 @@ def fields_of(metadata: Metadata) -> _Fields:
             f"metadata cannot be a {type(metadata).__name__}",
             'give a pixwring.Metadata, or for text alone text={"Title": "Sunrise"}',
         )
+    if not all(isinstance(part, str) for entry in metadata.text.items() for part in entry):
+        raise ArgumentError("the metadata's text is not all strings", "convert it with str()")
+    if isinstance(metadata.dpi, int | float):
+        raise ArgumentError("the metadata's dpi is one number", "give a pair, such as (300, 300)")
     chunks = [(kind.encode(), data) for kind, data in metadata.chunks.items()]
     if any(len(kind) != 4 for kind, _ in chunks):
         raise ArgumentError("a chunk's type is four letters", "write it as in prVt")
