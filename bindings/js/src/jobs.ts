@@ -72,7 +72,10 @@ export async function convert(
   const inputs = await open([sources].flat(), parted);
   const delays = inputs.flatMap((input) => (input.kind === "picture" ? [input.delayMs] : []));
   if (inputs.length > 1 && delays.length === inputs.length && parted.named.fps == null) {
-    parted.named.delay ??= delays.map((delay) => delay.toFixed(3));
+    // One delay for all also suits an edit that makes more frames.
+    parted.named.delay ??= (new Set(delays).size > 1 ? delays : delays.slice(0, 1)).map((ms) =>
+      ms.toFixed(3),
+    );
   }
   return converted(inputs, parted);
 }

@@ -128,6 +128,7 @@ test("pictures that are joined keep their delays, unless an option sets them", a
   assert.equal(await duration({ frames: "0-1" }), 550);
   assert.equal(await duration({ fps: 10 }), 800);
   assert.equal(await duration({ delay: 20 }), 160);
+  assert.equal((await convert(bounce(), { tile: "32x24" })).frames, 32);
   assert.equal((await decode((await convert(clip, { frame: 3 })).data)).width, 64);
   assert.equal((await decode((await convert(clip, { sheet: 4 })).data)).width, 256);
 });
