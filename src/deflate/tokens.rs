@@ -87,7 +87,7 @@ impl<V: FnMut(Token<'_>, u64) -> bool> Walk<'_, V> {
     }
 
     /// The codewords of each length are consecutive numbers, which follow on from those one shorter.
-    fn symbol(&mut self, code: &CanonicalCode) -> Option<usize> {
+    fn symbol(&mut self, code: &CanonicalCode<288>) -> Option<usize> {
         let mut rank = 0;
         for len in 1..=MAX_CODE_LEN {
             rank = 2 * rank + self.reader.read(1)? as usize;

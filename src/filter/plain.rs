@@ -43,17 +43,9 @@ pub(super) fn filter(filter: Filter, bpp: usize, above: &[u8], row: &[u8], resid
     }
 }
 
-/// Restores `row` from byte `start` on.
 #[inline(always)]
-pub(super) fn unfilter(
-    filter: Filter,
-    bpp: usize,
-    above: &[u8],
-    residuals: &[u8],
-    row: &mut [u8],
-    start: usize,
-) {
-    for at in start..row.len() {
+pub(super) fn unfilter(filter: Filter, bpp: usize, above: &[u8], residuals: &[u8], row: &mut [u8]) {
+    for at in 0..row.len() {
         row[at] = residuals[at].wrapping_add(predict_at(filter, bpp, above, row, at));
     }
 }

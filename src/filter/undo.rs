@@ -131,9 +131,12 @@ fn pixel_by_pixel<S: Simd, const BPP: usize>(
     out: &mut [u8],
 ) {
     let [mut left, mut corner] = [u8x16::splat(simd, 0); 2];
+    if above.len() < 16 {
+        return plain::unfilter(filter, BPP, above, residuals, &mut out[..above.len()]);
+    }
     let mut at = 0;
-    while at + 16 <= above.len() {
-        let up = u8x16::load_array_ref(simd, bytes_at(above, at));
+    while at < above.len() {
+        let up = wavefront::bytes_from(simd, above, at);
         let prediction = match filter {
             Filter::Average => predict::average(left, up),
             _ => predict::paeth(left, up, corner),
@@ -142,5 +145,4 @@ fn pixel_by_pixel<S: Simd, const BPP: usize>(
         left.store_array(bytes_at_mut(out, at));
         at += BPP;
     }
-    plain::unfilter(filter, BPP, above, residuals, &mut out[..above.len()], at);
 }

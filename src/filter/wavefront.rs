@@ -18,15 +18,21 @@
 //! Rows may have different filters: Paeth with its upper neighbours zeroed is Sub, with its left ones
 //! zeroed is Up, and with all zeroed is None. Average is one more selection.
 
-use fearless_simd::{mask8x32, prelude::*, u8x16, u8x32, u16x8, u32x4, u64x2};
+use std::ops::Range;
+
+use fearless_simd::{i8x32, mask8x32, prelude::*, u8x16, u8x32, u16x8, u32x4, u64x2};
 
 use super::{Filter, predict};
 use crate::base::cpu::{bytes_at, bytes_at_mut};
 
+/// A shorter row would be all edges. The upper bound shows the compiler that no offset overflows.
+const ROW_LENS: Range<usize> = 48..1 << 24;
+
 /// Whether a group with `serial_rows` Average or Paeth rows is quicker as a wavefront. From
 /// measurements: a group costs about as much as two such rows alone, and more if it is narrow.
 pub(super) fn pays(bpp: usize, row_len: usize, serial_rows: usize) -> bool {
-    row_len >= 48 && serial_rows >= 2 + usize::from(bpp < 3) + usize::from(row_len < 256)
+    ROW_LENS.contains(&row_len)
+        && serial_rows >= 2 + usize::from(bpp < 3) + usize::from(row_len < 256)
 }
 
 /// Restores `2 * N` rows. A pixel has `BPP` bytes and takes `LANES` lanes, and `LANES * N` is 16.
@@ -38,6 +44,7 @@ pub(super) fn unfilter<S: Simd, const BPP: usize, const LANES: usize, const N: u
     out: &mut [u8],
 ) {
     let len = above.len();
+    assert!(ROW_LENS.contains(&len));
     let mut waves = Waves::<S, BPP, LANES, N>::new(simd, filtered, len);
     let most_lag = Waves::<S, BPP, LANES, N>::lag(2 * N - 1);
     let mut at = 0;
@@ -105,19 +112,19 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
         at: usize,
     ) {
         let (simd, len) = (self.simd, above.len());
+        // The block's bytes in all its rows lie in one span, whose length is the same for every block.
+        let filtered = &filtered[at..][..Self::offset(len + 1, 2 * N - 1) + 1 + 16];
+        let out = &mut out[at..][..Self::offset(len, 2 * N - 1) + 16];
         let mut rows = [u8x32::splat(simd, 0); N];
         for (slot, pair) in rows.iter_mut().enumerate() {
-            let first = self.load::<EDGE>(filtered, len, at, N - 1 - slot);
-            let second = self.load::<EDGE>(filtered, len, at, 2 * N - 1 - slot);
-            *pair = self.spread(first.combine(second));
+            let bytes = self.load(filtered, len + 1, 1, slot);
+            *pair = self.spread(if EDGE {
+                self.inside(len, at, slot).select(bytes, *pair)
+            } else {
+                bytes
+            });
         }
-        let mut top = [0; 16];
-        if !EDGE || at + 16 <= len {
-            top = *bytes_at(above, at);
-        } else if at < len {
-            top[..len - at].copy_from_slice(&above[at..]);
-        }
-        let top = self.spread(u8x32::block_splat(u8x16::load_array(simd, top))).split().0;
+        let top = self.spread(u8x32::block_splat(bytes_from(simd, above, at))).split().0;
         let mut tops = top.combine(self.between);
 
         let mut diagonals = transpose::<S, LANES, N>(rows);
@@ -137,49 +144,55 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
         self.between = rows[0].split().0;
         for (slot, &pair) in rows.iter().enumerate() {
             let (first, second) = self.gather(pair).split();
-            self.store::<EDGE>(out, len, at, N - 1 - slot, first);
-            self.store::<EDGE>(out, len, at, 2 * N - 1 - slot, second);
+            let inside = self
+                .inside(len, at, slot)
+                .select(u8x32::splat(simd, 255), u8x32::splat(simd, 0))
+                .split();
+            Self::store::<EDGE>(
+                bytes_at_mut(out, Self::offset(len, N - 1 - slot)),
+                first,
+                inside.0,
+            );
+            Self::store::<EDGE>(
+                bytes_at_mut(out, Self::offset(len, 2 * N - 1 - slot)),
+                second,
+                inside.1,
+            );
         }
     }
 
-    /// All ones in the lanes of this block that lie inside `row`.
     #[inline(always)]
-    fn inside(&self, len: usize, at: usize, row: usize) -> u8x16<S> {
-        static RAMP: &[u8] = [[0; 16], [255; 16]].as_flattened();
-        let first = Self::lag(row).saturating_sub(at).min(16);
-        let end = (len + Self::lag(row)).saturating_sub(at).min(16);
-        let from_first = u8x16::load_array_ref(self.simd, bytes_at(RAMP, 16 - first));
-        from_first & !u8x16::load_array_ref(self.simd, bytes_at(RAMP, 16 - end))
-    }
-
-    #[inline(always)]
-    fn load<const EDGE: bool>(
-        &self,
-        filtered: &[u8],
-        len: usize,
-        at: usize,
-        row: usize,
-    ) -> u8x16<S> {
-        let start = row * (len + 1) + 1 + at - Self::lag(row);
-        let bytes = u8x16::load_array_ref(self.simd, bytes_at(filtered, start));
-        if EDGE { bytes & self.inside(len, at, row) } else { bytes }
-    }
-
-    #[inline(always)]
-    fn store<const EDGE: bool>(
-        &self,
-        out: &mut [u8],
-        len: usize,
-        at: usize,
-        row: usize,
-        mut bytes: u8x16<S>,
-    ) {
-        let place = bytes_at_mut(out, row * len + at - Self::lag(row));
+    fn store<const EDGE: bool>(place: &mut [u8; 16], mut bytes: u8x16<S>, inside: u8x16<S>) {
         if EDGE {
-            let inside = self.inside(len, at, row);
-            bytes = bytes & inside | u8x16::load_array_ref(self.simd, place) & !inside;
+            bytes = bytes & inside | u8x16::load_array_ref(bytes.simd, place) & !inside;
         }
         bytes.store_array(place);
+    }
+
+    /// Where a row's bytes of a block are, counted from the first row's.
+    #[inline(always)]
+    fn offset(stride: usize, row: usize) -> usize {
+        row * stride - Self::lag(row)
+    }
+
+    /// Which lanes of the two rows in a `slot` lie inside the image.
+    #[inline(always)]
+    fn inside(&self, len: usize, at: usize, slot: usize) -> mask8x32<S> {
+        let columns = i8x32::from_fn(
+            self.simd,
+            #[inline(always)]
+            |lane| (lane % 16) as i8 - Self::lag(lane / 16 * N + N - 1 - slot) as i8,
+        );
+        let (first, end) =
+            (-(at.min(127) as i8), (len as isize - at as isize).clamp(-128, 127) as i8);
+        columns.simd_ge(first) & columns.simd_lt(end)
+    }
+
+    #[inline(always)]
+    fn load(&self, rows: &[u8], stride: usize, skipped: usize, slot: usize) -> u8x32<S> {
+        let first = bytes_at(rows, skipped + Self::offset(stride, N - 1 - slot));
+        let second = bytes_at(rows, skipped + Self::offset(stride, 2 * N - 1 - slot));
+        u8x16::load_array_ref(self.simd, first).combine(u8x16::load_array_ref(self.simd, second))
     }
 
     /// Pads pixels of three or six bytes to fill their lanes.
@@ -201,6 +214,19 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
             pixels
         } else {
             pixels.swizzle_dyn_within_blocks(u8x32::from_fn(self.simd, source))
+        }
+    }
+}
+
+/// The 16 bytes of `row` from `at` on, with any that are past its end made up. The row has at least 16.
+#[inline(always)]
+pub(super) fn bytes_from<S: Simd>(simd: S, row: &[u8], at: usize) -> u8x16<S> {
+    match row.get(at..at + 16) {
+        Some(bytes) => u8x16::from_slice(simd, bytes),
+        None => {
+            let (last, lanes) = (row.len() - 16, u8x16::from_fn(simd, |lane| lane as u8));
+            u8x16::load_array_ref(simd, bytes_at(row, last))
+                .swizzle_dyn((lanes + (at - last) as u8) & 15)
         }
     }
 }

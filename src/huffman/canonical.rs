@@ -3,6 +3,8 @@
 //! Deflate sends a codeword's top bit first into a stream that is read from the bottom, so every
 //! codeword here is stored reversed, ready to be written or to index a table.
 
+use std::cmp::Ordering;
+
 use fearless_simd::{prelude::*, u8x64};
 
 use super::{MAX_CODE_LEN, MAX_SYMBOLS};
@@ -13,6 +15,8 @@ use crate::base::cpu::{Cpu, with_simd};
 pub(crate) enum Fullness {
     /// Some bit strings start with no codeword.
     Incomplete,
+    /// Likewise, but only because the code is empty, or has a single codeword of one bit.
+    Trivial,
     Complete,
     /// There are more codewords than fit, so this is not a code.
     Overfull,
@@ -35,78 +39,72 @@ fn reverse(code: u32) -> u16 {
 
 /// Each symbol's codeword, for an encoder.
 pub(crate) fn codewords<const N: usize>(lengths: &[u8; N]) -> [u16; N] {
-    let (code, mut words) = (CanonicalCode::new(lengths), [0; N]);
-    for &(symbol, word) in code.in_order() {
+    let (code, mut words) = (CanonicalCode::<N>::new(lengths), [0; N]);
+    for &(symbol, word) in &code.words[..code.starts[MAX_CODE_LEN + 1].into()] {
         words[usize::from(symbol)] = word;
     }
     words
 }
 
-/// A code listed in the order of its codewords.
-pub(crate) struct CanonicalCode {
+/// A code of at most `N` symbols, listed in the order of its codewords.
+pub(crate) struct CanonicalCode<const N: usize> {
     /// Symbol and codeword.
-    words: [(u16, u16); MAX_SYMBOLS],
+    words: [(u16, u16); N],
     /// Where the words of each length start.
     starts: [u16; MAX_CODE_LEN + 2],
-    fullness: Fullness,
 }
 
-impl CanonicalCode {
+impl<const N: usize> CanonicalCode<N> {
     pub(crate) fn new(lengths: &[u8]) -> Self {
-        with_simd!(Cpu::best(), simd => Self::new_with(simd, lengths))
+        let mut code = Self::empty();
+        with_simd!(Cpu::best(), simd => code.list(simd, lengths));
+        code
     }
 
-    /// The symbols of each length are found by comparing vectors, which costs nothing for those that are unused.
     #[inline(always)]
-    pub(crate) fn new_with<S: Simd>(simd: S, lengths: &[u8]) -> Self {
+    pub(crate) fn empty() -> Self {
+        Self { words: [(0, 0); N], starts: [0; MAX_CODE_LEN + 2] }
+    }
+
+    /// Becomes the code with these `lengths`. The symbols of each length are found by comparing vectors, which costs
+    /// nothing for those that are unused.
+    #[inline(always)]
+    pub(crate) fn list<S: Simd>(&mut self, simd: S, lengths: &[u8]) -> Fullness {
         let mut padded = [0; MAX_SYMBOLS.next_multiple_of(64)];
         padded[..lengths.len()].copy_from_slice(lengths);
-        let vectors = &padded.as_chunks().0[..lengths.len().div_ceil(64)];
+        let vectors = &padded.as_chunks().0[..N.div_ceil(64)];
         let mut longest = u8x64::splat(simd, 0);
         for vector in vectors {
             longest = longest.max(u8x64::load_array_ref(simd, vector));
         }
         let longest = usize::from(longest.reduce_max()).min(MAX_CODE_LEN);
-        let (mut words, mut starts) = ([(0, 0); MAX_SYMBOLS], [0; MAX_CODE_LEN + 2]);
         // The next codeword, at the top of 16 bits.
         let (mut code, mut count) = (0u32, 0);
         for len in 1..=longest {
-            for (first, vector) in (0..).step_by(64).zip(vectors) {
+            for (place, vector) in vectors.iter().enumerate() {
                 let mut symbols =
                     u8x64::load_array_ref(simd, vector).simd_eq(len as u8).to_bitmask();
                 while symbols != 0 {
-                    words[count] = (first + symbols.trailing_zeros() as u16, reverse(code));
+                    let symbol = 64 * place as u16 + symbols.trailing_zeros() as u16;
+                    self.words[count] = (symbol, reverse(code));
                     (code, count, symbols) =
                         (code + (1 << 16 >> len), count + 1, symbols & (symbols - 1));
                 }
             }
-            starts[len + 1] = count as u16;
+            self.starts[len + 1] = count as u16;
         }
-        starts[longest + 1..].fill(count as u16);
-        let fullness = match code.cmp(&(1 << 16)) {
-            std::cmp::Ordering::Less => Fullness::Incomplete,
-            std::cmp::Ordering::Equal => Fullness::Complete,
-            std::cmp::Ordering::Greater => Fullness::Overfull,
-        };
-        Self { words, starts, fullness }
-    }
-
-    pub(crate) fn fullness(&self) -> Fullness {
-        self.fullness
+        self.starts[longest + 1..].fill(count as u16);
+        match code.cmp(&(1 << 16)) {
+            Ordering::Less if longest <= 1 => Fullness::Trivial,
+            Ordering::Less => Fullness::Incomplete,
+            Ordering::Equal => Fullness::Complete,
+            Ordering::Greater => Fullness::Overfull,
+        }
     }
 
     /// The symbols whose codewords have `len` bits, each with its codeword.
     #[inline(always)]
     pub(crate) fn of_length(&self, len: usize) -> &[(u16, u16)] {
         &self.words[self.starts[len].into()..self.starts[len + 1].into()]
-    }
-
-    fn in_order(&self) -> &[(u16, u16)] {
-        &self.words[..self.longer_than(0)]
-    }
-
-    /// How many codewords are longer than `len` bits.
-    pub(crate) fn longer_than(&self, len: usize) -> usize {
-        usize::from(self.starts[MAX_CODE_LEN + 1] - self.starts[len + 1])
     }
 }

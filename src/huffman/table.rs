@@ -11,28 +11,32 @@ pub(crate) trait Entries {
     /// The entry for bits that start no codeword.
     const INVALID: u32;
 
-    /// The entry for `symbol`, found after `len` bits of this table or subtable.
+    /// The entry for `symbol`, whose codeword has `len` bits in all.
     fn symbol(&self, symbol: u16, len: u32) -> u32;
 
     /// The entry that sends the decoder to a subtable of `bits` bits at `start`.
     fn link(&self, start: usize, bits: u32) -> u32;
 
     /// A chance to add entries of exactly `len` bits, once the codewords of that length are in.
-    fn extend(&self, _table: &mut [u32], _code: &CanonicalCode, _len: usize) {}
+    #[inline(always)]
+    fn extend<const N: usize>(&self, _table: &mut [u32], _code: &CanonicalCode<N>, _len: usize) {}
 }
 
 /// Builds the table of `code`, which must not be overfull, with a root of `root_bits`.
 #[inline(always)]
-pub(crate) fn fill_table<E: Entries>(
+pub(crate) fn fill_table<E: Entries, const N: usize>(
     table: &mut [u32],
     root_bits: usize,
-    code: &CanonicalCode,
+    code: &CanonicalCode<N>,
     entries: &E,
 ) {
     table[0] = E::INVALID;
     for len in 1..=root_bits {
         let half = 1 << (len - 1);
-        table.copy_within(..half, half);
+        // Copying whole vectors spares a call. Any entries too many will be overwritten.
+        for at in (0..half).step_by(16) {
+            table.copy_within(at..at + 16, half + at);
+        }
         for &(symbol, word) in code.of_length(len) {
             table[usize::from(word)] = entries.symbol(symbol, len as u32);
         }
@@ -50,7 +54,7 @@ pub(crate) fn fill_table<E: Entries>(
                 (start, end) = (end, end + (1 << rest_len));
                 table[prefix] = entries.link(start, rest_len as u32);
             }
-            let entry = entries.symbol(symbol, rest_len as u32);
+            let entry = entries.symbol(symbol, len as u32);
             for index in (start + (word >> root_bits)..end).step_by(1 << rest_len) {
                 table[index] = entry;
             }

@@ -18,8 +18,10 @@ use crate::deflate::alphabet::WINDOW;
 
 /// One turn writes the literals of two entries, and then a match.
 pub(crate) const OUTPUT_MARGIN: usize = 8 + MATCH_ROOM;
+/// The loop keeps to 16-bit positions. Masking with this changes none, but shows the compiler how large one can be.
+const LAST: usize = 0xFFFF;
 /// A stretch of the output that no 16-bit position can overrun, so that none needs a bounds check.
-const FRAME: usize = (1 << 16) + OUTPUT_MARGIN;
+const FRAME: usize = LAST + 1 + OUTPUT_MARGIN;
 
 /// Where the fast loop stopped.
 pub(super) struct Exit {
@@ -34,6 +36,7 @@ pub(super) struct Exit {
 #[derive(Clone, Copy)]
 struct Register<'a> {
     input: &'a [u8],
+    taken: u32,
     bits: u64,
     /// Only the low six bits count, so a whole entry can be subtracted with no masking first.
     count: u32,
@@ -44,9 +47,15 @@ impl Register<'_> {
     /// literals, a length, a distance from the root of its table, and the lookup after them.
     #[inline(always)]
     fn refill(&mut self) -> bool {
-        let Some(&word) = self.input.first_chunk() else { return false };
+        let Some(&word) = self
+            .input
+            .get(self.taken as usize..self.taken as usize + 8)
+            .and_then(<[u8]>::first_chunk)
+        else {
+            return false;
+        };
         self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
-        self.input = &self.input[(!self.count >> 3 & 7) as usize..];
+        self.taken += !self.count >> 3 & 7;
         self.count |= 56;
         true
     }
@@ -74,36 +83,47 @@ pub(super) fn run(
     pos: usize,
     window: usize,
 ) -> Exit {
-    // Watching the distances takes a register that the loop cannot spare, and hardly any stream needs it.
-    if window < WINDOW.min(out.len()) {
-        return with_simd!(cpu, simd => run_within::<_, true>(simd, tables, reader, out, u32::MAX, pos));
-    }
-    let Some(last_start) = out.len().checked_sub(FRAME) else {
-        return with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, out, u32::MAX, pos));
+    // Watching the distances takes a register that the loop cannot spare, and hardly any stream needs it: none can
+    // reach out of its window before it has written as much.
+    let is_watched = window < WINDOW && pos >= window;
+    let end = if window < WINDOW && !is_watched {
+        out.len().min(window + OUTPUT_MARGIN - 8)
+    } else {
+        out.len()
     };
-    let start = pos.saturating_sub(WINDOW).min(last_start);
-    let frame = bytes_at_mut::<FRAME>(out, start);
-    let exit = with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, frame, 0xFFFF, pos - start));
+    let start = pos.saturating_sub(WINDOW).min(end.saturating_sub(FRAME));
+    let (out, pos) = (&mut out[start..end], pos - start);
+    let exit = match out.first_chunk_mut::<FRAME>() {
+        _ if is_watched => {
+            with_simd!(cpu, simd => run_within::<_, true>(simd, tables, reader, out, pos))
+        }
+        Some(frame) => {
+            with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, frame, pos))
+        }
+        None => with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, out, pos)),
+    };
     Exit { pos: start + exit.pos, ..exit }
 }
 
-/// `mask` changes no position. It only shows the compiler how large one can be.
 #[inline(always)]
 fn run_within<S: Simd, const WATCHES: bool>(
     simd: S,
     tables: &Tables,
     reader: &mut BitReader<'_>,
     out: &mut [u8],
-    mask: u32,
     mut pos: usize,
 ) -> Exit {
-    let (mut length, mut reach, mask) = (None, 0, mask as usize);
+    let (mut length, mut reach) = (None, 0);
     reader.has(56);
-    let mut register =
-        Register { input: &reader.input[reader.pos..], bits: reader.bits, count: reader.count };
+    let mut register = Register {
+        input: &reader.input[reader.pos..],
+        taken: 0,
+        bits: reader.bits,
+        count: reader.count,
+    };
     let mut entry = register.look_up(&tables.litlen, LITLEN_BITS);
 
-    'turn: while pos + 8 <= mask && pos + OUTPUT_MARGIN <= out.len() && register.refill() {
+    'turn: while pos <= LAST - 8 && pos + OUTPUT_MARGIN <= out.len() && register.refill() {
         let (mut before, mut distance);
         let mut is_second = false;
         loop {
@@ -124,32 +144,25 @@ fn run_within<S: Simd, const WATCHES: bool>(
         }
         if entry & RARE != 0 {
             rarely();
-            let target = follow(&tables.litlen, entry, register.bits);
+            // It has dropped no bits, so what it leads to can start the next turn.
+            let target = follow(&tables.litlen, entry, register.bits >> LITLEN_BITS);
             if !is_link(entry) || target & RARE != 0 {
-                (register.bits, register.count) = (before, register.count.wrapping_add(entry));
                 break;
             }
-            (before, entry) = (register.bits, target);
-            register.skip(entry);
-            if entry & LITERAL != 0 {
-                out[pos] = literals(entry)[0];
-                pos += 1;
-                entry = register.look_up(&tables.litlen, LITLEN_BITS);
-                continue;
-            }
-            distance = register.look_up(&tables.distance, DISTANCE_BITS);
+            entry = target;
+            continue;
         }
         let len = match_length(entry, before);
 
         if distance & RARE != 0 {
             rarely();
-            let has_bits = register.refill();
             let target = follow(&tables.distance, distance, register.bits >> DISTANCE_BITS);
+            let has_bits = register.count % 64 >= total_bits(target) + LITLEN_BITS;
             if !has_bits || !is_link(distance) || target & RARE != 0 {
                 length = Some(len);
                 break;
             }
-            distance = with_codeword(target, DISTANCE_BITS);
+            distance = target;
         }
         let offset = match_offset(distance, register.bits);
         if offset >= pos {
@@ -160,10 +173,10 @@ fn run_within<S: Simd, const WATCHES: bool>(
         reach |= if WATCHES { offset } else { 0 };
         // Looking up before copying lets the two wait for memory together.
         entry = register.look_up(&tables.litlen, LITLEN_BITS);
-        copy_match(simd, out, (pos - offset - 1) & mask, pos, offset + 1, len);
+        copy_match(simd, out, (pos - offset - 1) & LAST, pos, offset + 1, len);
         pos += len;
     }
     (reader.bits, reader.count) = (register.bits, register.count % 64);
-    reader.pos = reader.input.len() - register.input.len();
+    reader.pos += register.taken as usize;
     Exit { pos, length, reach }
 }

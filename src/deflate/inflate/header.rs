@@ -2,21 +2,42 @@
 
 use super::Fault;
 use crate::base::bits::BitReader;
+use crate::base::cpu::{Cpu, with_simd};
 use crate::deflate::alphabet::*;
 use crate::huffman::{CanonicalCode, Entries, Fullness, fill_table};
 
-/// A precode entry is its symbol above its length.
+/// From the bottom, an entry's bytes are the bits to drop, how many code lengths that gives, and those two lengths. Each
+/// lookup must wait for the last, so it helps that two codewords usually fit in one index. A repeat gives none, and has
+/// its symbol in place of the first. The first codeword's own length is in the top half of the second byte.
 struct PrecodeEntries;
 
 impl Entries for PrecodeEntries {
     const INVALID: u32 = 0;
 
+    #[inline(always)]
     fn symbol(&self, symbol: u16, len: u32) -> u32 {
-        u32::from(symbol) << 8 | len
+        u32::from(symbol) << 16
+            | len << 12
+            | u32::from(usize::from(symbol) < REPEAT_LAST) << 8
+            | len
     }
 
     fn link(&self, _: usize, _: u32) -> u32 {
         unreachable!("the precode's root is as wide as its longest codeword")
+    }
+
+    #[inline(always)]
+    fn extend<const N: usize>(&self, table: &mut [u32], code: &CanonicalCode<N>, len: usize) {
+        let is_plain = |word: &&(u16, u16)| usize::from(word.0) < REPEAT_LAST;
+        for first_len in 1..len {
+            for &(first, first_word) in code.of_length(first_len).iter().take_while(is_plain) {
+                let entry = u32::from(first) << 16 | (first_len << 12 | 2 << 8 | len) as u32;
+                for &(second, word) in code.of_length(len - first_len).iter().take_while(is_plain) {
+                    table[usize::from(word << first_len | first_word)] =
+                        entry | u32::from(second) << 24;
+                }
+            }
+        }
     }
 }
 
@@ -64,7 +85,8 @@ impl DynamicHeader {
                 return Err(Fault::TooManyCodes);
             }
         }
-        Ok((self.has_precode || self.read_precode(reader)?) && self.read_lengths(reader)?)
+        Ok((self.has_precode || self.read_precode(reader)?)
+            && with_simd!(Cpu::best(), _ => self.read_lengths(reader))?)
     }
 
     fn read_precode(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
@@ -74,10 +96,10 @@ impl DynamicHeader {
             self.filled += 1;
         }
         let lengths = &mut self.lengths[..PRECODE_ORDER.len()];
-        let code = CanonicalCode::new(lengths);
-        match code.fullness() {
+        let mut code = CanonicalCode::<{ PRECODE_ORDER.len() }>::empty();
+        match with_simd!(Cpu::best(), simd => code.list(simd, lengths)) {
             Fullness::Complete => {}
-            Fullness::Incomplete => return Err(Fault::IncompleteCode),
+            Fullness::Incomplete | Fullness::Trivial => return Err(Fault::IncompleteCode),
             Fullness::Overfull => return Err(Fault::OverfullCode),
         }
         fill_table(&mut self.precode, MAX_PRECODE_LEN, &code, &PrecodeEntries);
@@ -86,6 +108,7 @@ impl DynamicHeader {
         Ok(true)
     }
 
+    #[inline(always)]
     fn read_lengths(&mut self, reader: &mut BitReader<'_>) -> Result<bool, Fault> {
         // Working on copies lets the loop keep them in registers.
         let (mut local, mut filled) = (BitReader { ..*reader }, self.filled);
@@ -99,7 +122,17 @@ impl DynamicHeader {
                 local.has(14);
             }
             let entry = self.precode[local.bits as usize % self.precode.len()];
-            let (symbol, len) = (entry as usize >> 8, entry & 255);
+            if entry & 3 << 8 != 0
+                && local.count >= 7
+                && let Some(pair) = lengths[filled..].first_chunk_mut()
+            {
+                *pair = ((entry >> 16) as u16).to_le_bytes();
+                (local.bits, local.count) =
+                    (local.bits.wrapping_shr(entry), local.count - (entry & 63));
+                filled += entry as usize >> 8 & 3;
+                continue;
+            }
+            let (symbol, len) = (entry as usize >> 16 & 255, entry >> 12 & 15);
             if symbol < REPEAT_LAST && len <= local.count {
                 local.skip(len);
                 lengths[filled] = symbol as u8;

@@ -88,7 +88,7 @@ pub(crate) struct Inflater {
     state: State,
     held: BitBuffer,
     is_final_block: bool,
-    header: DynamicHeader,
+    header: Box<DynamicHeader>,
     tables: Box<Tables>,
     /// How far back the stream has said that it reaches, which is a power of two.
     pub(crate) window: usize,
@@ -105,7 +105,7 @@ impl Inflater {
             state: State::BlockStart,
             held: BitBuffer::default(),
             is_final_block: false,
-            header: DynamicHeader::new(),
+            header: Box::new(DynamicHeader::new()),
             tables: Tables::new(),
             window: WINDOW,
             reach: 0,
@@ -226,7 +226,7 @@ impl Inflater {
                 Ok(State::Symbols)
             }
             DYNAMIC_BLOCK => {
-                self.header = DynamicHeader::new();
+                *self.header = DynamicHeader::new();
                 Ok(State::CodeLengths)
             }
             _ => Err(Status::Failed(Fault::BlockType)),
@@ -245,11 +245,11 @@ impl Inflater {
         pos: &mut usize,
     ) -> Transition {
         loop {
-            let (entry, root_bits) = peek(&self.tables.litlen, LITLEN_BITS, reader);
+            let entry = peek(&self.tables.litlen, LITLEN_BITS, reader);
             let literal = (literal_count(entry) > 0).then(|| literals(entry)[0]);
             let needed = match literal {
                 Some(byte) => self.tables.literal_bits[usize::from(byte)].into(),
-                None => root_bits + total_bits(entry),
+                None => bits_of(entry),
             };
             // Missing bits read as zeros, so an entry counts only if all of its bits are real.
             if needed > reader.count {
@@ -261,7 +261,7 @@ impl Inflater {
                 reader.skip(needed);
                 continue;
             }
-            let len = match_length(entry, reader.bits >> root_bits);
+            let len = match_length(entry, reader.bits);
             reader.skip(needed);
             return match entry & RARE {
                 0 => Ok(State::Distance { len }),
@@ -272,12 +272,12 @@ impl Inflater {
     }
 
     fn read_distance(&mut self, reader: &mut BitReader<'_>, len: usize, pos: usize) -> Transition {
-        let (entry, root_bits) = peek(&self.tables.distance, DISTANCE_BITS, reader);
-        if root_bits + total_bits(entry) > reader.count {
+        let entry = peek(&self.tables.distance, DISTANCE_BITS, reader);
+        if bits_of(entry) > reader.count {
             return Err(Status::NeedInput);
         }
-        let distance = 1 + match_offset(entry, reader.bits >> root_bits);
-        reader.skip(root_bits + total_bits(entry));
+        let distance = 1 + match_offset(entry, reader.bits);
+        reader.skip(bits_of(entry));
         if entry & RARE != 0 {
             return Err(Status::Failed(Fault::BadSymbol));
         }
@@ -289,17 +289,13 @@ impl Inflater {
     }
 }
 
-/// The entry for the next bits, and how many bits a link used up on the way to it.
+/// The entry for the next bits, which is no link.
 #[inline(always)]
-fn peek<const N: usize>(
-    table: &[u32; N],
-    root_bits: u32,
-    reader: &mut BitReader<'_>,
-) -> (u32, u32) {
+fn peek<const N: usize>(table: &[u32; N], root_bits: u32, reader: &mut BitReader<'_>) -> u32 {
     reader.has(56);
     match table[(reader.bits & low_bits(root_bits)) as usize] {
-        link if is_link(link) => (follow(table, link, reader.bits >> root_bits), root_bits),
-        entry => (entry, 0),
+        link if is_link(link) => follow(table, link, reader.bits >> root_bits),
+        entry => entry,
     }
 }
 

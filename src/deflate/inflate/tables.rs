@@ -9,19 +9,20 @@
 //! the extra bits. `count` is how many literals the entry starts with. Filtered pixels have short
 //! codewords, so two symbols often fit in one index: `first` is then a literal, and `second` is another
 //! if `literal` is set, or else a match's base length less three. A distance less one, or a subtable's
-//! start, takes both those fields.
+//! start, takes both those fields. A subtable's entries count the root's bits too. A `rare` entry has a total of 0.
 
 use super::Fault;
 use crate::base::bits::low_bits;
+use crate::base::cpu::{Cpu, with_simd};
 use crate::deflate::alphabet::*;
 use crate::huffman::{CanonicalCode, Entries, Fullness, fill_table};
 
 /// Our choice: wider roots hold more pairs, but take longer to build and more of the L1 cache.
 pub(super) const LITLEN_BITS: u32 = 11;
 pub(super) const DISTANCE_BITS: u32 = 8;
-/// No valid code's subtables outgrow its root. A power of two lets a mask replace a bounds check.
-const LITLEN_ENTRIES: usize = 2 << LITLEN_BITS;
-const DISTANCE_ENTRIES: usize = 2 << DISTANCE_BITS;
+/// No complete code needs more: its subtables have at most 294 entries, or 146 for distances.
+const LITLEN_ENTRIES: usize = (1 << LITLEN_BITS) + 320;
+const DISTANCE_ENTRIES: usize = (1 << DISTANCE_BITS) + 160;
 
 /// Set on entries that hold nothing but literals.
 pub(super) const LITERAL: u32 = 1 << 12;
@@ -50,7 +51,7 @@ pub(super) fn literals(entry: u32) -> [u8; 2] {
 /// shift needs no mask.
 #[inline(always)]
 fn extra(entry: u32, bits: u64) -> usize {
-    (bits & low_bits(total_bits(entry))).wrapping_shr(entry >> 8) as usize
+    (bits as u32 & !u32::MAX.wrapping_shl(entry)).wrapping_shr(entry >> 8) as usize
 }
 
 #[inline(always)]
@@ -76,16 +77,21 @@ pub(super) fn is_end_of_block(entry: u32) -> bool {
 /// The entry that `link` leads to, given the `bits` that follow the root's.
 #[inline(always)]
 pub(super) fn follow<const N: usize>(table: &[u32; N], link: u32, bits: u64) -> u32 {
-    table[((link >> 16) as usize + (bits & low_bits(link >> 8 & 15)) as usize) % N]
+    table[((link >> 16 & 0xFFF) as usize + (bits & low_bits(link >> 8 & 15)) as usize).min(N - 1)]
 }
 
-/// Adds a codeword of `len` bits to an entry, or lengthens the one that it has.
-pub(super) const fn with_codeword(entry: u32, len: u32) -> u32 {
-    entry + (len << 8) + len
+/// Adds a codeword of `len` bits to an entry. A rare one drops no bits, so the fast loop has nothing to undo.
+const fn with_codeword(entry: u32, len: u32) -> u32 {
+    entry + (len << 8) + if entry & RARE == 0 { len } else { 0 }
 }
 
-fn link_entry(root_bits: u32, start: usize, bits: u32) -> u32 {
-    (start as u32) << 16 | LINK | bits << 8 | root_bits
+/// The bits that an entry which is no link stands for, rare or not.
+pub(super) fn bits_of(entry: u32) -> u32 {
+    total_bits(entry).max(entry >> 8 & 15)
+}
+
+fn link_entry(start: usize, bits: u32) -> u32 {
+    (start as u32) << 16 | LINK | bits << 8
 }
 
 /// Each literal/length symbol's entry, but for its codeword.
@@ -111,7 +117,7 @@ struct LitlenEntries {
 }
 
 impl Entries for LitlenEntries {
-    const INVALID: u32 = RARE | 1;
+    const INVALID: u32 = with_codeword(RARE, 1);
 
     #[inline(always)]
     fn symbol(&self, symbol: u16, len: u32) -> u32 {
@@ -119,12 +125,12 @@ impl Entries for LitlenEntries {
     }
 
     fn link(&self, start: usize, bits: u32) -> u32 {
-        link_entry(LITLEN_BITS, start, bits)
+        link_entry(start, bits)
     }
 
     /// Adds every literal followed by a literal or a length that together take `len` bits.
     #[inline(always)]
-    fn extend(&self, table: &mut [u32], code: &CanonicalCode, len: usize) {
+    fn extend<const N: usize>(&self, table: &mut [u32], code: &CanonicalCode<N>, len: usize) {
         if !self.pairs {
             return;
         }
@@ -153,7 +159,7 @@ impl Entries for LitlenEntries {
 struct DistanceEntries;
 
 impl Entries for DistanceEntries {
-    const INVALID: u32 = RARE | 1;
+    const INVALID: u32 = with_codeword(RARE, 1);
 
     #[inline(always)]
     fn symbol(&self, symbol: u16, len: u32) -> u32 {
@@ -163,7 +169,7 @@ impl Entries for DistanceEntries {
     }
 
     fn link(&self, start: usize, bits: u32) -> u32 {
-        link_entry(DISTANCE_BITS, start, bits)
+        link_entry(start, bits)
     }
 }
 
@@ -206,21 +212,22 @@ impl Tables {
         }
         self.are_fixed = false;
         self.literal_bits.copy_from_slice(&litlen[..256]);
-        let code = CanonicalCode::new(litlen);
-        check(&code)?;
-        fill_table(&mut self.litlen, LITLEN_BITS as usize, &code, &LitlenEntries { pairs });
-        let code = CanonicalCode::new(distance);
-        check(&code)?;
-        fill_table(&mut self.distance, DISTANCE_BITS as usize, &code, &DistanceEntries);
-        Ok(())
+        with_simd!(Cpu::best(), simd => {
+            let mut code = CanonicalCode::<288>::empty();
+            check(code.list(simd, litlen))?;
+            fill_table(&mut self.litlen, LITLEN_BITS as usize, &code, &LitlenEntries { pairs });
+            let mut code = CanonicalCode::<32>::empty();
+            check(code.list(simd, distance))?;
+            fill_table(&mut self.distance, DISTANCE_BITS as usize, &code, &DistanceEntries);
+            Ok(())
+        })
     }
 }
 
 /// Like zlib, accepts an incomplete code only if it is empty or a single one-bit codeword.
-fn check(code: &CanonicalCode) -> Result<(), Fault> {
-    match code.fullness() {
-        Fullness::Complete => Ok(()),
-        Fullness::Incomplete if code.longer_than(1) == 0 => Ok(()),
+fn check(fullness: Fullness) -> Result<(), Fault> {
+    match fullness {
+        Fullness::Complete | Fullness::Trivial => Ok(()),
         Fullness::Incomplete => Err(Fault::IncompleteCode),
         Fullness::Overfull => Err(Fault::OverfullCode),
     }
