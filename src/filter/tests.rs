@@ -50,7 +50,7 @@ proptest! {
             let row = &mut filtered[y * (len + 1)..];
             row[0] = filter.min(4);
             let (above, out) = expected[y * len..][..2 * len].split_at_mut(len);
-            plain::unfilter(Filter::ALL[usize::from(row[0])], bpp, above, &row[1..], out, 0);
+            plain::unfilter(Filter::ALL[usize::from(row[0])], bpp, above, &row[1..], out);
         }
         for cpu in Cpu::all() {
             let mut out = vec![0x55; len * count + PADDING];

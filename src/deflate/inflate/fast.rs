@@ -10,18 +10,13 @@
 
 use fearless_simd::Simd;
 
-use super::copy::{MATCH_ROOM, copy_match};
+use super::branchless;
+use super::copy::copy_match;
+use super::register::{FRAME, LAST, OUTPUT_MARGIN, Register, has_room};
 use super::tables::*;
-use crate::base::bits::{BitReader, low_bits};
+use crate::base::bits::BitReader;
 use crate::base::cpu::{Cpu, bytes_at_mut, rarely, with_simd};
 use crate::deflate::alphabet::WINDOW;
-
-/// One turn writes the literals of two entries, and then a match.
-pub(crate) const OUTPUT_MARGIN: usize = 8 + MATCH_ROOM;
-/// The loop keeps to 16-bit positions. Masking with this changes none, but shows the compiler how large one can be.
-const LAST: usize = 0xFFFF;
-/// A stretch of the output that no 16-bit position can overrun, so that none needs a bounds check.
-const FRAME: usize = LAST + 1 + OUTPUT_MARGIN;
 
 /// Where the fast loop stopped.
 pub(super) struct Exit {
@@ -30,51 +25,18 @@ pub(super) struct Exit {
     pub(super) length: Option<usize>,
     /// The bitwise OR of every distance less one, or 0 if none could be outside the window.
     pub(super) reach: usize,
+    /// Whether it stopped only because its positions ran out of 16 bits.
+    pub(super) is_frame_over: bool,
 }
 
-/// A [`BitReader`] pared down for the loop, whose speed is that of one chain: mask, load, shift.
-#[derive(Clone, Copy)]
-struct Register<'a> {
-    input: &'a [u8],
-    taken: u32,
-    bits: u64,
-    /// Only the low six bits count, so a whole entry can be subtracted with no masking first.
-    count: u32,
-}
-
-impl Register<'_> {
-    /// Says whether there was input. If so, 56 bits may be dropped and all 64 looked at. That covers some
-    /// literals, a length, a distance from the root of its table, and the lookup after them.
-    #[inline(always)]
-    fn refill(&mut self) -> bool {
-        let Some(&word) = self
-            .input
-            .get(self.taken as usize..self.taken as usize + 8)
-            .and_then(<[u8]>::first_chunk)
-        else {
-            return false;
-        };
-        self.bits |= u64::from_le_bytes(word).wrapping_shl(self.count);
-        self.taken += !self.count >> 3 & 7;
-        self.count |= 56;
-        true
-    }
-
-    /// Drops the total bits of `entry`.
-    #[inline(always)]
-    fn skip(&mut self, entry: u32) {
-        self.bits = self.bits.wrapping_shr(entry);
-        self.count = self.count.wrapping_sub(entry);
-    }
-
-    #[inline(always)]
-    fn look_up(&self, table: &[u32], root_bits: u32) -> u32 {
-        table[(self.bits & low_bits(root_bits)) as usize]
+impl Exit {
+    fn at(pos: usize) -> Self {
+        Self { pos, length: None, reach: 0, is_frame_over: false }
     }
 }
 
-/// Inflates into `out` from `pos` for as long as nothing is unusual, which may be not at all. `window` is
-/// how far back the stream has said that it reaches.
+/// Inflates into `out` from `pos` for as long as nothing is unusual, which may be not at all, and for at most
+/// a frame. `window` is how far back the stream has said that it reaches.
 pub(super) fn run(
     cpu: Cpu,
     tables: &Tables,
@@ -93,16 +55,24 @@ pub(super) fn run(
     };
     let start = pos.saturating_sub(WINDOW).min(end.saturating_sub(FRAME));
     let (out, pos) = (&mut out[start..end], pos - start);
-    let exit = match out.first_chunk_mut::<FRAME>() {
+    let exit = match (out.first_chunk_mut::<FRAME>(), tables.tokens()) {
         _ if is_watched => {
             with_simd!(cpu, simd => run_within::<_, true>(simd, tables, reader, out, pos))
         }
-        Some(frame) => {
+        (Some(frame), None) => {
             with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, frame, pos))
         }
-        None => with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, out, pos)),
+        (None, None) => {
+            with_simd!(cpu, simd => run_within::<_, false>(simd, tables, reader, out, pos))
+        }
+        (Some(frame), Some(tokens)) => Exit::at(
+            with_simd!(cpu, simd => branchless::run(simd, tokens, tables, reader, frame, pos)),
+        ),
+        (None, Some(tokens)) => Exit::at(
+            with_simd!(cpu, simd => branchless::run(simd, tokens, tables, reader, out, pos)),
+        ),
     };
-    Exit { pos: start + exit.pos, ..exit }
+    Exit { pos: start + exit.pos, is_frame_over: exit.pos > LAST - 8, ..exit }
 }
 
 #[inline(always)]
@@ -114,16 +84,10 @@ fn run_within<S: Simd, const WATCHES: bool>(
     mut pos: usize,
 ) -> Exit {
     let (mut length, mut reach) = (None, 0);
-    reader.has(56);
-    let mut register = Register {
-        input: &reader.input[reader.pos..],
-        taken: 0,
-        bits: reader.bits,
-        count: reader.count,
-    };
+    let mut register = Register::borrow(reader);
     let mut entry = register.look_up(&tables.litlen, LITLEN_BITS);
 
-    'turn: while pos <= LAST - 8 && pos + OUTPUT_MARGIN <= out.len() && register.refill() {
+    'turn: while has_room(out, pos) && register.refill() {
         let (mut before, mut distance);
         let mut is_second = false;
         loop {
@@ -176,7 +140,6 @@ fn run_within<S: Simd, const WATCHES: bool>(
         copy_match(simd, out, (pos - offset - 1) & LAST, pos, offset + 1, len);
         pos += len;
     }
-    (reader.bits, reader.count) = (register.bits, register.count % 64);
-    reader.pos += register.taken as usize;
-    Exit { pos, length, reach }
+    register.give_back(reader);
+    Exit { length, reach, ..Exit::at(pos) }
 }

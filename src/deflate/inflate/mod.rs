@@ -1,25 +1,25 @@
 //! Inflate (RFC 1951) as a machine that can stop after any input bit or output byte.
 //!
 //! The caller owns the output, and leaves the last 32 KiB in it for matches to copy from. Nearly
-//! all the work happens in `fast`. The careful loop here takes one symbol at a time and checks
+//! all the work happens in `fast` or `branchless`. The careful loop here takes one symbol at a time and checks
 //! everything; it covers the ends of both buffers, and could do the whole job alone.
 
+mod branchless;
 mod copy;
 mod fast;
 pub(crate) mod header;
+mod register;
 mod tables;
+mod token_table;
 
 use std::fmt;
 
 use super::alphabet::{DYNAMIC_BLOCK, FIXED_BLOCK, STORED_BLOCK, WINDOW};
-use crate::base::bits::{BitBuffer, BitReader, low_bits};
+use crate::base::bits::{BitBuffer, BitReader};
 use crate::base::cpu::Cpu;
-pub(crate) use fast::OUTPUT_MARGIN;
 use header::DynamicHeader;
+pub(crate) use register::OUTPUT_MARGIN;
 use tables::*;
-
-/// Our choice: with less data than this in sight, table entries for pairs cost more than they save.
-const PAIRS_PAY_FROM: u64 = 2048;
 
 /// What can be wrong with a Deflate or zlib stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +95,8 @@ pub(crate) struct Inflater {
     /// The bitwise OR of every distance less one, as far as that shows whether the stream keeps its word.
     reach: usize,
     total_in: u64,
+    /// Where in the input the codes of the last dynamic block ended.
+    block_start: Option<u64>,
     /// `None` leaves everything to the careful loop.
     cpu: Option<Cpu>,
 }
@@ -110,6 +112,7 @@ impl Inflater {
             window: WINDOW,
             reach: 0,
             total_in: 0,
+            block_start: None,
             cpu: Some(Cpu::best()),
         }
     }
@@ -117,7 +120,7 @@ impl Inflater {
     /// Gets ready for another stream.
     pub(crate) fn reset(&mut self) {
         (self.state, self.held, self.reach) = (State::BlockStart, BitBuffer::default(), 0);
-        (self.window, self.total_in) = (WINDOW, 0);
+        (self.window, self.total_in, self.block_start) = (WINDOW, 0, None);
     }
 
     /// Whether a match has reached back further than the window.
@@ -178,17 +181,22 @@ impl Inflater {
                     return Err(Status::NeedInput);
                 }
                 let (litlen, distance) = self.header.code_lengths();
-                let pairs = self.total_in + reader.input.len() as u64 >= PAIRS_PAY_FROM;
-                self.tables.build(litlen, distance, pairs).map_err(Status::Failed)?;
+                // A block is likely to be as long as the last, and the first may take all the input.
+                let start = self.total_in + reader.pos as u64;
+                let last_len = self.block_start.replace(start).map(|last| start - last);
+                let expected = last_len.unwrap_or(reader.input.len() as u64);
+                self.tables.build(litlen, distance, expected).map_err(Status::Failed)?;
                 Ok(State::Symbols)
             }
             State::Symbols => {
                 if let Some(cpu) = self.cpu {
                     let exit = fast::run(cpu, &self.tables, reader, out, *pos, self.window);
-                    *pos = exit.pos;
+                    let start = std::mem::replace(pos, exit.pos);
                     self.reach |= exit.reach;
                     if let Some(len) = exit.length {
                         return Ok(State::Distance { len });
+                    } else if exit.is_frame_over && exit.pos > start {
+                        return Ok(State::Symbols);
                     }
                 }
                 self.read_symbols(reader, out, pos)
@@ -245,7 +253,8 @@ impl Inflater {
         pos: &mut usize,
     ) -> Transition {
         loop {
-            let entry = peek(&self.tables.litlen, LITLEN_BITS, reader);
+            reader.has(56);
+            let entry = self.tables.litlen_entry(reader.bits);
             let literal = (literal_count(entry) > 0).then(|| literals(entry)[0]);
             let needed = match literal {
                 Some(byte) => self.tables.literal_bits[usize::from(byte)].into(),
@@ -272,7 +281,8 @@ impl Inflater {
     }
 
     fn read_distance(&mut self, reader: &mut BitReader<'_>, len: usize, pos: usize) -> Transition {
-        let entry = peek(&self.tables.distance, DISTANCE_BITS, reader);
+        reader.has(56);
+        let entry = self.tables.distance_entry(reader.bits);
         if bits_of(entry) > reader.count {
             return Err(Status::NeedInput);
         }
@@ -286,16 +296,6 @@ impl Inflater {
         }
         self.reach |= distance - 1;
         Ok(State::Copy { len, distance })
-    }
-}
-
-/// The entry for the next bits, which is no link.
-#[inline(always)]
-fn peek<const N: usize>(table: &[u32; N], root_bits: u32, reader: &mut BitReader<'_>) -> u32 {
-    reader.has(56);
-    match table[(reader.bits & low_bits(root_bits)) as usize] {
-        link if is_link(link) => follow(table, link, reader.bits >> root_bits),
-        entry => entry,
     }
 }
 
@@ -331,19 +331,75 @@ mod tests {
         }
     }
 
+    /// Literals of uneven frequency among short matches, with now and then a long or an overlapping one.
+    fn like_a_photo(seed: u64, len: usize) -> Vec<u8> {
+        let mut data = vec![0];
+        for random in noise(seed) {
+            let [kind, a, b, c, ..] = random.to_le_bytes();
+            let far = usize::from(u16::from_le_bytes([a, b])) % data.len().min(WINDOW) + 1;
+            let (distance, count) = match kind {
+                0 => (far, 3 + usize::from(c)),
+                1..4 => (far % 8 + 1, 3 + usize::from(c % 8)),
+                4..80 => (far, 4 + c.leading_zeros() as usize * 4),
+                _ => {
+                    data.push(a >> (b % 8));
+                    continue;
+                }
+            };
+            (0..count).for_each(|_| data.push(data[data.len().saturating_sub(distance)]));
+            if data.len() >= len {
+                break;
+            }
+        }
+        data
+    }
+
+    fn deflated(data: &[u8], level: u32) -> Vec<u8> {
+        let mut encoder =
+            flate2::write::DeflateEncoder::new(vec![], flate2::Compression::new(level));
+        encoder.write_all(data).and_then(|()| encoder.finish()).unwrap()
+    }
+
+    #[test]
+    fn whole_tokens_are_used_for_photos_and_survive_any_cut_of_the_input() {
+        let data = like_a_photo(1, 300_000);
+        let stream = deflated(&data, 6);
+        for piece in [9, 100, 8192, stream.len()] {
+            let (mut inflater, mut out, mut pos) = (Inflater::new(), vec![0; data.len()], 0);
+            let mut has_used_tokens = false;
+            for mut input in stream.chunks(piece) {
+                inflater.inflate(&mut input, &mut out, &mut pos);
+                has_used_tokens |= inflater.tables.tokens().is_some();
+            }
+            assert!(has_used_tokens && out == data, "pieces of {piece}");
+        }
+    }
+
+    #[test]
+    fn a_whole_token_that_reaches_before_the_start_is_a_fault() {
+        // The second part's matches reach back into the first, which is withheld.
+        let data = like_a_photo(2, 200_000);
+        let mut encoder = flate2::write::DeflateEncoder::new(vec![], flate2::Compression::best());
+        encoder.write_all(&data[..40_000]).and_then(|()| encoder.flush()).unwrap();
+        let cut = encoder.get_ref().len();
+        let stream = encoder.write_all(&data[40_000..]).and_then(|()| encoder.finish()).unwrap();
+        let careful = inflate_with(None, &stream[cut..], data.len());
+        assert_eq!(careful.0, Status::Failed(Fault::DistanceTooFar));
+        for cpu in Cpu::all() {
+            assert_eq!(inflate_with(Some(cpu), &stream[cut..], data.len()), careful);
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn the_fast_loop_agrees_with_the_careful_one_on_sound_and_damaged_data(
-            data in compressible(500),
+        fn the_fast_loops_agree_with_the_careful_one_on_sound_and_damaged_data(
+            data in prop_oneof![compressible(500), (1..999u64, 20_000..150_000usize).prop_map(|(seed, len)| like_a_photo(seed, len))],
             level in 1..=9u32,
             damage: Option<(usize, u8)>,
         ) {
-            let mut encoder =
-                flate2::write::DeflateEncoder::new(vec![], flate2::Compression::new(level));
-            encoder.write_all(&data).unwrap();
-            let mut stream = encoder.finish().unwrap();
+            let mut stream = deflated(&data, level);
             if let Some((at, byte)) = damage {
                 let at = at % stream.len();
                 stream[at] = byte;

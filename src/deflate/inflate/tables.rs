@@ -12,6 +12,7 @@
 //! start, takes both those fields. A subtable's entries count the root's bits too. A `rare` entry has a total of 0.
 
 use super::Fault;
+use super::token_table::{self, TokenTable};
 use crate::base::bits::low_bits;
 use crate::base::cpu::{Cpu, with_simd};
 use crate::deflate::alphabet::*;
@@ -23,6 +24,10 @@ pub(super) const DISTANCE_BITS: u32 = 8;
 /// No complete code needs more: its subtables have at most 294 entries, or 146 for distances.
 const LITLEN_ENTRIES: usize = (1 << LITLEN_BITS) + 320;
 const DISTANCE_ENTRIES: usize = (1 << DISTANCE_BITS) + 160;
+
+/// Our choices: in a block of fewer bytes than this, entries for pairs, or a table of tokens, cost more than they save.
+const PAIRS_PAY_FROM: u64 = 1024;
+const TOKENS_PAY_FROM: u64 = 6144;
 
 /// Set on entries that hold nothing but literals.
 pub(super) const LITERAL: u32 = 1 << 12;
@@ -78,6 +83,14 @@ pub(super) fn is_end_of_block(entry: u32) -> bool {
 #[inline(always)]
 pub(super) fn follow<const N: usize>(table: &[u32; N], link: u32, bits: u64) -> u32 {
     table[((link >> 16 & 0xFFF) as usize + (bits & low_bits(link >> 8 & 15)) as usize).min(N - 1)]
+}
+
+#[inline(always)]
+fn look_up<const N: usize>(table: &[u32; N], root_bits: u32, bits: u64) -> u32 {
+    match table[(bits & low_bits(root_bits)) as usize] {
+        link if is_link(link) => follow(table, link, bits >> root_bits),
+        entry => entry,
+    }
 }
 
 /// Adds a codeword of `len` bits to an entry. A rare one drops no bits, so the fast loop has nothing to undo.
@@ -179,6 +192,9 @@ pub(super) struct Tables {
     pub(super) distance: [u32; DISTANCE_ENTRIES],
     /// Each literal's codeword length, for taking a pair apart.
     pub(super) literal_bits: [u8; 256],
+    /// Kept from block to block, but only filled if `has_tokens`.
+    tokens: Option<Box<TokenTable>>,
+    has_tokens: bool,
     are_fixed: bool,
 }
 
@@ -188,37 +204,60 @@ impl Tables {
             litlen: [0; LITLEN_ENTRIES],
             distance: [0; DISTANCE_ENTRIES],
             literal_bits: [0; 256],
+            tokens: None,
+            has_tokens: false,
             are_fixed: false,
         })
     }
 
+    /// The table of whole tokens, if this block has one.
+    pub(super) fn tokens(&self) -> Option<&TokenTable> {
+        self.tokens.as_deref().filter(|_| self.has_tokens)
+    }
+
+    /// The entry for what `bits` start with, which is no link.
+    #[inline(always)]
+    pub(super) fn litlen_entry(&self, bits: u64) -> u32 {
+        look_up(&self.litlen, LITLEN_BITS, bits)
+    }
+
+    #[inline(always)]
+    pub(super) fn distance_entry(&self, bits: u64) -> u32 {
+        look_up(&self.distance, DISTANCE_BITS, bits)
+    }
+
     pub(super) fn use_fixed_codes(&mut self) -> Result<(), Fault> {
         if !self.are_fixed {
-            self.build(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, false)?;
+            self.build(&FIXED_LITLEN_LENGTHS, &FIXED_DISTANCE_LENGTHS, 0)?;
             self.are_fixed = true;
         }
         Ok(())
     }
 
-    /// `pairs` says whether enough data follows to repay the entries that hold two symbols.
+    /// `expected` is a guess at the bytes in the block, which says what tables will repay their making.
     pub(super) fn build(
         &mut self,
         litlen: &[u8],
         distance: &[u8],
-        pairs: bool,
+        expected: u64,
     ) -> Result<(), Fault> {
         if litlen[END_OF_BLOCK] == 0 {
             return Err(Fault::NoEndOfBlock);
         }
         self.are_fixed = false;
+        self.has_tokens = expected >= TOKENS_PAY_FROM && token_table::pays(litlen);
+        let pairs = expected >= PAIRS_PAY_FROM && !self.has_tokens;
         self.literal_bits.copy_from_slice(&litlen[..256]);
         with_simd!(Cpu::best(), simd => {
             let mut code = CanonicalCode::<288>::empty();
             check(code.list(simd, litlen))?;
             fill_table(&mut self.litlen, LITLEN_BITS as usize, &code, &LitlenEntries { pairs });
-            let mut code = CanonicalCode::<32>::empty();
-            check(code.list(simd, distance))?;
-            fill_table(&mut self.distance, DISTANCE_BITS as usize, &code, &DistanceEntries);
+            let mut distances = CanonicalCode::<32>::empty();
+            check(distances.list(simd, distance))?;
+            fill_table(&mut self.distance, DISTANCE_BITS as usize, &distances, &DistanceEntries);
+            if self.has_tokens {
+                self.tokens.get_or_insert_with(TokenTable::new).fill(&code, &distances);
+            }
             Ok(())
         })
     }
