@@ -60,6 +60,34 @@ proptest! {
     }
 
     #[test]
+    fn a_flat_picture_with_a_few_specks_and_bands_comes_back(
+        bpp in pixel_sizes(),
+        width in 1..300usize,
+        filters in proptest::collection::vec(0..12u8, 1..80),
+        color in prop_oneof![Just([0; 8]), any::<[u8; 8]>()],
+        marks in proptest::collection::vec(any::<(usize, bool)>(), 0..12),
+    ) {
+        let (len, count) = (bpp * width, filters.len());
+        let mut rows = color[..bpp].repeat(width * (count + 1));
+        for (at, is_band) in marks {
+            let at = at % rows.len();
+            let marked = rows[at..].iter_mut().take(if is_band { len } else { 1 });
+            marked.for_each(|byte| *byte = if is_band { 0 } else { !*byte });
+        }
+        let mut filtered = vec![0; (len + 1) * count + PADDING];
+        for (y, row) in filtered.chunks_exact_mut(len + 1).take(count).enumerate() {
+            row[0] = filters[y].min(4);
+            let (above, own) = rows[y * len..][..2 * len].split_at(len);
+            plain::filter(Filter::ALL[usize::from(row[0])], bpp, above, own, &mut row[1..]);
+        }
+        for cpu in Cpu::all() {
+            let mut out = vec![0x55; len * count + PADDING];
+            unfilter_rows(cpu, bpp, &rows[..len], &filtered, &mut out, count);
+            prop_assert_eq!(&out[..len * count], &rows[len..], "{}", cpu.name());
+        }
+    }
+
+    #[test]
     fn filtering_agrees_with_its_plain_twin(bpp in pixel_sizes(), width in 1..700usize, seed: u64) {
         let len = bpp * width;
         let rows: Vec<u8> =

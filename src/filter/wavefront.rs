@@ -65,6 +65,7 @@ struct Waves<S: Simd, const BPP: usize, const LANES: usize, const N: usize> {
     uses_left: u8x32<S>,
     uses_above: u8x32<S>,
     uses_corner: u8x32<S>,
+    is_none: u8x32<S>,
     is_average: mask8x32<S>,
     /// The last step's result, and its upper neighbours.
     left: u8x32<S>,
@@ -88,6 +89,7 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
             uses_left: filters.simd_eq(Filter::Sub as u8).select(ones, uses_corner),
             uses_above: filters.simd_eq(Filter::Up as u8).select(ones, uses_corner),
             uses_corner,
+            is_none: filters.simd_eq(Filter::None as u8).select(ones, zero),
             is_average: filters.simd_eq(Filter::Average as u8),
             left: zero,
             corner: zero,
@@ -125,21 +127,13 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
             });
         }
         let top = self.spread(u8x32::block_splat(bytes_from(simd, above, at))).split().0;
-        let mut tops = top.combine(self.between);
+        let tops = top.combine(self.between);
 
-        let mut diagonals = transpose::<S, LANES, N>(rows);
-        for diagonal in &mut diagonals {
-            let (left, up) = (self.left, self.left.slide_within_blocks::<LANES>(tops));
-            tops = tops.slide_within_blocks::<LANES>(tops);
-            let paeth = predict::paeth(
-                left & self.uses_left,
-                up & self.uses_above,
-                self.corner & self.uses_corner,
-            );
-            *diagonal += self.is_average.select(predict::average(left, up), paeth);
-            (self.left, self.corner) = (*diagonal, up);
+        if !EDGE && self.is_flat(&rows, tops) {
+            (rows, self.corner) = ([self.left; N], self.left);
+        } else {
+            rows = transpose::<S, LANES, N>(self.restore(transpose::<S, LANES, N>(rows), tops));
         }
-        let rows = transpose::<S, LANES, N>(diagonals);
 
         self.between = rows[0].split().0;
         for (slot, &pair) in rows.iter().enumerate() {
@@ -159,6 +153,34 @@ impl<S: Simd, const BPP: usize, const LANES: usize, const N: usize> Waves<S, BPP
                 inside.1,
             );
         }
+    }
+
+    /// Whether all the neighbours of each wave have one colour, and no residual changes it. So it is in most of a drawing.
+    #[inline(always)]
+    fn is_flat(&self, residuals: &[u8x32<S>; N], tops: u8x32<S>) -> bool {
+        let up = self.left.slide_within_blocks::<LANES>(tops);
+        let mut changes = (self.left ^ tops) | (self.left ^ up) | (self.left & self.is_none);
+        for &pair in residuals {
+            changes |= pair;
+        }
+        changes.simd_eq(0).all_true()
+    }
+
+    /// Turns `N` diagonals of residuals into pixels. `tops` has the pixels above each wave's top row.
+    #[inline(always)]
+    fn restore(&mut self, mut diagonals: [u8x32<S>; N], mut tops: u8x32<S>) -> [u8x32<S>; N] {
+        for diagonal in &mut diagonals {
+            let (left, up) = (self.left, self.left.slide_within_blocks::<LANES>(tops));
+            tops = tops.slide_within_blocks::<LANES>(tops);
+            let paeth = predict::paeth(
+                left & self.uses_left,
+                up & self.uses_above,
+                self.corner & self.uses_corner,
+            );
+            *diagonal += self.is_average.select(predict::average(left, up), paeth);
+            (self.left, self.corner) = (*diagonal, up);
+        }
+        diagonals
     }
 
     #[inline(always)]

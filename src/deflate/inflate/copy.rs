@@ -36,12 +36,24 @@ pub(super) fn copy_match<S: Simd>(
     distance: usize,
     len: usize,
 ) {
-    let mut vector = u8x32::load_array_ref(simd, bytes_at(out, from));
-    vector.store_array(bytes_at_mut(out, pos));
     if len <= distance && len <= VECTOR {
+        u8x32::load_array_ref(simd, bytes_at(out, from)).store_array(bytes_at_mut(out, pos));
         return;
     }
     let len = len.min(MAX_MATCH);
+    if distance == 1 {
+        // A load of one byte can be answered from a store that is still on its way, and one of a vector cannot.
+        let vector = u8x32::splat(simd, out[from]);
+        let mut at = 0;
+        while at < len {
+            vector.store_array(bytes_at_mut(out, pos + at));
+            vector.store_array(bytes_at_mut(out, pos + at + VECTOR));
+            at += 2 * VECTOR;
+        }
+        return;
+    }
+    let mut vector = u8x32::load_array_ref(simd, bytes_at(out, from));
+    vector.store_array(bytes_at_mut(out, pos));
     if distance >= VECTOR {
         let mut at = VECTOR;
         while at < len {

@@ -1,4 +1,4 @@
-//! Looks up 64 palette indices at once, with AVX-512. `look_up` in `expand` is its plain twin.
+//! Looks up 64 palette indices at once, with AVX-512. `look_up` in `expand` does the same without.
 //!
 //! The palette is kept as one plane for each channel. Each is looked up by itself, and the results are interleaved.
 

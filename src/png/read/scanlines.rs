@@ -340,24 +340,36 @@ impl Scanlines {
             self.above.clear();
             self.above.resize(len, 0);
         }
-        let out = room_at(out, start, count * out_len + PADDING);
-        let is_direct = self.expander.is_idle();
-        let stored =
-            if is_direct { &mut *out } else { room_at(&mut self.stored, 0, count * len + PADDING) };
-        unfilter_rows(
-            Cpu::best(),
-            self.ihdr.filter_step(),
-            &self.above,
-            self.window.unread_padded(),
-            stored,
-            count,
-        );
-        self.above.copy_from_slice(&stored[(count - 1) * len..][..len]);
-        if !is_direct {
-            for (row, out) in
-                self.stored.chunks_exact(len).zip(out.chunks_exact_mut(out_len)).take(count)
-            {
-                self.expander.expand_row(row, out);
+        let (filtered, is_direct) = (self.window.unread_padded(), self.expander.is_idle());
+        let rows = filtered.chunks(len + 1).take(count);
+        if rows.clone().all(|row| row[0] == Filter::None as u8) {
+            // Most palette images and many screenshots have no filter to undo.
+            let rows = rows.map(|row| &row[1..]);
+            self.above.copy_from_slice(&filtered[(count - 1) * (len + 1) + 1..][..len]);
+            if is_direct {
+                out.truncate(start);
+                rows.for_each(|row| out.extend_from_slice(row));
+            } else {
+                self.expander.expand(rows, room_at(out, start, count * out_len), out_len);
+            }
+        } else {
+            let (buffer, at) = if is_direct { (&mut *out, start) } else { (&mut self.stored, 0) };
+            let stored = room_at(buffer, at, count * len + PADDING);
+            unfilter_rows(
+                Cpu::best(),
+                self.ihdr.filter_step(),
+                &self.above,
+                filtered,
+                stored,
+                count,
+            );
+            self.above.copy_from_slice(&stored[(count - 1) * len..][..len]);
+            if !is_direct {
+                self.expander.expand(
+                    self.stored.chunks(len),
+                    room_at(out, start, count * out_len),
+                    out_len,
+                );
             }
         }
         self.window.consume(count * (len + 1));
