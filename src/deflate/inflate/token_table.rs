@@ -25,7 +25,7 @@ pub(super) fn pays(litlen: &[u8]) -> bool {
     let share = |lengths: &[u8]| -> u32 { lengths.iter().map(|&len| (ALL >> len) % ALL).sum() };
     let lengths = &litlen[FIRST_LENGTH..];
     let (short, long) = lengths.split_at(SHORT_LENGTHS.min(lengths.len()));
-    share(short) >= 2 * share(long) + ALL / 14
+    share(short) >= 2 * share(long) + ALL / 10
 }
 
 /// An entry, and whatever follows it in the table, so that its literals can be copied as a match is.
