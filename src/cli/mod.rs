@@ -146,6 +146,9 @@ pub fn run_as_process(arguments: impl IntoIterator<Item = impl Into<OsString>>) 
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
     access::read_umask();
     interrupt::watch();
+    // glibc keeps freed memory for reuse only up to the largest block that it has seen freed. Without this one, a
+    // short job spends a twentieth of its time giving pages back and faulting them in again.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
     panics::shown_only_if_fatal(|| run(arguments))
 }
 

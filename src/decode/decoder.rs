@@ -147,6 +147,17 @@ impl<R: Read> Decoder<R> {
         self.engine.next_frame(Some(&mut self.reader))
     }
 
+    /// The next frame, and a rectangle outside which it is as the one before.
+    #[cfg(feature = "optimize")]
+    pub(crate) fn next_change(&mut self) -> Result<Option<(Frame<'_>, crate::pixel::rect::Rect)>> {
+        let Some(whole) = self.next_frame()?.map(|frame| frame.pixels().bounds()) else {
+            return Ok(None);
+        };
+        let region =
+            self.player().changed().map_or(whole, |[drawn, disposed]| drawn.union(disposed));
+        Ok(self.engine.whole_frame()?.map(|frame| (frame, region.intersection(whole))))
+    }
+
     /// Decodes the next frame into `buffer`, in any format but an indexed one, and returns its delay,
     /// or `None` at the end of the file. The buffer must have exactly the right length.
     pub fn read_frame_into(

@@ -151,7 +151,7 @@ impl Engine {
         Ok(())
     }
 
-    fn whole_frame(&self) -> Result<Option<Frame<'_>>> {
+    pub(super) fn whole_frame(&self) -> Result<Option<Frame<'_>>> {
         let Some(player) = self.player() else { return Ok(None) };
         let Header { width, height, format, .. } = *player.header();
         let pixels = match player.canvas() {

@@ -157,13 +157,14 @@ pub(super) fn plan<P: Painter>(
         held: 0,
     };
     let mut timings: Vec<(usize, Delay)> = Vec::new();
-    while let Some(frame) = decoder.next_frame()? {
+    while let Some((frame, drawn)) = decoder.next_change()? {
         options.control.tell(Progress::at(
             Stage::Optimizing,
             (frame.index(), header.frame_count),
             (0, 1),
         ));
-        let changed = changed_rect(planner.screen.view(), frame.pixels());
+        let changed = changed_rect(planner.screen.view().crop(drawn), frame.pixels().crop(drawn));
+        let changed = if changed.is_empty() { changed } else { changed.moved_into(drawn) };
         if let Some((_, last)) =
             timings.last_mut().filter(|_| changed.is_empty() && !options.keeps(Keep::Frames))
             && let Some(sum) = merged::<P>(*last, frame.delay())

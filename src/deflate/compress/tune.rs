@@ -5,6 +5,8 @@
 //! that a codeword takes is given a price. Then the best lengths are a shortest path over the symbols,
 //! whose edges are the header's own items. The price is raised or lowered until the code just fits.
 
+use fearless_simd::{f32x16, i32x16, prelude::*};
+
 use super::block::LONGEST_CODEWORD;
 use super::header::Header;
 use super::histogram::Histogram;
@@ -20,9 +22,6 @@ const SPACE: u32 = 1 << LONGEST_CODEWORD;
 /// Our choice of how many prices are tried.
 const TRIALS: usize = 5;
 
-/// A cost for each length, from 0 on.
-type Costs = [i32; 16];
-
 /// Improves both codes' lengths for `counts`, and returns their header.
 pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u8; 32]) -> Header {
     let mut header = Header::new(litlen, distance);
@@ -37,7 +36,7 @@ pub(super) fn tune(counts: &Histogram, litlen: &mut [u8; 288], distance: &mut [u
         for _ in 0..TRIALS {
             let price = (low * high).sqrt();
             let mut lengths =
-                with_simd!(Cpu::best(), _ => cheapest_lengths(own, price, &item_bits));
+                with_simd!(Cpu::best(), simd => cheapest_lengths(simd, own, price, &item_bits));
             let space: u32 = lengths.iter().map(|&len| space_of(len)).sum();
             *(if space > SPACE { &mut low } else { &mut high }) = price;
             if !make_complete(own, &mut lengths, space) {
@@ -62,72 +61,69 @@ fn space_of(len: u8) -> u32 {
     if len == 0 { 0 } else { SPACE >> len }
 }
 
-/// What each length costs a symbol in data and in space, beyond the cheapest.
+/// What each length, from 0 on, costs a symbol in data and in space, beyond the cheapest.
 #[inline(always)]
-fn own_costs(count: u32, price: f32) -> Costs {
-    let mut costs: [f32; 16] =
-        std::array::from_fn(|len| count as f32 * len as f32 + price / (1 << len) as f32);
-    costs[0] = if count == 0 { 0.0 } else { f32::MAX };
-    costs[LONGEST_CODEWORD + 1..].fill(f32::MAX);
-    let least =
-        costs.into_iter().fold(f32::MAX, |least, cost| if cost < least { cost } else { least });
-    let mut beyond = [NEVER; 16];
-    for (beyond, cost) in
-        beyond.iter_mut().zip(costs).filter(|(_, cost)| cost - least < (NEVER / BIT) as f32)
-    {
-        *beyond = ((cost - least) * BIT as f32) as i32;
-    }
-    beyond
+fn own_costs<S: Simd>(count: u32, space_costs: f32x16<S>) -> i32x16<S> {
+    let simd = space_costs.simd;
+    let (lens, never) =
+        (f32x16::from_fn(simd, |len| len as f32), f32x16::splat(simd, (NEVER / BIT) as f32));
+    let unsent = f32x16::splat(simd, if count == 0 { 0.0 } else { f32::MAX });
+    let costs = lens.simd_eq(0.0).select(unsent, lens * count as f32 + space_costs);
+    ((costs - costs.reduce_min()).min(never) * BIT as f32).to_int()
 }
 
 /// The lengths that cost least at this `price` for the whole space, whether or not they fit in it.
 #[inline(always)]
-fn cheapest_lengths(counts: &[u32], price: f32, item_bits: &[i32; 19]) -> Vec<u8> {
-    let unused = own_costs(0, price);
+fn cheapest_lengths<S: Simd>(
+    simd: S,
+    counts: &[u32],
+    price: f32,
+    item_bits: &[i32; 19],
+) -> Vec<u8> {
+    let space_costs = f32x16::from_fn(simd, |len| {
+        if len > LONGEST_CODEWORD { f32::MAX / 2.0 } else { price / (1 << len) as f32 }
+    });
+    let (unused, own_items) =
+        (own_costs(0, space_costs), i32x16::from_slice(simd, &item_bits[..16]));
     // `sums[i]` adds up the own costs of the first `i` symbols. `best[i][len]` is the least that they cost
     // with their header items if the last has that length, less `sums[i][len]`; so a repeat adds only its item.
-    let (mut sums, mut best) = (vec![[0; 16]], vec![[NEVER; 16]]);
-    let mut least = vec![0];
-    let unused_before: Vec<usize> = counts
-        .iter()
-        .scan(0, |run, &count| {
-            *run = if count == 0 { *run + 1 } else { 0 };
-            Some(*run)
-        })
-        .collect();
+    let (mut sums, mut best) =
+        (vec![[0; 16]; counts.len() + 1], vec![[NEVER; 16]; counts.len() + 1]);
+    let (mut least, mut unused_before) = (vec![0; counts.len() + 1], vec![0; counts.len() + 1]);
+    for (at, &count) in counts.iter().enumerate() {
+        unused_before[at + 1] = if count == 0 { unused_before[at] + 1 } else { 0 };
+    }
     // The longest run of zeros that one item can end at `end`, and the cost with it.
     let zero_runs = |least: &[i32], end: usize, symbol: usize| {
         let span = repeat_span(symbol);
-        let run = unused_before[end - 1].min(span.last() as usize);
+        let run = unused_before[end].min(span.last() as usize);
         (run >= span.base as usize).then(|| (least[end - run] + item_bits[symbol], run))
     };
+    let (mut sum, never) = (i32x16::splat(simd, 0), i32x16::splat(simd, i32::MAX));
+    let is_zero = i32x16::from_fn(simd, |len| len as i32).simd_eq(0);
     for (at, &count) in counts.iter().enumerate() {
-        let own = if count == 0 { unused } else { own_costs(count, price) };
-        let mut row: Costs = std::array::from_fn(|len| least[at] + item_bits[len] - sums[at][len]);
+        let mut row = own_items - sum + least[at];
         // A repeat gives from three to six lengths.
         for earlier in &best[(at + 1).saturating_sub(6)..(at + 1).saturating_sub(2)] {
-            row = std::array::from_fn(|len| row[len].min(earlier[len] + item_bits[REPEAT_LAST]));
+            row = row.min(i32x16::load_array_ref(simd, earlier) + item_bits[REPEAT_LAST]);
         }
-        sums.push(std::array::from_fn(|len| sums[at][len] + own[len]));
-        if count == 0 {
-            for (cost, _) in [FEW_ZEROS, MANY_ZEROS]
-                .into_iter()
-                .flat_map(|symbol| zero_runs(&least, at + 1, symbol))
-            {
-                row[0] = row[0].min(cost - sums[at + 1][0]);
+        sum += if count == 0 { unused } else { own_costs(count, space_costs) };
+        for symbol in [FEW_ZEROS, MANY_ZEROS] {
+            if let Some((cost, _)) = zero_runs(&least, at + 1, symbol) {
+                row = row.min(is_zero.select(i32x16::splat(simd, cost) - sum, never));
             }
         }
-        let mut lowest = i32::MAX;
-        for (cost, sum) in row.iter().zip(&sums[at + 1]) {
-            lowest = lowest.min(cost + sum);
-        }
-        least.push(lowest);
-        best.push(row);
+        least[at + 1] = (row + sum).reduce_min();
+        sum.store_array(&mut sums[at + 1]);
+        row.store_array(&mut best[at + 1]);
     }
 
     // Back from the end, find again which edge gave each cost.
-    let cheapest_at =
-        |at: usize| (0..16).find(|&len| best[at][len] + sums[at][len] == least[at]).unwrap_or(0);
+    let cheapest_at = |at: usize| {
+        let costs =
+            i32x16::load_array_ref(simd, &best[at]) + i32x16::load_array_ref(simd, &sums[at]);
+        costs.simd_eq(least[at]).to_bitmask().trailing_zeros() as usize % 16
+    };
     let (mut lengths, mut end, mut len) =
         (vec![0; counts.len()], counts.len(), cheapest_at(counts.len()));
     while end > 0 {
@@ -157,20 +153,19 @@ fn make_complete(counts: &[u32], lengths: &mut [u8], mut space: u32) -> bool {
     while space != SPACE {
         let (is_over, gap) = (space > SPACE, space.abs_diff(SPACE));
         let changed = |at: usize| if is_over { lengths[at] + 1 } else { lengths[at] - 1 };
-        let moved = |at: usize| space_of(lengths[at]).abs_diff(space_of(changed(at)));
+        // A change moves the space of the longer of its two codewords, but no more than the gap is of use.
+        let (longer, least_scale) = (|at: usize| lengths[at].max(changed(at)), SPACE / gap);
         // The bits that a change costs for the space that it moves. Leaving a run costs some in the header.
         let cost = |at: usize| {
-            let neighbours = [at.wrapping_sub(1), at + 1]
-                .into_iter()
-                .filter(|&other| lengths.get(other) == Some(&lengths[at]));
-            let bits = 3 * neighbours.count() as i64
+            let is_like = |other: usize| i64::from(lengths.get(other) == Some(&lengths[at]));
+            let bits = 3 * (is_like(at.wrapping_sub(1)) + is_like(at + 1))
                 + i64::from(counts[at]) * if is_over { 1 } else { -1 };
-            bits * i64::from(SPACE) / i64::from(moved(at).min(gap))
+            bits * i64::from(least_scale.max(1 << longer(at)))
         };
         let can_change = |&at: &usize| {
             lengths[at] > 0
                 && (1..=LONGEST_CODEWORD as u8).contains(&changed(at))
-                && (is_over || moved(at) <= gap)
+                && (is_over || space_of(lengths[at]) <= gap)
         };
         let Some(at) = (0..lengths.len()).filter(can_change).min_by_key(|&at| cost(at)) else {
             return false;

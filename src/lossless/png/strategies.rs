@@ -1,7 +1,7 @@
 //! Rules that give each row a filter. None is best on every image, so several are tried.
 
 use super::plane::Plane;
-use crate::base::cpu::{Cpu, bytes_at};
+use crate::base::cpu::{Cpu, bytes_at, with_simd};
 use crate::base::hash;
 use crate::base::stop::Stop;
 use crate::deflate::alphabet::{MAX_MATCH, WINDOW};
@@ -81,10 +81,21 @@ fn by_least(plane: &Plane, stop: &Stop, judge: &mut impl Judge) -> Vec<Filter> {
 }
 
 /// The bits that bytes with these counts take under their own best code.
-fn information(counts: impl Iterator<Item = f32>) -> f32 {
-    let (total, sum) =
-        counts.fold((0.0, 0.0), |(total, sum), count| (total + count, sum + count * log2(count)));
-    total * log2(total) - sum
+#[inline(always)]
+fn information(count_of: impl Fn(usize) -> f32) -> f32 {
+    with_simd!(Cpu::best(), _ => {
+        // Sums that are kept apart can share a vector, and come out the same on every processor.
+        let [mut totals, mut sums] = [[0.0; 16]; 2];
+        for first in (0..256).step_by(16) {
+            for lane in 0..16 {
+                let count = count_of(first + lane);
+                totals[lane] += count;
+                sums[lane] += count * log2(count);
+            }
+        }
+        let total: f32 = totals.iter().sum();
+        total * log2(total) - sums.iter().sum::<f32>()
+    })
 }
 
 struct Entropy;
@@ -97,12 +108,7 @@ impl Judge for Entropy {
             .iter()
             .for_each(|four| (0..4).for_each(|lane| counts[lane][usize::from(four[lane])] += 1));
         rest.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
-        information(
-            (0..256)
-                .map(|byte| counts.iter().map(|lane| lane[byte]).sum::<u32>())
-                .filter(|&count| count > 0)
-                .map(|count| count as f32),
-        )
+        information(|byte| counts.iter().map(|lane| lane[byte]).sum::<u32>() as i32 as f32)
     }
 }
 
@@ -155,8 +161,9 @@ struct Context {
     own: Vec<u32>,
     /// The literals of recent rows, fading; of the row on trial; and of the best so far.
     recent: [f32; 256],
-    trial: [f32; 256],
-    best: [f32; 256],
+    trial: [i32; 256],
+    best: [i32; 256],
+    recent_bits: f32,
 }
 
 impl Context {
@@ -169,8 +176,9 @@ impl Context {
             earlier: table(),
             own: table(),
             recent: [0.0; 256],
-            trial: [0.0; 256],
-            best: [0.0; 256],
+            trial: [0; 256],
+            best: [0; 256],
+            recent_bits: 0.0,
         }
     }
 
@@ -209,7 +217,7 @@ impl Judge for Context {
         // Eight more bytes let a word be read anywhere in the row.
         self.data.extend([0xA5; 8]);
         let (mut pos, end, mut bits, mut counts) =
-            (self.history, self.history + row.len(), 0, [0u32; 256]);
+            (self.history, self.history + row.len(), 0, [0; 256]);
         while pos < end && (bits as f32) < enough {
             let slot = self.hash(pos);
             let own = std::mem::replace(&mut self.own[slot], (self.dropped + pos) as u32);
@@ -226,9 +234,8 @@ impl Judge for Context {
                 pos += 1;
             }
         }
-        self.trial = counts.map(|count| count as f32);
-        let both = self.recent.iter().zip(self.trial).map(|(recent, own)| recent + own);
-        bits as f32 + information(both) - information(self.recent.into_iter())
+        self.trial = counts;
+        bits as f32 + information(|byte| self.recent[byte] + counts[byte] as f32) - self.recent_bits
     }
 
     fn prefer(&mut self) {
@@ -253,6 +260,8 @@ impl Judge for Context {
         self.data.drain(..spare);
         (self.history, self.dropped) = (self.data.len(), self.dropped + spare);
         let fading = 1.0 / (1.0 + row.len() as f32 / MEMORY);
-        self.recent = std::array::from_fn(|byte| fading * (self.recent[byte] + self.best[byte]));
+        self.recent =
+            std::array::from_fn(|byte| fading * (self.recent[byte] + self.best[byte] as f32));
+        self.recent_bits = information(|byte| self.recent[byte]);
     }
 }

@@ -10,8 +10,9 @@
 
 use std::hint::select_unpredictable as select;
 
-use fearless_simd::Simd;
+use fearless_simd::{prelude::*, u8x32};
 
+use super::Patience;
 use crate::base::cpu::bytes_at;
 use crate::base::hash;
 use crate::base::stop::Stop;
@@ -22,7 +23,7 @@ use crate::deflate::compress::finder::{SPAN, common_len, common_len_within};
 const PERIODS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 /// A position that is out of reach from all others.
 const NOWHERE: u32 = u32::MAX / 2;
-/// The length of a match of the longest kind that is deep within a run. It is not worth cutting short, as the next can be.
+/// The length of a match of the longest kind that is deep within a run or a repeat. It is not worth cutting short, as the next can be.
 pub(super) const WHOLE: u16 = MAX_MATCH as u16 + 1;
 /// Our choice of how much of a run must be left for that.
 const DEEP: usize = MAX_MATCH + 12;
@@ -54,7 +55,7 @@ pub(super) struct Finder<'a, S> {
     data: &'a [u8],
     /// The same with zeros after it, so that a whole span can be read anywhere.
     padded: Vec<u8>,
-    depth: usize,
+    patience: Patience,
     hash_shift: u32,
     roots: Vec<u32>,
     /// The lesser and the greater child of each position in the window.
@@ -68,20 +69,19 @@ pub(super) struct Finder<'a, S> {
 }
 
 impl<'a, S: Simd> Finder<'a, S> {
-    /// A walk passes at most `depth` nodes.
     #[inline(always)]
-    pub(super) fn new(simd: S, data: &'a [u8], depth: usize) -> Self {
+    pub(super) fn new(simd: S, data: &'a [u8], patience: Patience) -> Self {
         let len = data.len().next_power_of_two().clamp(256, WINDOW);
         Self {
             simd,
             data,
             padded: [data, &[0; SPAN]].concat(),
-            depth,
+            patience,
             hash_shift: 64 - (2 * len).ilog2(),
             roots: vec![NOWHERE; 2 * len],
             children: vec![[NOWHERE; 2]; len],
             recent: vec![NOWHERE; 2 * len],
-            run_heads: vec![NOWHERE; 2 * len],
+            run_heads: vec![NOWHERE; len / 8],
             run_links: vec![NOWHERE; len],
             run: Run::default(),
         }
@@ -99,7 +99,7 @@ impl<'a, S: Simd> Finder<'a, S> {
         let Matches { counts, all } = matches;
         counts.clear();
         all.clear();
-        let (mut pos, mut total, mut next_look) = (0, 0, 0);
+        let (mut pos, mut total, mut next_look, mut streak) = (0, 0, 0, 0);
         let mut list = List { steps: [Step::default(); List::MOST + 1], count: 0, longest: 0 };
         while pos < self.data.len() {
             if pos >= next_look {
@@ -107,7 +107,15 @@ impl<'a, S: Simd> Finder<'a, S> {
             }
             (list.count, list.longest) = (0, MIN_MATCH - 1);
             self.find(pos, &mut list);
-            let count = list.count.min(List::MOST);
+            let mut count = list.count.min(List::MOST);
+            let is_run = list.steps[0].len == WHOLE && count > 0;
+            let distance = list.steps[count.saturating_sub(1)].distance;
+            let is_deep =
+                !is_run && list.longest == MAX_MATCH && self.goes_on(pos + MAX_MATCH, distance);
+            streak = if is_deep { streak + 1 } else { 0 };
+            if streak > self.patience.streak {
+                (list.steps[0], count) = (Step { len: WHOLE, distance }, 1);
+            }
             if pos >= start {
                 counts.push(count as u8);
                 // Copying a few too many is quicker than counting them out.
@@ -120,7 +128,7 @@ impl<'a, S: Simd> Finder<'a, S> {
             }
             pos += 1;
             // All the positions that are deep within this run have the same one match.
-            if pos > start && list.steps[0].len == WHOLE && count > 0 {
+            if pos > start && is_run {
                 let more = self.run.end + 1 - DEEP - pos;
                 total += more;
                 all.resize(total, list.steps[0]);
@@ -129,6 +137,13 @@ impl<'a, S: Simd> Finder<'a, S> {
             }
         }
         Some(())
+    }
+
+    /// Whether a match at `distance` would go on well past `end`.
+    #[inline(always)]
+    fn goes_on(&self, end: usize, distance: u16) -> bool {
+        self.data[end..].first_chunk::<32>()
+            == Some(bytes_at(&self.padded, end - usize::from(distance)))
     }
 
     #[inline(always)]
@@ -212,10 +227,10 @@ impl<'a, S: Simd> Finder<'a, S> {
 
     #[inline(always)]
     fn offer_earlier_runs(&mut self, pos: usize, key: u64, max_len: usize, list: &mut List) {
-        let slot = self.hash(key);
+        let slot = self.hash(key) / 16;
         let mut earlier = std::mem::replace(&mut self.run_heads[slot], pos as u32);
         self.run_links[pos % WINDOW] = earlier;
-        for _ in 0..self.depth / 2 {
+        for _ in 0..self.patience.depth / 2 {
             let Some(distance) = Self::distance(pos, earlier) else { break };
             // A match that outlasts the run is the tree's to find.
             list.offer(self.measure(pos, distance, max_len).min(self.run.end - pos - 1), distance);
@@ -231,18 +246,30 @@ impl<'a, S: Simd> Finder<'a, S> {
         let (mut lesser, mut greater) = ((2 * (pos % WINDOW), 0), (2 * (pos % WINDOW) + 1, 0));
         let (padded, tree) = (&self.padded[..], &mut self.children[..]);
         let (new, mut rest) = (bytes_at(padded, pos), [NOWHERE; 2]);
-        for _ in 0..self.depth {
+        let (head, head_len) =
+            (u8x32::load_array_ref(self.simd, bytes_at(new, 0)), max_len.min(32));
+        for _ in 0..self.patience.depth {
             let Some(distance) = Self::distance(pos, node) else { break };
             let own = node as usize % WINDOW;
             let (children, old) = (tree[own], bytes_at(padded, pos - distance));
-            let len = common_len_within(self.simd, old, new, lesser.1.min(greater.1)).min(max_len);
-            list.offer(len, distance);
-            if len == max_len {
-                // The two are as good as equal, so the new one takes the old one's place.
-                rest = children;
-                break;
+            // Most nodes differ within a vector, whose lanes also say which is the greater.
+            let old_head = u8x32::load_array_ref(self.simd, bytes_at(old, 0));
+            let differing = !(old_head.simd_eq(head).to_bitmask() as u32);
+            let first = differing & differing.wrapping_neg();
+            let mut is_greater = old_head.simd_ge(head).to_bitmask() as u32 & first != 0;
+            let mut len = differing.trailing_zeros() as usize;
+            if len >= head_len {
+                len = common_len_within(self.simd, old, new, lesser.1.min(greater.1).max(len))
+                    .min(max_len);
+                if len == max_len {
+                    // The two are as good as equal, so the new one takes the old one's place.
+                    list.offer(len, distance);
+                    rest = children;
+                    break;
+                }
+                is_greater = old[len] > new[len];
             }
-            let is_greater = old[len] > new[len];
+            list.offer(len, distance);
             tree.as_flattened_mut()[select(is_greater, greater.0, lesser.0)] = node;
             lesser = select(is_greater, lesser, (2 * own + 1, len));
             greater = select(is_greater, (2 * own, len), greater);

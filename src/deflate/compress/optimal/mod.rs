@@ -25,6 +25,8 @@ use split::split;
 pub(super) struct Patience {
     /// How many nodes of a tree of matches to visit.
     depth: usize,
+    /// After how many positions in a row deep within a repeat the rest offer only their longest match, whole.
+    streak: usize,
     /// How many ways to cut a long match short to try.
     tail: usize,
     /// How many steps the smallest block starts with.
@@ -41,13 +43,13 @@ pub(super) struct Patience {
 impl Patience {
     /// `None` below effort 7, where the lazy parse is the last word.
     pub(super) fn of(effort: Effort) -> Option<Self> {
-        let [depth, tail, grain, rounds, failures, passes, slight] = match effort.level() {
+        let [depth, streak, tail, grain, rounds, failures, passes, slight] = match effort.level() {
             ..=6 => return None,
-            7 => [48, 16, 512, 1, 0, 3, 200],
-            8 => [64, 32, 256, 2, 0, 3, 4000],
-            _ => [200, 64, 128, 2, 2, 7, 4000],
+            7 => [48, 32, 16, 512, 1, 0, 3, 200],
+            8 => [64, usize::MAX, 32, 256, 2, 0, 3, 4000],
+            _ => [200, usize::MAX, 64, 128, 2, 2, 7, 4000],
         };
-        Some(Self { depth, tail, grain, rounds, failures, passes, slight })
+        Some(Self { depth, streak, tail, grain, rounds, failures, passes, slight })
     }
 }
 
@@ -82,7 +84,7 @@ impl Optimizer {
         sink: &mut BitSink<'_>,
     ) -> Option<()> {
         with_simd!(Cpu::best(), simd => {
-            Finder::new(simd, data, patience.depth).find_all(start, &mut self.matches, stop)
+            Finder::new(simd, data, patience).find_all(start, &mut self.matches, stop)
         })?;
         self.paths.tail = patience.tail;
         let band = Stretch {
