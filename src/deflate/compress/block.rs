@@ -4,7 +4,7 @@ use super::header::Header;
 use super::optimal::Patience;
 use super::tune::tune;
 use super::{Histogram, Parsed};
-use crate::base::bits::{BitSink, BitWriter};
+use crate::base::bits::{BitSink, BitWriter, low_bits};
 use crate::base::cpu::{Cpu, with_simd};
 use crate::base::effort::Effort;
 use crate::deflate::alphabet::*;
@@ -155,15 +155,14 @@ impl<'a> Codes<'a> {
         let (a, b) = (self.litlen(four[0].into()), self.litlen(four[1].into()));
         let (c, d) = (self.litlen(four[2].into()), self.litlen(four[3].into()));
         let bits = a.0 | b.0 << a.1 | (c.0 | d.0 << c.1) << (a.1 + b.1);
-        let ends = u32::from_le_bytes([a.1 as u8, b.1 as u8, c.1 as u8, d.1 as u8])
-            .wrapping_mul(0x0101_0101);
-        match count {
-            4.. => writer.put(bits, a.1 + b.1 + c.1 + d.1),
-            _ => {
-                let len = (ends << 8) >> (8 * count) & 63;
-                writer.put(bits & crate::base::bits::low_bits(len), len)
-            }
+        if count >= 4 {
+            return writer.put(bits, a.1 + b.1 + c.1 + d.1);
         }
+        // Multiplying adds each byte into all those above it, which gives the bits before each literal.
+        let starts =
+            u32::from_le_bytes([0, a.1 as u8, b.1 as u8, c.1 as u8]).wrapping_mul(0x0101_0101);
+        let len = starts >> (8 * count) & 63;
+        writer.put(bits & low_bits(len), len);
     }
 
     #[inline(always)]

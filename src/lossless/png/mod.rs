@@ -38,8 +38,6 @@ use plane::Plane;
 
 /// The copies of a file that are held while one is put together from its streams and another is kept.
 const FILE_COPIES: u64 = 3;
-/// Our choice: in a file of fewer bytes, luck can outweigh effort, so an effort tries the one below it too.
-const SMALL_FILE: usize = 8 << 10;
 
 /// About the most that the search takes, beside the planner's working memory.
 pub(super) fn memory_for(
@@ -63,26 +61,34 @@ pub(super) fn memory_for(
     shared + options.threads_within(each) as u64 * each
 }
 
+/// Luck can outweigh effort, so an effort also tries all that the one below it does.
 pub(super) fn search(file: &[u8], options: &OptimizeOptions) -> Result<Found> {
-    search_down(file, options, true)
+    let mut found = search_once(file, options, true)?;
+    let len = |found: &Found| found.rewritten.as_ref().map_or(u64::MAX, |file| file.len() as u64);
+    // Efforts 1 to 3 share one search, and 4 to 6 another. The optimal parse is far ahead of them all.
+    let lower_levels: &[u8] = match options.effort.level() {
+        4..=6 => &[3],
+        8 => &[7],
+        9 => &[8, 7],
+        _ => &[],
+    };
+    for &level in lower_levels {
+        if found.rewritten.is_none() || options.control.stop.is_due() {
+            break;
+        }
+        let lower = options.beside(len(&found)).with_effort(Effort::new(level)?);
+        let rival = unless_over_limit(search_once(file, &lower, false), &mut found.was_cut_down)?;
+        if let Some(rival) = rival.filter(|rival| len(rival) < len(&found)) {
+            // The rival's rows have not met this effort's Deflate yet.
+            let was_cut_down = found.was_cut_down || rival.was_cut_down;
+            found = Found { may_gain_again: true, was_cut_down, ..rival };
+        }
+    }
+    Ok(found)
 }
 
 /// With the input's own rows among the finalists, if it `takes_own`. Those change from one run to the next, so only
 /// the effort that was asked for does.
-fn search_down(file: &[u8], options: &OptimizeOptions, takes_own: bool) -> Result<Found> {
-    let found = search_once(file, options, takes_own)?;
-    let len = |found: &Found| found.rewritten.as_ref().map_or(usize::MAX, Vec::len);
-    // The optimal parse, which begins at the default effort, is far ahead of the lazy one.
-    let has_rival = matches!(options.effort.level(), 2..=6 | 8..);
-    if !has_rival || len(&found) >= SMALL_FILE || options.control.stop.is_due() {
-        return Ok(found);
-    }
-    let lower = options.clone().with_effort(Effort::new(options.effort.level() - 1)?);
-    let rival = search_down(file, &lower, false)?;
-    // The rival's rows have not met this effort's Deflate yet.
-    Ok(if len(&rival) < len(&found) { Found { may_gain_again: true, ..rival } } else { found })
-}
-
 fn search_once(file: &[u8], options: &OptimizeOptions, takes_own: bool) -> Result<Found> {
     let document = Document::decode_with(file, &options.decoding)?;
     let header = document.header();
@@ -129,35 +135,45 @@ fn search_once(file: &[u8], options: &OptimizeOptions, takes_own: bool) -> Resul
     drafts.sort_by_key(Draft::rough_len);
     drafts.truncate(if heats.finalists == 1 { 1 } else { usize::MAX });
 
-    let effort = options.effort.max(Effort::new(1)?);
-    let first_effort = if drafts.len() > 1 { effort.min(Effort::OPTIMIZING) } else { effort };
     // Beside Deflate there are the drafts, the streams that it is making, and any best file so far.
     let files = if drafts.len() > 1 { 2 } else { 1 };
     let options = &options.beside(drafts.iter().map(Draft::memory).sum::<u64>() + files * file_len);
-    let mut best: Option<(Vec<u8>, &Draft)> = None;
-    for draft in &drafts {
-        if best.is_none() || !options.control.stop.is_due() {
-            let file = draft.encode(&chunks, first_effort, options, &mut found.was_cut_down)?;
-            best = best.into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
-        }
-    }
-    // The winner goes on to the full effort. The lazy parser may instead do better with less.
-    let last_effort = match effort.level() {
-        level @ 3..=6 => Effort::new(level - 1)?,
-        _ => effort,
-    };
-    if let Some((file, draft)) =
-        best.as_mut().filter(|_| last_effort != first_effort && !options.control.stop.is_due())
-    {
-        *file = std::cmp::min_by_key(
-            std::mem::take(file),
-            draft.encode(&chunks, last_effort, options, &mut found.was_cut_down)?,
-            Vec::len,
-        );
-    }
+    let best = last_heat(&drafts, &chunks, options, &mut found.was_cut_down)?;
     found.obstacle = best.as_ref().and_then(|(_, draft)| draft.obstacle);
     (found.rewritten, found.dropped) = (best.map(|best| best.0), chunks.dropped());
     Ok(found)
+}
+
+/// The smallest file that any of `drafts` makes, and that draft.
+fn last_heat<'a>(
+    drafts: &'a [Draft],
+    chunks: &Chunks<'_>,
+    options: &OptimizeOptions,
+    was_cut_down: &mut bool,
+) -> Result<Option<(Vec<u8>, &'a Draft)>> {
+    let level = options.effort.level().max(1);
+    // The lazy parser may do better with less effort. The optimal one is slow, so only the winner gets all of it.
+    let levels = match level {
+        ..=3 => 1..=level,
+        4..=6 => 3..=level,
+        _ if drafts.len() > 1 => 7..=7,
+        _ => level..=level,
+    };
+    let mut best: Option<(Vec<u8>, &Draft)> = None;
+    let mut enter = |best: &mut Option<(Vec<u8>, &'a Draft)>, draft: &'a Draft, level| {
+        if best.is_none() || !options.control.stop.is_due() {
+            let file = draft.encode(chunks, Effort::new(level)?, options, was_cut_down)?;
+            *best = best.take().into_iter().chain([(file, draft)]).min_by_key(|best| best.0.len());
+        }
+        Result::Ok(())
+    };
+    for level in levels.clone().rev() {
+        drafts.iter().try_for_each(|draft| enter(&mut best, draft, level))?;
+    }
+    if let Some(&(_, winner)) = best.as_ref().filter(|_| !levels.contains(&level)) {
+        enter(&mut best, winner, level)?;
+    }
+    Ok(best)
 }
 
 fn still_drafts(
