@@ -25,9 +25,10 @@ fn clean_up_and_exit() -> ! {
 pub(crate) fn watch() {
     use nix::sys::signal::{SigSet, Signal};
 
+    let ignored = staying_ignored();
     let watched: SigSet = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]
         .into_iter()
-        .filter(|&signal| !stays_ignored(signal as i32))
+        .filter(|&signal| ignored >> (signal as i32 - 1) & 1 == 0)
         .collect();
     let wait = move || {
         if watched.wait().is_ok() {
@@ -39,18 +40,21 @@ pub(crate) fn watch() {
     }
 }
 
-/// Whether a signal must be left unwatched to stay ignored, as `SIGHUP` is under `nohup`. Linux delivers an
+/// A bit for each signal that must be left unwatched to stay ignored, as `SIGHUP` is under `nohup`. Linux delivers an
 /// ignored signal to a thread that waits for it, where macOS and the BSDs discard it.
 #[cfg(unix)]
-fn stays_ignored(signal: i32) -> bool {
+fn staying_ignored() -> u128 {
     let ignored = || {
         let status = fs::read("/proc/self/status").ok()?;
         let status = String::from_utf8_lossy(&status);
         let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
         u128::from_str_radix(mask.trim(), 16).ok()
     };
-    cfg!(any(target_os = "linux", target_os = "android"))
-        && ignored().is_none_or(|mask| mask >> (signal - 1) & 1 == 1)
+    if cfg!(any(target_os = "linux", target_os = "android")) {
+        ignored().unwrap_or(u128::MAX)
+    } else {
+        0
+    }
 }
 
 #[cfg(windows)]

@@ -11,6 +11,9 @@ use crate::lossless::options::OptimizeOptions;
 use crate::pixel::header::Header;
 use crate::pixel::image::Image;
 
+/// Our choice: of a file of more bytes a quick parse says more, so up to the default effort half the lag will do.
+const LARGE_FILE: u64 = 16_000;
+
 /// How many candidates go on from each heat. Every number is our choice.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Heats {
@@ -49,7 +52,9 @@ impl Heats {
         rivals: Rivals<T>,
         kind: impl Fn(&T) -> K,
     ) -> Rivals<T> {
-        let (mut leaders, twins) = by_kind(rivals, self.lag, kind);
+        let is_large = rivals.iter().all(|rival| rival.0 > LARGE_FILE);
+        let lag = if is_large && !self.takes_twins { self.lag / 2 } else { self.lag };
+        let (mut leaders, twins) = by_kind(rivals, lag, kind);
         leaders.extend(twins.into_iter().filter(|_| self.takes_twins));
         leaders.truncate(self.finalists);
         leaders

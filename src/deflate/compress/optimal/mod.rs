@@ -56,6 +56,9 @@ impl Patience {
 /// Our choice: a block this short might be smallest with the fixed code.
 const SHORT: usize = 4096;
 
+/// Our choice: a block of more bits gains too little from a parse at whole bits for a single round to try one.
+const BUSY: usize = 16_000;
+
 /// A block, with the smallest parse that has been found for it.
 struct Block<'a> {
     stretch: Stretch<'a>,
@@ -215,8 +218,13 @@ impl Block<'_> {
             );
         }
         // Real codewords are whole bits, and a parse that knows them can make the most of the rounding.
+        let passes = if patience.rounds == 1 && self.plan.bits > BUSY {
+            0
+        } else {
+            patience.passes.div_ceil(3)
+        };
         for tunes in [false, true].into_iter().take(patience.rounds) {
-            for _ in (0..patience.passes.div_ceil(3)).take_while(|_| !stop.is_due()) {
+            for _ in (0..passes).take_while(|_| !stop.is_due()) {
                 let prices = Prices::of_code(&self.plan.litlen, &self.plan.distance);
                 let (_, saved) = self.try_prices(paths, &prices, tunes);
                 if saved == 0 {
