@@ -320,6 +320,18 @@ fn each_effort_is_final_and_about_no_larger_than_the_last_on_files_as_projects_s
 }
 
 #[test]
+fn a_larger_file_on_which_the_search_is_unlucky_does_not_grow_with_the_effort() {
+    for name in
+        ["python-pandas-doc/18-whatsnew_assign.png", "imagemagick-6-doc/12-logo-sm-flop.png"]
+    {
+        let Some(path) = shared(&format!("wild/png/{name}")) else { return };
+        let file = std::fs::read(path).unwrap();
+        let lens = [3, 4, 5, 6, 7].map(|effort| smallest(&file, &at(effort)).len());
+        assert!(lens.is_sorted_by(|last, next| next <= last), "{name}: {lens:?}");
+    }
+}
+
+#[test]
 fn a_gif_that_ends_within_its_last_frames_data_keeps_that_frame() {
     let whole = Gif::new(1, 1).image([0, 0, 1, 1], &[1]).image([0, 0, 1, 1], &[2]).end();
     let options = at(7).with_keep(&[Keep::Palette]);
